@@ -1,0 +1,238 @@
+"""Combined and expanded uncertainty (VAM section 5)."""
+
+import math
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
+
+from labuncert.calc import rounding
+from labuncert.calc.inputs import (
+    MOST_ROWS,
+    Basis,
+    CoverageFactor,
+    Dof,
+    FieldError,
+    Flag,
+    Input,
+    Name,
+    NonNegative,
+    Number,
+    Percent,
+    Text,
+)
+from labuncert.calc.statistics import effective_dof, normal_cdf, t_critical
+from labuncert.calc.working import Bars, Column, Outcome, Plot, Result, Series, Working
+
+MOST_LEVELS = 100
+
+
+def _one_message(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+    try:
+        return handler(value)
+    except ValidationError:
+        raise ValueError("Enter a coverage factor from 1 to 100, or t for Student's t.") from None
+
+
+Coverage = Annotated[CoverageFactor | Literal["t"], WrapValidator(_one_message)]
+
+
+class Component(Input):
+    name: Name = Field(title="Source")
+    u: Annotated[NonNegative, Percent("basis", "relative")] = Field(
+        title="Standard uncertainty (in % if relative)"
+    )
+    basis: Basis = Field(title="Basis")
+    dof: Dof | None = Field(None, title="Degrees of freedom")
+
+    def at(self, level: float) -> float:
+        return self.u * abs(level) if self.basis == "relative" else self.u
+
+
+class BudgetInput(Input):
+    components: list[Component] = Field(title="Components", min_length=1, max_length=MOST_ROWS)
+    levels: list[Number] = Field(title="Levels to state U at", min_length=1, max_length=MOST_LEVELS)
+    k: Coverage = Field(
+        2.0, title="Coverage factor k", description="A number, or t for Student's t at 95 %."
+    )
+    unit: Text = Field("", title="Unit")
+    round_up: Flag = Field(False, title="Always round U up")
+
+    @model_validator(mode="after")
+    def _something_to_combine(self) -> Self:
+        if not any(component.u for component in self.components):
+            raise FieldError("components", "Every component is zero, and no result is exact.")
+        return self
+
+
+class Share(Result):
+    name: str
+    u: float
+    variance_share: float
+    significant: bool  # over a third of the largest
+    U_if_halved: float
+
+
+class Level(Result):
+    level: float
+    u: float
+    dof: float | None
+    k: float
+    U: float
+    U_relative: float | None
+    text: str | None  # None where U is zero: a relative budget at level zero
+    contributions: list[Share]
+
+
+class Combined(Result):
+    u_relative: float
+    u_absolute: float
+    confidence: float
+    levels: list[Level]
+
+
+def expand(terms: Sequence[tuple[float, float | None]], k: float | str) -> tuple[float, float]:
+    """The combined standard uncertainty of (u, dof) terms, and its coverage factor."""
+    u = math.hypot(*(term for term, _ in terms))
+    return u, t_critical(effective_dof(terms)) if k == "t" else float(k)
+
+
+def expanded_at(components: Sequence[Component], level: float, k: float | str) -> float:
+    return math.prod(expand([(c.at(level), c.dof) for c in components], k))
+
+
+def budget(given: BudgetInput) -> Outcome[Combined]:
+    """Eq. 5.1 to 5.4 at each level."""
+    u_relative = math.hypot(*(c.u for c in given.components if c.basis == "relative"))
+    u_absolute = math.hypot(*(c.u for c in given.components if c.basis == "absolute"))
+    levels = [_level(given, level) for level in given.levels]
+    confidence = 0.95 if given.k == "t" else 2 * normal_cdf(given.k) - 1
+    result = Combined(
+        u_relative=u_relative, u_absolute=u_absolute, confidence=confidence, levels=levels
+    )
+    working = Working()
+    working.step(
+        "u(y)/y", "Proportional sources combined", u_relative, "fraction", "√(Σ(u(p)/p)²)",
+        "VAM 5.1", headline=True,
+    )  # fmt: skip
+    working.step(
+        "u(y)′", "Fixed sources combined", u_absolute, "level", "√(Σu(p)²)", "VAM 5.2",
+        headline=True,
+    )  # fmt: skip
+    for level in levels:
+        at = f"at {rounding.plain(level.level)} {given.unit}".strip()
+        formula = "√(u(y)′² + (y × u(y)/y)²)"
+        working.step("u(y)", f"Standard uncertainty {at}", level.u, "level", formula, "VAM 5.3")
+        working.step(
+            "U(y)", f"Expanded uncertainty {at}", level.U, "level", "k × u(y)", "VAM 5.4",
+        )  # fmt: skip
+        working.step("y ± U", f"Statement {at}", level.text, equation="VAM 6.1", headline=True)
+    _tabulate(working, levels)
+    _inspect(working, given, result)
+    working.charts += [contribution_bars(_first_nonzero(levels), given.unit), *_curve(given)]
+    return working.outcome(result)
+
+
+def _level(given: BudgetInput, level: float) -> Level:
+    terms = [(component.at(level), component.dof) for component in given.components]
+    u, k = expand(terms, given.k)
+    largest = max(term for term, _ in terms)
+    return Level(
+        level=level,
+        u=u,
+        dof=effective_dof(terms),
+        k=k,
+        U=k * u,
+        U_relative=k * u / abs(level) if level else None,
+        text=rounding.statement(level, k * u, given.unit, up=given.round_up) if u else None,
+        contributions=[
+            Share(
+                name=component.name,
+                u=term,
+                variance_share=(term / u) ** 2 if u else 0,
+                significant=term > largest / 3,
+                # At the same k, so that the figure shows the component's effect alone.
+                U_if_halved=k * u * math.sqrt(1 - 0.75 * (term / u) ** 2) if u else 0,
+            )
+            for component, (term, _) in zip(given.components, terms, strict=True)
+        ],
+    )
+
+
+def _first_nonzero(levels: list[Level]) -> Level:
+    return next((level for level in levels if level.u), levels[0])
+
+
+def _tabulate(working: Working, levels: list[Level]) -> None:
+    working.table(
+        "Uncertainty at each level (ν_eff by Welch–Satterthwaite)",
+        [("Level", "level"), ("u", "level"), "ν_eff", "k", ("U", "level"), ("U/y", "fraction")],
+        [[v.level, v.u, v.dof or "∞", v.k, v.U, v.U_relative] for v in levels],
+    )
+
+
+def _inspect(working: Working, given: BudgetInput, result: Combined) -> None:
+    dofs = [level.dof for level in result.levels if level.dof is not None]
+    if given.k != "t" and dofs:
+        t = t_critical(min(dofs), min(result.confidence, 1 - 1e-12))
+        if t > 1.1 * given.k:
+            working.warn(
+                "few_degrees_of_freedom",
+                f"With {min(dofs):.1f} effective degrees of freedom, Student's t is {t:.2f}, so "
+                f"k = {given.k:g} gives less confidence than stated. Use Student's t, or add "
+                "results to the largest components.",
+            )
+    for component in given.components:
+        if component.basis == "relative" and component.u > 1:
+            working.warn(
+                "large_component",
+                f"{component.name} is {component.u * 100:.0f} % of the result. "
+                "As a fraction, 5 % is 0.05.",
+            )
+    if any(level.u == 0 for level in result.levels):
+        working.warn(
+            "zero_uncertainty",
+            "Every source is proportional, so the budget says nothing about a result of zero.",
+        )
+
+
+def contribution_bars(level: Level, unit: str) -> Bars:
+    ranked = sorted(level.contributions, key=lambda share: -share.u)
+    return Bars(
+        title=f"Contributions at {rounding.plain(level.level)} {unit}".strip(),
+        axis=Column(label="Standard uncertainty", scale="level"),
+        names=[share.name for share in ranked],
+        values=[share.u for share in ranked],
+        threshold=ranked[0].u / 3,
+        threshold_label="One third of the largest",
+    )
+
+
+def _curve(given: BudgetInput) -> list[Plot]:
+    low, high = min(given.levels), max(given.levels)
+    if low == high:
+        return []
+    grid = [low + (high - low) * step / 40 for step in range(41)]
+
+    def curve(x: list[float]) -> list[float]:
+        return [expanded_at(given.components, level, given.k) for level in x]
+
+    series = [
+        Series(label="U", style="line", x=grid, y=curve(grid)),
+        Series(label="Stated levels", style="points", x=given.levels, y=curve(given.levels)),
+    ]
+    return [
+        Plot(
+            title="Expanded uncertainty against level",
+            x=Column(label="Level", scale="level"),
+            y=Column(label="U", scale="level"),
+            series=series,
+            from_zero=low >= 0,
+        )
+    ]

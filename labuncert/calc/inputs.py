@@ -1,0 +1,124 @@
+"""What every calculation's input is made of, and the checks at the door."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
+from pydantic_core import ErrorDetails
+
+from labuncert.calc.errors import Invalid, Problem, join_path
+
+# Wide enough for any unit, narrow enough that squared ratios stay inside a double.
+SMALLEST, LARGEST = 1e-30, 1e30
+MOST_VALUES = 200_000
+MOST_ROWS = 1_000
+HIGHEST_RECOVERY = 5.0
+
+
+def checked_number(value: float) -> float:
+    if not math.isfinite(value):
+        raise ValueError("Enter a finite number.")
+    if value and not SMALLEST <= abs(value) <= LARGEST:
+        raise ValueError("Enter zero, or a number whose size is between 1e-30 and 1e30.")
+    return value + 0.0  # turns -0.0 into 0.0
+
+
+def _checked_recovery(value: float) -> float:
+    if value >= HIGHEST_RECOVERY:
+        raise ValueError(
+            f"A recovery of {value * 100:g} % is not plausible. "
+            "As a fraction, 95 % is 0.95 and not 95."
+        )
+    return value
+
+
+@dataclass(frozen=True)
+class Percent:
+    """Marks a fraction that pages take in per cent: always, or when a sibling has a value."""
+
+    when: str = ""
+    equals: object = True
+
+
+@dataclass(frozen=True)
+class Labels:
+    """The words that pages show for a field's choices."""
+
+    words: tuple[str, ...]
+
+
+_Checked = AfterValidator(checked_number)
+Number = Annotated[float, Field(strict=True), _Checked]
+Positive = Annotated[float, Field(strict=True, gt=0), _Checked]
+NonNegative = Annotated[float, Field(strict=True, ge=0), _Checked]
+Dof = Annotated[float, Field(strict=True, ge=1), _Checked]
+Count = Annotated[int, Field(strict=True, ge=2, le=10**9)]
+CoverageFactor = Annotated[float, Field(strict=True, ge=1, le=100), _Checked]
+Flag = Annotated[bool, Field(strict=True)]
+Name = Annotated[str, Field(min_length=1, max_length=500)]
+Text = Annotated[str, Field(max_length=2000)]
+RecoveryFraction = Annotated[NonNegative, AfterValidator(_checked_recovery), Percent()]
+Basis = Annotated[
+    Literal["absolute", "relative"],
+    Labels(("Absolute: the same at every level", "Relative: proportional to the level")),
+]
+
+
+class Input(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class FieldError(ValueError):
+    """Raised by a model's validator to blame one of its fields."""
+
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(message)
+        self.field = field
+
+
+InputT = TypeVar("InputT", bound=Input)
+
+_MESSAGES = {
+    "missing": "This is required.",
+    "extra_forbidden": "Unknown field.",
+    "float_type": "Enter a number.",
+    "int_type": "Enter a whole number.",
+    "bool_type": "Enter true or false.",
+    "model_type": "Expected an object.",
+    "greater_than": "Must be greater than {gt:g}.",
+    "greater_than_equal": "Must be at least {ge:g}.",
+    "less_than": "Must be less than {lt:g}.",
+    "less_than_equal": "Must be at most {le:g}.",
+    "too_short": "Needs at least {min_length}; there are {actual_length}.",
+    "too_long": "Takes at most {max_length}.",
+    "literal_error": "Must be {expected}.",
+}
+_CODES = {"missing": "required", "extra_forbidden": "unknown_field"}
+
+
+def parse(model: type[InputT], data: Any) -> InputT:
+    """Build an input, or raise `Invalid` with every field at fault."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        raise Invalid.of(_problem(detail) for detail in error.errors()[:MOST_ROWS]) from None
+
+
+def _problem(detail: ErrorDetails) -> Problem:
+    context, kind = detail.get("ctx", {}), detail["type"]
+    cause = context.get("error")
+    if isinstance(cause, ValueError):
+        return Problem(join_path(*detail["loc"], getattr(cause, "field", "")), str(cause))
+    message = _MESSAGES[kind].format(**context) if kind in _MESSAGES else f"{detail['msg']}."
+    return Problem(join_path(*detail["loc"]), message, _CODES.get(kind, "invalid"))
+
+
+def check_fraction(field: str, value: float) -> None:
+    """A relative uncertainty over 100 % is nearly always a per cent given as a fraction."""
+    if value > 1:
+        raise FieldError(
+            field,
+            f"A relative uncertainty of {value * 100:g} % is not plausible. "
+            "As a fraction, 5 % is 0.05 and not 5.",
+        )

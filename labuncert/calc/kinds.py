@@ -1,0 +1,158 @@
+"""Every kind of calculation, declared once.
+
+Its API route, its OpenAPI entry and its calculator page follow from the function's type hints.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, get_args, get_type_hints
+
+from pydantic import ValidationError
+
+from labuncert.calc import budget, conformity, rounding, spike, stated
+from labuncert.calc.errors import Invalid
+from labuncert.calc.inputs import Input, parse
+from labuncert.calc.precision import anova, duplicates, estimates, pooled
+from labuncert.calc.recovery import mean, overall, spread
+from labuncert.calc.ruggedness import effects
+from labuncert.calc.working import Outcome, Result
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    function: Callable[[Any], Outcome[Any]]
+    section: str
+    title: str
+    help: str
+
+    @cached_property
+    def input(self) -> type[Input]:
+        return next(iter(get_type_hints(self.function).values()))
+
+    @cached_property
+    def result(self) -> type[Result]:
+        return get_args(get_type_hints(self.function)["return"])[0]
+
+
+def calculate(kind: str, data: Any) -> Outcome[Any]:
+    """Check plain data and run a kind on it. Raises `Invalid`, and never returns a NaN."""
+    declared = KINDS[kind]
+    given = parse(declared.input, data)
+    try:
+        return declared.function(given)
+    except (ArithmeticError, ValidationError):  # results refuse infinity and NaN
+        raise Invalid(
+            "", "These figures differ too much in size to be combined. Check their units."
+        ) from None
+
+
+_DECLARED = (
+    Kind(
+        "precision-pooled",
+        pooled.precision_from_replicates,
+        "Precision",
+        "Replicates of one or more samples",
+        "One sample's SD, or the pooled SD, pooled RSD or worst case of several, with F-tests.",
+    ),
+    Kind(
+        "precision-duplicates",
+        duplicates.precision_from_duplicates,
+        "Precision",
+        "Duplicates",
+        "For many different samples, each analysed twice.",
+    ),
+    Kind(
+        "precision-anova",
+        anova.precision_from_batches,
+        "Precision",
+        "Batches (ANOVA)",
+        "For one sample with replicates in each of several batches or days.",
+    ),
+    Kind(
+        "precision-combined",
+        estimates.precision_across_studies,
+        "Precision",
+        "Pooling across studies",
+        "Compare estimates from different experiments, then pool them or take the worst.",
+    ),
+    Kind(
+        "recovery-crm",
+        mean.recovery_from_crm,
+        "Trueness",
+        "Recovery from a CRM",
+        "Replicate results on a certified reference material that resembles the samples.",
+    ),
+    Kind(
+        "recovery-spike",
+        mean.recovery_from_spike,
+        "Trueness",
+        "Recovery from a bulk spike",
+        "Replicate results on one spiked bulk sample, blank or with native analyte.",
+    ),
+    Kind(
+        "recovery-spread",
+        spread.recovery_spread,
+        "Trueness",
+        "Recovery across matrices and levels",
+        "How much the recovery changes from one kind of sample to another.",
+    ),
+    Kind(
+        "recovery-overall",
+        overall.overall_recovery,
+        "Trueness",
+        "Significance and overall recovery",
+        "Test the mean recovery against 100 %, and combine the recovery terms.",
+    ),
+    Kind(
+        "stated-value",
+        stated.standard_uncertainty,
+        "Other sources",
+        "Stated value",
+        "Turn a certificate's or a catalogue's ± figure into a standard uncertainty.",
+    ),
+    Kind(
+        "other-source",
+        stated.other_source,
+        "Other sources",
+        "Certificate, specification or literature",
+        "What a stated quantity, such as a purity or a flask's volume, adds to the result.",
+    ),
+    Kind(
+        "spike-preparation",
+        spike.spike_preparation,
+        "Other sources",
+        "Spike preparation",
+        "A spike's concentration and uncertainty from its stock, weighings and glassware.",
+    ),
+    Kind(
+        "ruggedness",
+        effects.ruggedness,
+        "Other sources",
+        "Ruggedness test",
+        "The effects of deliberate changes to the method, from a design of 8 to 24 runs.",
+    ),
+    Kind(
+        "budget",
+        budget.budget,
+        "Reporting",
+        "Budget",
+        "Combine components into U at each level.",
+    ),
+    Kind(
+        "rounding",
+        rounding.rounded_statement,
+        "Reporting",
+        "Rounded statement",
+        "Round a result and its U for a report.",
+    ),
+    Kind(
+        "conformity",
+        conformity.conformity,
+        "Reporting",
+        "Conformity with limits",
+        "Whether a result passes under a decision rule, and how probable conformity is.",
+    ),
+)
+KINDS = {kind.name: kind for kind in _DECLARED}

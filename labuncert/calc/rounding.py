@@ -1,0 +1,85 @@
+"""Rounding for display, on decimal digits (VAM section 6)."""
+
+from decimal import ROUND_HALF_UP, ROUND_UP, Context, Decimal
+
+from pydantic import Field
+
+from labuncert.calc.inputs import Flag, Input, Number, Positive, Text
+from labuncert.calc.working import Outcome, Result, Working
+
+_EXACT = Context(prec=800)  # enough for the ratio of any two doubles
+_ONE = Decimal(1)
+
+
+def _decimal(value: float) -> Decimal:
+    # Fifteen digits shed binary noise: 0.1 + 0.2 must not round up to 0.31.
+    return Decimal(f"{value:.15g}")
+
+
+def _to_place(number: Decimal, place: int, mode: str = ROUND_HALF_UP) -> Decimal:
+    rounded = number.quantize(_ONE.scaleb(place), mode, _EXACT)
+    return rounded if rounded else rounded.copy_abs()  # never -0.00
+
+
+def _to_figures(value: float, figures: int, mode: str = ROUND_HALF_UP) -> Decimal:
+    number = _decimal(value)
+    rounded = _to_place(number, number.adjusted() - figures + 1, mode)
+    # 0.996 becomes 1.00, which has a figure too many.
+    return _to_place(rounded, rounded.adjusted() - figures + 1)
+
+
+def _needs_exponent(number: Decimal) -> bool:
+    return not -9 <= number.adjusted() < 12
+
+
+def significant(value: float, figures: int, *, up: bool = False) -> str:
+    if value == 0:
+        return "0"
+    rounded = _to_figures(value, figures, ROUND_UP if up else ROUND_HALF_UP)
+    return f"{rounded:e}" if _needs_exponent(rounded) else f"{rounded:f}"
+
+
+def plain(value: float, figures: int = 15) -> str:
+    """A number as a person would type it: no padding zeros and no binary noise."""
+    if value == 0:
+        return "0"
+    rounded = _to_figures(value, figures).normalize(_EXACT)
+    return f"{rounded:e}" if _needs_exponent(rounded) else f"{rounded:f}"
+
+
+def statement(value: float, expanded: float, unit: str = "", *, up: bool = False) -> str:
+    """U to two significant figures, and the value to the decimal place of the rounded U."""
+    u = _to_figures(expanded, 2, ROUND_UP if up else ROUND_HALF_UP)
+    y = _to_place(_decimal(value), u.adjusted() - 1)
+    larger = max(y.copy_abs(), u)
+    if _needs_exponent(larger):
+        power = larger.adjusted()
+        text = f"({y.scaleb(-power, _EXACT):f} ± {u.scaleb(-power, _EXACT):f})e{power}"
+    else:
+        text = f"{y:f} ± {u:f}"
+    return f"{text} {unit}" if unit else text
+
+
+class RoundingInput(Input):
+    value: Number = Field(title="Result")
+    U: Positive = Field(title="Expanded uncertainty U")
+    unit: Text = Field("", title="Unit")
+    round_up: Flag = Field(False, title="Always round U up")
+
+
+class Rounded(Result):
+    text: str
+
+
+def rounded_statement(given: RoundingInput) -> Outcome[Rounded]:
+    working = Working()
+    text = statement(given.value, given.U, given.unit, up=given.round_up)
+    rule = "two significant figures, " + ("rounded up" if given.round_up else "half up")
+    working.step(
+        "U", "Rounded uncertainty", significant(given.U, 2, up=given.round_up), formula=rule
+    )
+    working.step(
+        "y ± U", "Statement", text, formula="y to the decimal place of U", equation="VAM 6.1",
+        headline=True,
+    )  # fmt: skip
+    return working.outcome(Rounded(text=text))

@@ -1,0 +1,146 @@
+"""What a calculation returns: its result, and the working that an assessor can follow.
+
+Symbols and formulas mark a subscript with an underscore, as in u(C_CRM).
+"""
+
+from dataclasses import dataclass, field
+from typing import Generic, Literal, TypeVar
+
+from pydantic import BaseModel, ConfigDict
+
+# "level" is in the unit of the results; "fraction" is shown in per cent.
+Scale = Literal["level", "fraction", "number"]
+Cell = str | bool | int | float | None
+
+
+class Result(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class Step(Result):
+    symbol: str
+    meaning: str
+    value: Cell
+    scale: Scale = "number"
+    formula: str = ""
+    equation: str = ""
+    headline: bool = False
+
+
+class Caution(Result):
+    code: str
+    message: str
+
+
+class Column(Result):
+    label: str
+    scale: Scale = "number"
+
+
+class Table(Result):
+    title: str
+    columns: list[Column]
+    rows: list[list[Cell]]
+
+
+class Series(Result):
+    label: str
+    style: Literal["points", "line", "dashed"]
+    x: list[float]
+    y: list[float]
+
+
+class Plot(Result):
+    """A scatter or line chart, described as data so that any page or PDF can draw it."""
+
+    type: Literal["plot"] = "plot"
+    title: str
+    x: Column
+    y: Column
+    series: list[Series]
+    from_zero: bool = False
+    x_names: list[str] = []  # names for x = 1, 2, 3…
+
+
+class Bars(Result):
+    """Horizontal bars against a threshold; those beyond it are marked."""
+
+    type: Literal["bars"] = "bars"
+    title: str
+    axis: Column
+    names: list[str]
+    values: list[float]
+    threshold: float
+    threshold_label: str
+
+
+ResultT = TypeVar("ResultT", bound=Result, covariant=True)
+_R = TypeVar("_R", bound=Result)
+
+
+@dataclass
+class Working:
+    """Filled in as a calculation goes."""
+
+    steps: list[Step] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    charts: list[Plot | Bars] = field(default_factory=list)
+
+    def step(
+        self,
+        symbol: str,
+        meaning: str,
+        value: Cell,
+        scale: Scale = "number",
+        formula: str = "",
+        equation: str = "",
+        *,
+        headline: bool = False,
+    ) -> None:
+        self.steps.append(
+            Step(
+                symbol=symbol,
+                meaning=meaning,
+                value=value,
+                scale=scale,
+                formula=formula,
+                equation=equation,
+                headline=headline,
+            )
+        )
+
+    def dof(self, dof: float | None, formula: str = "", *, headline: bool = False) -> None:
+        value = "∞" if dof is None else dof
+        self.step("ν", "Degrees of freedom", value, formula=formula, headline=headline)
+
+    def warn(self, code: str, message: str) -> None:
+        self.warnings.append(Caution(code=code, message=message))
+
+    def table(
+        self, title: str, columns: list[str | tuple[str, Scale]], rows: list[list[Cell]]
+    ) -> None:
+        heads = [
+            Column(label=c) if isinstance(c, str) else Column(label=c[0], scale=c[1])
+            for c in columns
+        ]
+        self.tables.append(Table(title=title, columns=heads, rows=rows))
+
+    def include(self, other: "Working") -> None:
+        self.steps += other.steps
+        self.warnings += other.warnings
+        self.tables += other.tables
+        self.charts += other.charts
+
+    def outcome(self, result: _R) -> "Outcome[_R]":
+        return Outcome(result, self)
+
+
+@dataclass(frozen=True)
+class Outcome(Generic[ResultT]):
+    result: ResultT
+    working: Working
+
+
+def scale_of(basis: str) -> Scale:
+    return "fraction" if basis == "relative" else "level"

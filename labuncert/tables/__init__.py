@@ -1,0 +1,1 @@
+"""Numbers and tables as people type and paste them. No Django."""
