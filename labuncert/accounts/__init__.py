@@ -1,0 +1,1 @@
+"""People, service accounts, tokens and the laboratory's settings."""

@@ -1,0 +1,1 @@
+"""Actions on accounts, tokens and settings."""

@@ -1,0 +1,78 @@
+"""The frame of every service that creates or changes a record."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+from django.db.models import F
+
+from labuncert.audit import trail
+from labuncert.core.errors import StaleVersion
+from labuncert.core.models import Snapshot, Versioned
+from labuncert.core.roles import Actor, Role
+
+RecordT = TypeVar("RecordT", bound=Versioned)
+
+
+@contextmanager
+def editing(
+    actor: Actor,
+    record: RecordT,
+    version: int | None = None,
+    reason: str = "",
+    role: str = Role.ANALYST,
+) -> Iterator[RecordT]:
+    """Check the role and the version, give the record as now stored, and audit what changes."""
+    actor.require(role)
+    rows = type(record)._default_manager
+    with trail.writing():
+        before = None
+        if record.pk is not None:
+            record = rows.get(pk=record.pk)
+            if version is not None and version != record.version:
+                raise _stale(record, version)
+            before = record.snapshot()
+        yield record
+        after = rows.get(pk=record.pk).snapshot()
+        if before is None:
+            trail.record(actor, "created", record, after=after, reason=reason, owner=record.owner())
+        elif before != after:
+            touch(record)
+            action = "changed"
+            if before.get("archived") != after.get("archived"):
+                action = "archived" if after["archived"] else "restored"
+            before, after = _changed_rows(before, after), _changed_rows(after, before)
+            trail.record(
+                actor, action, record, before=before, after=after, reason=reason,
+                owner=record.owner(),
+            )  # fmt: skip
+
+
+def touch(record: Versioned) -> None:
+    """Raise the version, so that an edit based on the old one is noticed."""
+    type(record)._default_manager.filter(pk=record.pk).update(version=F("version") + 1)
+    record.refresh_from_db(fields=["version"])
+
+
+def _changed_rows(side: Snapshot, other: Snapshot) -> Snapshot:
+    """One mended result should not copy a study's thousands of others into the trail."""
+    return {
+        name: {key: row for key, row in value.items() if other.get(name, {}).get(key) != row}
+        if isinstance(value, dict)
+        else value
+        for name, value in side.items()
+    }
+
+
+def _stale(record: Versioned, version: int) -> StaleVersion:
+    edits = trail.history_of(record).filter(
+        action__in=["created", "changed", "archived", "restored"]
+    )
+    events = list(edits[: min(10, max(1, record.version - version))])
+    who = ", ".join(dict.fromkeys(event.actor for event in events))
+    lines = [f"{event.object_name}. {change}" for event in events for change in event.changes]
+    return StaleVersion(
+        f"This {record._meta.verbose_name} was changed by {who} after you opened it.",
+        record.version,
+        lines[:20],
+    )

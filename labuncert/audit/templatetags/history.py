@@ -1,0 +1,36 @@
+from typing import Any
+
+from django import template
+from django.apps import apps
+from django.db import models
+from django.urls import NoReverseMatch
+
+from labuncert.audit import trail
+from labuncert.audit.models import AuditEvent
+
+register = template.Library()
+SHOWN = 5
+
+
+@register.inclusion_tag("audit/history.html")
+def history(record: models.Model) -> dict[str, Any]:
+    key = f"{record._meta.model_name}:{record.pk}"
+    return {"events": trail.history_of(record)[:SHOWN], "key": key}
+
+
+def _model(object_type: str) -> Any:
+    return next((m for m in apps.get_models() if m._meta.model_name == object_type), None)
+
+
+@register.filter
+def noun(event: AuditEvent) -> str:
+    model = _model(event.object_type)
+    return model._meta.verbose_name if model else event.object_type
+
+
+@register.filter
+def record_url(event: AuditEvent) -> str:
+    try:
+        return _model(event.object_type)(pk=event.object_id).get_absolute_url()
+    except (AttributeError, NoReverseMatch, TypeError):  # a record with no page of its own
+        return ""

@@ -1,0 +1,113 @@
+"""Appending to the trail, reading a record's history, and checking the chain."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from django.db import models, transaction
+from django.utils import timezone
+
+from labuncert.audit.models import GENESIS, AuditEvent, TrailHead
+from labuncert.core.canonical import canonical
+from labuncert.core.models import Snapshot
+from labuncert.core.requests import request_id
+from labuncert.core.roles import Actor
+
+
+@contextmanager
+def writing() -> Iterator[TrailHead]:
+    """A transaction that no other writer overlaps, so what it checks stays true until it ends."""
+    with transaction.atomic():
+        head, _ = TrailHead.objects.select_for_update().get_or_create(pk=1)
+        yield head
+
+
+def head() -> TrailHead:
+    return TrailHead.objects.first() or TrailHead()
+
+
+def _key(row: models.Model | None) -> str:
+    return "" if row is None else f"{row._meta.model_name}:{row.pk}"
+
+
+def record(
+    actor: Actor,
+    action: str,
+    subject: models.Model,
+    *,
+    before: Snapshot | None = None,
+    after: Snapshot | None = None,
+    reason: str = "",
+    owner: models.Model | None = None,
+) -> AuditEvent:
+    with writing() as last:
+        event = AuditEvent(
+            id=last.event + 1,
+            at=timezone.now(),
+            actor=actor.username,
+            road=actor.road,
+            action=action,
+            object_type=str(subject._meta.model_name),
+            object_id=str(subject.pk),
+            object_name=str(subject),
+            owner=_key(owner),
+            before_json=canonical(before),
+            after_json=canonical(after),
+            reason=reason,
+            request_id=request_id.get(),
+            previous_hash=last.hash,
+        )
+        event.hash = event.computed_hash()
+        event.save(force_insert=True)
+        last.event, last.hash = event.id, event.hash
+        last.save()
+    return event
+
+
+def history(object_type: str, object_id: object) -> models.QuerySet[AuditEvent]:
+    """A record's events and those of the records that it owns, newest first."""
+    own = models.Q(object_type=object_type, object_id=str(object_id))
+    return AuditEvent.objects.filter(own | models.Q(owner=f"{object_type}:{object_id}"))
+
+
+def history_of(row: models.Model) -> models.QuerySet[AuditEvent]:
+    return history(str(row._meta.model_name), row.pk)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    head: str
+    events: int
+    fault: str = ""  # names the first broken event
+
+
+def verify(anchor: str = "") -> Verdict:
+    """Walk the chain. `anchor` is a head kept elsewhere, as "number:hash"."""
+    last = head()  # read first: events added during the walk are the next check's
+    newest = AuditEvent.objects.aggregate(id=models.Max("id"))["id"] or 0
+    number, previous = 0, GENESIS
+    anchored, _, anchor_hash = anchor.partition(":")
+
+    def broken(fault: str) -> Verdict:
+        return Verdict(str(last), number, fault)
+
+    for event in AuditEvent.objects.filter(id__lte=last.event).order_by("id").iterator(500):
+        number += 1
+        if event.id != number:
+            return broken(f"Event {number} is missing.")
+        if event.hash != event.computed_hash():
+            return broken(f"Event {number} was edited or moved: it does not match its hash.")
+        if event.previous_hash != previous:
+            return broken(f"Event {number} does not follow event {number - 1}: one was replaced.")
+        if anchored == str(number) and event.hash != anchor_hash:
+            return broken(f"Event {number} does not match the anchor: the trail was rewritten.")
+        previous = event.hash
+    if number < last.event:
+        return broken(f"Event {number + 1} is missing from the end.")
+    if previous != last.hash:
+        return broken(f"Event {number} is not the one that the trail's head names.")
+    if newest > head().event:
+        return broken(f"Event {head().event + 1} or a later one was added outside the chain.")
+    if anchor and int(anchored) > number:
+        return broken(f"Event {number + 1} is missing: the anchor names event {anchored}.")
+    return Verdict(str(last), number)

@@ -1,0 +1,1 @@
+"""What every app builds on: roles, the base records and the API conventions."""

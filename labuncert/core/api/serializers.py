@@ -1,0 +1,79 @@
+"""Serializers only read and write JSON. The rules are the services'."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.db import models
+from rest_framework import serializers
+from rest_framework.exceptions import ErrorDetail
+from rest_framework.validators import UniqueValidator
+
+from labuncert.calc.inputs import checked_number
+
+
+class NumberField(serializers.FloatField):
+    def to_internal_value(self, data: Any) -> float:
+        if isinstance(data, bool):
+            self.fail("invalid")
+        try:
+            return checked_number(super().to_internal_value(data))
+        except ValueError as error:
+            raise serializers.ValidationError(str(error)) from None
+
+
+class IdField(serializers.PrimaryKeyRelatedField):
+    def to_internal_value(self, data: Any) -> Any:
+        if not isinstance(data, int | str):  # 1.5 would otherwise find record 1
+            self.fail("incorrect_type", data_type=type(data).__name__)
+        return super().to_internal_value(data)
+
+
+class Strict(serializers.Serializer):
+    """Refuses unknown fields. Read-only ones pass, so that what was fetched can be sent back."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping) and (unknown := [k for k in data if k not in self.fields]):
+            detail = [ErrorDetail("Unknown field.", "unknown_field")]
+            raise serializers.ValidationError(dict.fromkeys(unknown[:100], detail))
+        return super().to_internal_value(data)
+
+
+class RowSerializer(Strict, serializers.ModelSerializer):
+    serializer_related_field = IdField
+    serializer_field_mapping = {
+        **serializers.ModelSerializer.serializer_field_mapping,
+        models.FloatField: NumberField,
+    }
+
+    # Uniqueness is checked by the service, inside its transaction.
+    def get_validators(self) -> list[Any]:
+        return []
+
+    def get_uniqueness_extra_kwargs(self, *args: Any, **kwargs: Any) -> tuple[dict, dict]:
+        return self.get_extra_kwargs(), {}
+
+    def build_standard_field(self, field_name: str, model_field: Any) -> tuple[Any, dict]:
+        field, options = super().build_standard_field(field_name, model_field)
+        checks = options.get("validators", [])
+        options["validators"] = [c for c in checks if not isinstance(c, UniqueValidator)]
+        return field, options
+
+
+class RecordSerializer(RowSerializer):
+    reason = serializers.CharField(
+        write_only=True,
+        required=False,
+        allow_blank=True,
+        max_length=2000,
+        help_text="Why the change is made. It goes into the audit trail.",
+    )
+
+    def get_field_names(self, declared_fields: Any, info: Any) -> list[str]:
+        fields = list(self.Meta.fields)
+        own = [name for name in ("archived", "version") if name in info.fields]
+        return ["id", *fields, *own, "reason"]
+
+
+def rows(child: Any, most: int, **options: Any) -> Any:
+    """A list of child rows. Sending it replaces the stored list."""
+    return child(many=True, required=False, max_length=most, **options)

@@ -1,0 +1,119 @@
+"""Base views: the role check, idempotent POSTs, and versioned records."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from django.db import transaction
+from django.http import HttpResponse
+from django.utils.http import content_disposition_header
+from django.utils.text import slugify
+from rest_framework import viewsets
+from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.permissions import SAFE_METHODS
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from labuncert.calc.errors import Invalid
+from labuncert.core.api import idempotency
+from labuncert.core.roles import Role, actor_of
+
+
+class AnyAccept(DefaultContentNegotiation):
+    """Each route has one format, so a client that asks for a PDF is not refused over JSON."""
+
+    def select_renderer(self, request: Request, renderers: Any, format_suffix: Any = None) -> Any:
+        return renderers[0], renderers[0].media_type
+
+
+class Route(APIView):
+    content_negotiation_class = AnyAccept
+    read_role: str = Role.VIEWER
+    # Services check the role again. Checking here too answers 403 before any 400.
+    write_role: str = Role.ANALYST
+    stores = True  # False for a POST that only calculates
+    secrets: tuple[str, ...] = ()  # fields of the answer that a replay must not keep
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        reads = request.method in SAFE_METHODS or not self.stores
+        actor_of(request).require(self.read_role if reads else self.write_role)
+        handler = getattr(self, "post", None)
+        if request.method == "POST" and handler and idempotency.HEADER in request.headers:
+            vars(self)["post"] = partial(self._post_once, handler)
+
+    def _post_once(
+        self, handler: Callable[..., Response], request: Request, **kwargs: Any
+    ) -> Response:
+        handle = partial(handler, request, **kwargs)
+        return idempotency.answer_once(request, handle, stores=self.stores, secrets=self.secrets)
+
+
+def validated(serializer: Any) -> dict[str, Any]:
+    serializer.is_valid(raise_exception=True)
+    return dict(serializer.validated_data)
+
+
+def version_matched(request: Request) -> int | None:
+    header = request.headers.get("If-Match", "*").strip()
+    if header == "*":
+        return None
+    if not (match := re.fullmatch(r'(?:W/)?"?([0-9]{1,9})"?', header)):
+        raise Invalid("If-Match", 'Send the ETag as it was given, such as "3".')
+    return int(match[1])
+
+
+def download(content: bytes, content_type: str, name: str, extension: str) -> HttpResponse:
+    filename = f"{slugify(name, allow_unicode=True)[:120] or 'labuncert'}.{extension}"
+    disposition = content_disposition_header(True, filename)
+    return HttpResponse(content, content_type, headers={"Content-Disposition": disposition})
+
+
+class ReadViewSet(Route, viewsets.ReadOnlyModelViewSet):
+    lookup_value_regex = "[0-9]{1,18}"
+
+
+class RecordViewSet(ReadViewSet):
+    """List, read, create, change and archive, all through one service."""
+
+    service: Callable[..., Any]
+
+    def retrieve(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        return self.answer(self.get_object())
+
+    def create(self, request: Request) -> Response:
+        response = self.save(None, validated(self.get_serializer(data=request.data)), 201)
+        response["Location"] = f"{request.path}{response.data['id']}/"
+        return response
+
+    def update(self, request: Request, pk: str) -> Response:
+        return self.save(self.get_object(), validated(self.get_serializer(data=request.data)))
+
+    def partial_update(self, request: Request, pk: str) -> Response:
+        record, serializer = self.get_object(), self.get_serializer(data=request.data)
+        # Only the top level is partial: a child row still needs its required fields.
+        for field in serializer.fields.values():  # type: ignore[attr-defined]
+            field.required = False
+        return self.save(record, validated(serializer))
+
+    def destroy(self, request: Request, pk: str) -> Response:
+        """Archives the record; nothing is deleted."""
+        self.save(self.get_object(), {"archived": True})
+        return Response(status=204)
+
+    def save(self, record: Any, values: dict[str, Any], status: int = 200) -> Response:
+        with transaction.atomic():  # so that the answer shows this edit and no later one
+            saved = type(self).service(
+                actor=actor_of(self.request),
+                record=record,
+                version=version_matched(self.request),
+                reason=values.pop("reason", ""),
+                values=values,
+            )
+            return self.answer(self.get_queryset().get(pk=saved.pk), status)
+
+    def answer(self, record: Any, status: int = 200) -> Response:
+        headers = {"ETag": f'"{record.version}"'}
+        return Response(self.get_serializer(record).data, status, headers=headers)

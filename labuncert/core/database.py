@@ -1,0 +1,65 @@
+"""What differs between SQLite and PostgreSQL."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.db import OperationalError, connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+
+
+@contextmanager
+def one_moment() -> Iterator[None]:
+    """Reads that all see the same moment, and hold up no writer."""
+    if connection.in_atomic_block:
+        yield
+    elif connection.vendor == "postgresql":
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+            yield
+    else:
+        with connection.cursor() as cursor:
+            cursor.execute("BEGIN DEFERRED")  # atomic() would take the write lock
+            try:
+                yield
+            finally:
+                cursor.execute("ROLLBACK")
+
+
+def has_other_users() -> bool:
+    """Whether another process has the database open. A running server always has."""
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute(
+                "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() "
+                "AND pid <> pg_backend_pid() AND usename IS NOT NULL"
+            )
+            return cursor.fetchone()[0] > 0
+        try:
+            cursor.execute("PRAGMA busy_timeout = 200")
+            cursor.execute("PRAGMA locking_mode = EXCLUSIVE")
+            cursor.execute("BEGIN EXCLUSIVE")
+            cursor.execute("COMMIT")
+        except OperationalError:
+            busy = True
+        else:
+            busy = False
+    connection.close()  # which ends the exclusive mode
+    return busy
+
+
+def pending_migrations() -> bool:
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+
+
+def unknown_migrations() -> list[str]:
+    """Those applied by a later release than this one."""
+    loader = MigrationExecutor(connection).loader
+    return sorted(
+        f"{app}.{name}"
+        for app, name in set(loader.applied_migrations) - set(loader.disk_migrations or ())
+    )
+
+
+def is_set_up() -> bool:
+    return "audit_auditevent" in connection.introspection.table_names()

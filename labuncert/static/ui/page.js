@@ -1,0 +1,61 @@
+// Small behaviours shared by pages: dialogs, confirmations, menus, and guarding what was typed.
+"use strict";
+(() => {
+  const dialog = document.getElementById("dialog");
+  let addsTo = null;
+  let unsaved = Boolean(document.querySelector("form[data-guard] .note.error"));
+
+  document.addEventListener("click", (event) => {
+    if (event.target.matches("[data-print]")) window.print();
+    if (event.target.matches("[data-close]")) dialog.close();
+    if (event.target.dataset.addsTo) addsTo = document.getElementById(event.target.dataset.addsTo);
+    for (const menu of document.querySelectorAll("details.menu[open]")) {
+      if (!menu.contains(event.target)) menu.open = false;
+    }
+  });
+
+  document.addEventListener("input", (event) => {
+    const typed = event.target.name !== "shown" && event.target.form?.method === "post";
+    if (!typed || dialog?.contains(event.target)) return;
+    unsaved ||= "guard" in event.target.form.dataset;
+    // A result must not look current once the figures behind it have been edited.
+    for (const result of document.querySelectorAll("[data-stale-on-input]")) result.classList.add("stale");
+  });
+
+  document.addEventListener("submit", (event) => {
+    const question = event.target.dataset.confirm;
+    if (question && !window.confirm(question)) event.preventDefault();
+    else if ("guard" in event.target.dataset) unsaved = false;
+  });
+
+  window.addEventListener("beforeunload", (event) => {
+    if (unsaved) event.preventDefault();
+  });
+
+  document.addEventListener("htmx:beforeSwap", (event) => {
+    // A lapsed session answers with the sign-in page, which does not belong in a panel.
+    if (!event.detail.xhr.responseURL.includes("/sign-in/")) return;
+    event.detail.serverResponse =
+      '<p class="note error">You are signed out. <a href="/sign-in/" target="_blank">Sign in in another tab</a> before you save.</p>';
+  });
+
+  document.addEventListener("htmx:afterSwap", (event) => {
+    event.target.classList.remove("stale");
+    if (event.target === dialog && !dialog.open) dialog.showModal();
+  });
+
+  // Signing in again changes the token, and a form left open must still save.
+  function refreshToken() {
+    const token = document.cookie.match(/(?:^|; )csrftoken=(\w+)/)?.[1];
+    for (const input of token ? document.getElementsByName("csrfmiddlewaretoken") : []) input.value = token;
+  }
+  document.addEventListener("submit", refreshToken, true);
+  document.addEventListener("input", refreshToken, true);
+
+  document.addEventListener("record-added", (event) => {
+    addsTo.add(new Option(event.detail.label, event.detail.id, true, true));
+    dialog.close();
+    dialog.replaceChildren();
+    addsTo.dispatchEvent(new Event("input", { bubbles: true }));
+  });
+})();

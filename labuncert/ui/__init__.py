@@ -1,0 +1,1 @@
+"""What pages share: fields, grids, figures, charts and generic views."""

@@ -1,0 +1,91 @@
+"""Blocks to PDF/A with typst. Users' text goes in as data and is never read as markup."""
+
+import importlib.util
+import json
+import unicodedata
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from labuncert.ui import charts
+
+_TEMPLATE = Path(__file__).parent.parent / "templates" / "ui" / "document.typ"
+
+
+def _font_folder() -> Path:
+    """DejaVu Sans comes with matplotlib, so charts and text match on every machine."""
+    spec = importlib.util.find_spec("matplotlib")
+    assert spec
+    assert spec.origin
+    return Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf"
+
+
+@cache
+def _fonts(*, system: bool) -> Any:
+    import typst
+
+    return typst.Fonts(include_system_fonts=system, font_paths=[str(_font_folder())])
+
+
+@cache
+def _drawable() -> frozenset[str]:
+    from fontTools.ttLib import TTFont
+
+    with TTFont(_font_folder() / "DejaVuSans.ttf") as font:
+        return frozenset(c for c in map(chr, font.getBestCmap()) if not _is_control(c)) | {"\n"}
+
+
+def _is_control(character: str) -> bool:
+    """PDF/A forbids these, and a direction override could reorder a printed figure."""
+    return unicodedata.category(character) in ("Cc", "Cf", "Co", "Cn", "Zl", "Zp")
+
+
+def _visible(text: str) -> str:
+    if text.isprintable():
+        return text
+    text = text.replace("\r\n", "\n")
+    return "".join(" " if c != "\n" and _is_control(c) else c for c in text)
+
+
+def _spelt_out(text: str) -> str:
+    return "".join(c if c in _drawable() else f"[U+{ord(c):04X}]" for c in _visible(text))
+
+
+def _each_text(data: Any, change: Callable[[str], str]) -> Any:
+    if isinstance(data, str):
+        return change(data)
+    if isinstance(data, dict):
+        return {name: _each_text(value, change) for name, value in data.items()}
+    return [_each_text(item, change) for item in data] if isinstance(data, list | tuple) else data
+
+
+def render(title: str, documents: list[dict[str, Any]], paper: str, logo: bytes = b"") -> bytes:
+    """Each document has its own header and page count."""
+    import typst
+
+    files = {"main.typ": _TEMPLATE.read_bytes()}
+
+    def placed(block: dict[str, Any]) -> dict[str, Any]:
+        if block["type"] != "chart":
+            return block
+        name = f"chart{len(files)}.svg"
+        files[name] = charts.svg(block)
+        return {"type": "chart", "file": name, "title": block["chart"]["title"], "width": 66}
+
+    documents = [{**d, "blocks": [placed(block) for block in d["blocks"]]} for d in documents]
+    data = {"title": title, "paper": paper, "documents": documents}
+
+    def compiled(change: Callable[[str], str], *, system: bool) -> bytes:
+        # The logo goes in as numbers, since typst takes only text files from memory.
+        content = json.dumps(_each_text(data, change) | {"logo": list(logo)})
+        sources: Any = {**files, "data.json": content.encode()}
+        return typst.compile(sources, font_paths=_fonts(system=system), pdf_standards="a-2b")
+
+    # PDF/A refuses a character that no font has: try the machine's fonts, then spell it out.
+    for system in (False, True):
+        try:
+            return compiled(_visible, system=system)
+        except typst.TypstError:
+            continue
+    return compiled(_spelt_out, system=False)
