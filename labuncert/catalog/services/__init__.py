@@ -1,0 +1,1 @@
+"""Actions on the catalog's records."""

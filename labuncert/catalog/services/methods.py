@@ -1,0 +1,121 @@
+"""Methods and their analytes."""
+
+from collections.abc import Sequence
+
+from labuncert.audit import trail
+from labuncert.audit.editing import editing, touch
+from labuncert.calc import units
+from labuncert.calc.errors import Invalid, Problems
+from labuncert.catalog.models import Analyte, Method
+from labuncert.catalog.services.samples import Names
+from labuncert.core.roles import Actor
+from labuncert.core.validation import (
+    Values,
+    check_range,
+    fill,
+    fold,
+    in_use,
+    refuse_duplicate,
+    refuse_repeats,
+    set_once,
+)
+
+MOST_ANALYTES = 1000
+
+
+def save_method(
+    *,
+    actor: Actor,
+    record: Method | None,
+    values: Values,
+    version: int | None = None,
+    reason: str = "",
+) -> Method:
+    """`analytes` adds or changes analytes, by `id` or else by name. It removes none."""
+    with trail.writing():
+        with editing(actor, record or Method(), version, reason) as method:
+            refuse_duplicate(fill(method, values), "ref")
+            method.save()
+            if "matrices" in values:
+                names = Names(actor)
+                try:
+                    method.matrices.set([names.matrix(name) for name in values["matrices"]])
+                except Invalid as error:
+                    raise Invalid("matrices", str(error)) from None
+        _save_analytes(actor, method, values.get("analytes", []), reason)
+        method.refresh_from_db()
+    return method
+
+
+def _save_analytes(actor: Actor, method: Method, rows: Sequence[Values], reason: str) -> None:
+    refuse_repeats("analytes", "name", (row.get("name", "") for row in rows))
+    stored = list(method.analytes.all())
+    by_id, by_name = {a.pk: a for a in stored}, {fold(a.name): a for a in stored}
+    problems = Problems()
+    for index, row in enumerate(rows):
+        with problems.at("analytes", index):
+            if row.get("id") is not None and row["id"] not in by_id:
+                raise Invalid("id", "This is not one of the method's analytes.")
+            analyte = by_id.get(row.get("id", 0)) or by_name.get(fold(row.get("name", "")))
+            if analyte is None or any(
+                getattr(analyte, k) != v for k, v in row.items() if k != "id"
+            ):
+                save_analyte(
+                    actor=actor, record=analyte, values={**row, "method": method}, reason=reason
+                )
+    problems.refuse()
+
+
+def save_analyte(
+    *,
+    actor: Actor,
+    record: Analyte | None,
+    values: Values,
+    version: int | None = None,
+    reason: str = "",
+) -> Analyte:
+    with editing(actor, record or Analyte(), version, reason) as analyte:
+        set_once(analyte, values, "method")
+        old_unit = analyte.unit
+        _check_analyte(fill(analyte, values))
+        if analyte.pk is None and analyte.method.analytes.count() >= MOST_ANALYTES:
+            raise Invalid("name", f"A method takes at most {MOST_ANALYTES} analytes.")
+        relabelled = analyte.pk and units.conversion(old_unit, analyte.unit) != 1
+        if relabelled and not reason.strip() and in_use(analyte):
+            raise Invalid(
+                "unit",
+                f"Stored results are not converted: they would be read as {analyte.unit} and no "
+                f"longer as {old_unit}. If that is right, give a reason for the change.",
+            )
+        analyte.save()
+        touch(analyte.method)  # the method's form holds its analytes too
+    return analyte
+
+
+def _check_analyte(analyte: Analyte) -> None:
+    check_range(analyte.range_low, analyte.range_high)
+    if analyte.loq is not None and analyte.loq < 0:
+        raise Invalid("loq", "An LOQ cannot be negative.")
+    if analyte.target_u is not None and not 0 < analyte.target_u <= 2:
+        raise Invalid(
+            "target_u", "A target U lies above 0 and up to 200 %. As a fraction, 25 % is 0.25."
+        )
+    # A LIMS may send the name or the code, so neither may stand for two analytes.
+    others = analyte.method.analytes.exclude(pk=analyte.pk).values_list("name", "lims_code")
+    taken = {fold(text) for pair in others for text in pair}
+    for field in ("name", "lims_code"):
+        if (text := getattr(analyte, field)) and fold(text) in taken:
+            raise Invalid(field, f"Another analyte of this method already has “{text}”.", "unique")
+
+
+class AnalyteNames:
+    """Finds a method's analytes by name or LIMS code, in any letter case."""
+
+    def __init__(self, method: Method) -> None:
+        self.all = list(method.analytes.all())
+        self._named = {fold(text): a for a in self.all for text in (a.lims_code, a.name) if text}
+
+    def find(self, name: str) -> Analyte:
+        if fold(name) not in self._named:
+            raise Invalid("analyte", f"The method has no analyte “{name}”.", "does_not_exist")
+        return self._named[fold(name)]

@@ -1,0 +1,1 @@
+"""Validation studies: their measurements, and what each gives a budget."""

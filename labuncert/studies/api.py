@@ -1,0 +1,75 @@
+from typing import Any
+
+from django.db.models import Prefetch, QuerySet
+from django_filters import rest_framework as filters
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from labuncert.core.api.filters import MethodFilters
+from labuncert.core.api.views import RecordViewSet, Route
+from labuncert.studies import serializers
+from labuncert.studies.kinds import STUDY_KINDS
+from labuncert.studies.models import Measurement, RuggednessDesign, Study
+from labuncert.studies.services import designs, studies
+
+
+class RuggednessDesignViewSet(RecordViewSet):
+    """Factors and runs, shared by a method's analytes."""
+
+    queryset = RuggednessDesign.objects.select_related("method").prefetch_related("factors")
+    serializer_class = serializers.RuggednessDesignSerializer
+    filterset_class = MethodFilters
+    service = designs.save_design
+
+
+class StudyFilters(MethodFilters):
+    kind = filters.CharFilter()
+
+
+class StudyViewSet(RecordViewSet):
+    """Studies. One is posted with all its measurements; the list leaves them out."""
+
+    queryset = Study.objects.select_related("method").prefetch_related("draws_on")
+    filterset_class = StudyFilters
+    search_fields = ["name", "analyst"]
+    service = studies.save_study
+
+    def get_queryset(self) -> QuerySet:
+        if self.action == "list":
+            return super().get_queryset()
+        rows = Measurement.objects.select_related("analyte", "sample__matrix")
+        return (
+            super()
+            .get_queryset()
+            .prefetch_related(Prefetch("measurements", rows), "choices__analyte")
+        )
+
+    def get_serializer_class(self) -> Any:
+        if self.action == "list":
+            return serializers.StudySummarySerializer
+        return serializers.StudySerializer
+
+
+class StudyKindsRoute(Route):
+    @extend_schema(responses=serializers.StudyKindSerializer(many=True))
+    def get(self, request: Request) -> Response:
+        """Each kind of study, with the options and measurement fields that it takes."""
+        return Response(
+            [
+                {
+                    **{name: getattr(kind, name) for name in ("name", "family", "title", "help")},
+                    "links": list(kind.links),
+                    "options": kind.options.model_json_schema(),
+                    "tables": [
+                        {
+                            "role": sheet.role,
+                            "title": sheet.title,
+                            "fields_taken": [*sheet.labels, *(cell.name for cell in sheet.cells)],
+                        }
+                        for sheet in kind.sheets
+                    ],
+                }
+                for kind in STUDY_KINDS.values()
+            ]
+        )

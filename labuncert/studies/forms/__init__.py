@@ -1,0 +1,1 @@
+"""Forms for studies and ruggedness designs."""

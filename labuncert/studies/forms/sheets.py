@@ -1,0 +1,114 @@
+"""A kind's table of measurements as a grid with the analytes across, and back."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import Any
+
+from django import forms
+
+from labuncert.catalog.models import Analyte
+from labuncert.core.models import filled
+from labuncert.studies.kinds.base import Cell, Sheet
+from labuncert.studies.models import Measurement
+from labuncert.tables.numbers import read_number
+from labuncert.ui.fields import CountField, NumberField
+from labuncert.ui.grid import Grid, GridColumn, Row
+
+
+def _label_column(name: str) -> GridColumn:
+    if name == "setting":
+        return GridColumn(name, NumberField(label="Setting"))
+    field = forms.CharField(label=name.capitalize(), required=False)
+    return GridColumn(name, field, suggestions="" if name == "batch" else f"{name}-names")
+
+
+def _cell_column(analyte: Analyte, cell: Cell) -> GridColumn:
+    kind = CountField if cell.name in ("n", "batches") else NumberField
+    field = kind(label=cell.label or analyte.unit, percent=cell.percent)
+    group = f"{analyte.name} ({analyte.unit})" if cell.label else analyte.name
+    return GridColumn(f"{analyte.pk}.{cell.name}", field, group, extra=not cell.required)
+
+
+def sheet_grid(
+    sheet: Sheet, analytes: Sequence[Analyte], stored: Sequence[Measurement], runs: int
+) -> Grid:
+    columns = [_label_column(name) for name in sheet.labels]
+    for analyte in analytes:
+        columns += [_cell_column(analyte, cell) for cell in sheet.cells]
+        if not sheet.runs:
+            reason = forms.CharField(label="Excluded because", required=False)
+            columns.append(
+                GridColumn(f"{analyte.pk}.excluded", reason, columns[-1].group, extra=True)
+            )
+    held = [row for row in stored if sheet.holds(row)]
+    # Rows keep their numbers, unless a gap would make the grid needlessly long.
+    numbers = sorted({row.row for row in held})
+    keep = not numbers or numbers[-1] <= len(numbers) + 50
+    places = {number: number - 1 if keep else index for index, number in enumerate(numbers)}
+    rows: list[Row] = [{} for _ in range(max(places.values(), default=-1) + 1)]
+    for row in held:
+        rows[places[row.row]] |= _stored_cells(sheet, row)
+    optional = [
+        cell.label.lower() if len(cell.label) > 2 else cell.label
+        for cell in sheet.cells
+        if not cell.required
+    ]
+    return Grid(
+        sheet.name,
+        sheet.title,
+        columns,
+        rows,
+        sheet.help,
+        row_heading="Run" if sheet.runs else "Row",
+        least_rows=runs if sheet.runs else 2 if sheet.is_summary else 10,
+        spare_rows=0 if sheet.runs else 1,
+        folded=sheet.folded or bool(stored),  # an unused table only takes up room
+        extra_label="Show " + ", ".join([*optional, "exclusions"]).replace("sd ", "SD "),
+    )
+
+
+def _stored_cells(sheet: Sheet, row: Measurement) -> Row:
+    cells: Row = {label: getattr(row, label) for label in sheet.labels}
+    if "sample" in cells:
+        cells["sample"] = row.sample.name if row.sample else ""
+    cells[f"{row.analyte_id}.excluded"] = row.excluded
+    for cell in sheet.cells:
+        value = getattr(row, cell.name)
+        if cell.name in ("value", "mean") and "," not in row.entered:
+            with suppress(ValueError):  # as it was typed, so that 5.10 keeps its zero
+                value = (
+                    row.entered
+                    if read_number(row.entered, percent=cell.percent) == value
+                    else value
+                )
+        cells[f"{row.analyte_id}.{cell.name}"] = value
+    return cells
+
+
+def typed_measurements(
+    sheet: Sheet, grid: Grid, analytes: Sequence[Analyte]
+) -> Iterator[tuple[int, Analyte, dict[str, Any]]]:
+    """Each measurement in the grid, with its row's index."""
+    labels: Row = {}
+    for index, row in grid.cleaned.items():
+        labels = _labels(sheet, row, labels if sheet.fills_down else {})
+        for analyte in analytes:
+            names = [*(cell.name for cell in sheet.cells), "excluded"]
+            if cells := filled({name: row.get(f"{analyte.pk}.{name}") for name in names}):
+                main = "mean" if sheet.is_summary else "value"
+                entered = grid.texts[index].get(f"{analyte.pk}.{main}", "").strip()
+                place = {"analyte": analyte.name, "role": sheet.role, "row": index + 1}
+                yield index, analyte, {**place, **labels, **cells, "entered": entered[:100]}
+
+
+def _labels(sheet: Sheet, row: Row, above: Row) -> Row:
+    """A spreadsheet's merged cells paste as one name and then blanks."""
+    own = filled({name: row[name] for name in sheet.labels})
+    if sheet.is_summary:
+        return own
+    repeated: Row = {name: above[name] for name in ("batch", "factor") if name in above}
+    if "sample" not in own and own.get("matrix") in (None, above.get("matrix")):
+        repeated |= {name: above[name] for name in ("sample", "matrix") if name in above}
+    elif own.get("sample") != above.get("sample"):
+        repeated.pop("batch", None)  # a new sample does not inherit the last one's batch
+    return repeated | own

@@ -1,0 +1,170 @@
+"""One form for every kind of study, made from the kind's declaration."""
+
+from functools import cached_property
+from typing import Any
+
+from django import forms
+
+from labuncert.catalog.models import Analyte
+from labuncert.core.models import filled
+from labuncert.studies.forms.sheets import sheet_grid, typed_measurements
+from labuncert.studies.kinds import STUDY_KINDS
+from labuncert.studies.models import Measurement, Study
+from labuncert.studies.services.studies import LINKS
+from labuncert.ui.fields import NumberField
+from labuncert.ui.forms import RecordForm
+from labuncert.ui.grid import MOST_ROWS, Grid, GridColumn
+from labuncert.ui.typed_fields import columns_for, field_for
+
+# A form posts every cell, and the server takes a bounded number of fields.
+MOST_CELLS = 30_000
+
+
+class StudyForm(RecordForm):
+    class Meta(RecordForm.Meta):
+        model = Study
+        fields = ["name", "analyst", "date", *LINKS, "notes"]
+        widgets = {"draws_on": forms.CheckboxSelectMultiple}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        study = self.instance
+        self.kind = STUDY_KINDS[study.kind]
+        self._offer_links(study)
+        for name, info in self.kind.options.model_fields.items():
+            field = self.fields[f"options.{name}"] = field_for(info, "options.")
+            if name in study.options:
+                value = study.options[name]
+                if isinstance(field, NumberField):
+                    stored = {f"options.{key}": item for key, item in study.options.items()}
+                    value = field.show(value, field.in_percent(stored))
+                self.initial[f"options.{name}"] = value
+        self.origins: list[tuple[Grid, int, Analyte]] = []
+
+    def _offer_links(self, study: Study) -> None:
+        fields: dict[str, Any] = self.fields
+        usable = [name for name, kind in STUDY_KINDS.items() if kind.as_precision]
+        fields["draws_on"].queryset = fields["draws_on"].queryset.filter(
+            method=study.method, kind__in=usable
+        )
+        fields["design"].queryset = fields["design"].queryset.filter(method=study.method)
+        for name in LINKS:
+            if name in self.kind.links:
+                fields[name].label = self.kind.links[name]
+            else:
+                del fields[name]
+
+    @cached_property
+    def stored(self) -> list[Measurement]:
+        study = self.instance
+        return list(study.measurements.select_related("sample__matrix")) if study.pk else []
+
+    @cached_property
+    def analytes(self) -> list[Analyte]:
+        """An archived analyte stays while it has results here, or saving would drop them."""
+        measured = {row.analyte_id for row in self.stored}
+        return [
+            a for a in self.instance.method.analytes.all() if not a.archived or a.pk in measured
+        ]
+
+    @cached_property
+    def too_large(self) -> bool:
+        """Such a study keeps its measurements as they are, and the form edits the rest."""
+        rows = len({(row.role, row.is_summary, row.row) for row in self.stored})
+        widest = max((len(sheet.cells) + 1 for sheet in self.kind.sheets), default=0)
+        return rows > MOST_ROWS - 100 or rows * (len(self.analytes) * widest + 3) > MOST_CELLS
+
+    @property
+    def runs(self) -> int:
+        design = self.instance.design
+        if self.is_bound and "design" in self.fields:
+            chosen = self.data.get("design", "")
+            offered = self.fields["design"].queryset  # type: ignore[attr-defined]
+            design = next((d for d in offered if str(d.pk) == chosen), None)
+        return design.runs if design else 8
+
+    def make_grids(self) -> list[Grid]:
+        sheets = () if self.too_large else self.kind.sheets
+        grids = [sheet_grid(sheet, self.analytes, self.stored, self.runs) for sheet in sheets]
+        return [*grids, self._choices_grid()]
+
+    def _choices_grid(self) -> Grid:
+        study = self.instance
+        stored = {choice.analyte_id: choice for choice in study.choices.all()} if study.pk else {}
+        columns = columns_for(self.kind.options, blank="As above")
+        for field in (column.field for column in columns):
+            if isinstance(field, NumberField) and isinstance(field.percent, tuple):
+                name = field.percent[0]
+                field.inherited = (
+                    self.data.get(f"options.{name}") if self.is_bound else study.options.get(name)
+                )
+        skip = GridColumn("not_studied", forms.BooleanField(label="Not studied", required=False))
+        rows = [
+            {"not_studied": choice.not_studied, **choice.options} if choice else {}
+            for choice in (stored.get(analyte.pk) for analyte in self.analytes)
+        ]
+        return Grid(
+            "choices",
+            "Choices for single analytes",
+            [skip, *columns],
+            rows,
+            "Only where an analyte differs from the choices above, or was not part of the study.",
+            row_names=[analyte.name for analyte in self.analytes],
+            row_heading="Analyte",
+            folded=True,
+        )
+
+    def layout(self) -> str:
+        """Names the analytes that the grids were drawn for."""
+        return ",".join(str(analyte.pk) for analyte in self.analytes)
+
+    def clean(self) -> dict[str, Any]:
+        drawn = self.data.get("layout", self.layout()).split(",")
+        if drawn != self.layout().split(",")[: len(drawn)] and drawn != [""]:
+            self.add_error(
+                None, "The method's analytes have changed. Check the tables and save again."
+            )
+        return super().clean()
+
+    def values(self) -> dict[str, Any]:
+        cleaned = self.cleaned_data
+        values = {name: value for name, value in cleaned.items() if "." not in name}
+        values["options"] = filled(
+            {n: cleaned[f"options.{n}"] for n in self.kind.options.model_fields}
+        )
+        values["choices"] = [
+            {
+                "analyte": self.analytes[index].name,
+                "not_studied": row["not_studied"],
+                "options": {name: value for name, value in row.items() if name != "not_studied"},
+            }
+            for index, row in self.grids["choices"].cleaned.items()
+        ]
+        if not self.too_large:
+            self.origins, values["measurements"] = [], []
+            for sheet in self.kind.sheets:
+                grid = self.grids[sheet.name]
+                for index, analyte, measurement in typed_measurements(sheet, grid, self.analytes):
+                    self.origins.append((grid, index, analyte))
+                    values["measurements"].append(measurement)
+        return values
+
+    def place(self, path: str, message: str) -> None:
+        head, *rest = path.split(".")
+        if head == "measurements" and rest:
+            grid, index, analyte = self.origins[int(rest[0])]
+            name, keys = "".join(rest[1:2]), [column.key for column in grid.columns]
+            own = [key for key in keys if key.startswith(f"{analyte.pk}.")]
+            key = next((k for k in (f"{analyte.pk}.{name}", name) if k in keys), own[0])
+            grid.add_error(index, key, message)
+        else:
+            super().place(path.replace(".options.", ".") if head == "choices" else path, message)
+
+    def detail_fields(self) -> list[forms.BoundField]:
+        return [f for f in self.main_fields() if "." not in f.name and f.name != "notes"]
+
+    def option_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name.startswith("options.")]
+
+    def sheet_grids(self) -> list[Grid]:
+        return [grid for name, grid in self.grids.items() if name != "choices"]

@@ -1,0 +1,73 @@
+"""Runs a study's calculation without its excluded results, and shows what they would change."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from labuncert.calc.errors import Invalid
+from labuncert.studies.kinds.base import Finding, StudyData, Unfinished
+from labuncert.studies.kinds.common import sample_name
+from labuncert.studies.models import Measurement
+from labuncert.ui.figures import NOTHING, counted, figure, typed
+
+
+def find(data: StudyData, compute: Callable[[StudyData], Finding]) -> Finding:
+    excluded = [row for row in data.measurements if row.excluded]
+    kept = [row for row in data.measurements if not row.excluded]
+    if data.kind.sheets and not kept:
+        raise Unfinished("Every result is excluded." if excluded else "It has no results yet.")
+    finding = compute(replace(data, measurements=kept))
+    if excluded:
+        try:
+            whole = compute(data)
+        except (Invalid, Unfinished):
+            whole = None
+        _show(finding, whole, excluded, data.analyte.unit)
+    return finding
+
+
+def _value(row: Measurement) -> str:
+    if row.role == "recovery":
+        return figure(row.value, "fraction")
+    return " and ".join(typed(v) for v in (row.value, row.second, row.mean) if v is not None)
+
+
+def _show(finding: Finding, whole: Finding | None, excluded: list[Measurement], unit: str) -> None:
+    working = finding.outcome.working
+    working.table(
+        "Excluded results",
+        ["Row", "Sample", "Value", "Reason"],
+        [[row.row, sample_name(row, NOTHING), _value(row), row.excluded] for row in excluded],
+    )
+    others = {step.meaning: step for step in whole.outcome.working.steps} if whole else {}
+    lines = [
+        (
+            step.meaning,
+            figure(step.value, step.scale, unit, 3),
+            figure(other.value, other.scale, unit, 3) if other else NOTHING,
+        )
+        for step in working.steps
+        if step.headline and isinstance(step.value, int | float)
+        for other in [others.get(step.meaning)]
+    ]
+    working.table(
+        "The effect of the exclusions",
+        ["Figure", "As reported", "With every result"],
+        [list(line) for line in lines],
+    )
+    effect = "With them the study could not be computed."
+    if whole and lines:
+        effect = f"{lines[0][0]} is {lines[0][1]} without, and {lines[0][2]} with."
+    working.warn("exclusions", f"Excluded: {counted(len(excluded), 'row')}. {effect}")
+
+
+def estimate_from(source: StudyData, basis: str) -> Finding:
+    """Another study's precision. Its faults are reported under its name."""
+    offer = source.kind.as_precision
+    try:
+        if offer is None or source.study.archived:
+            raise Invalid("", "It is archived.")
+        return find(source, lambda data: offer(data, basis))
+    except Unfinished as error:
+        raise Unfinished(f"It draws on “{source.study}”, which is unfinished. {error}") from None
+    except Invalid as error:
+        raise Invalid("", f"It draws on “{source.study}”, which cannot be used. {error}") from None

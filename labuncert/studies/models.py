@@ -1,0 +1,210 @@
+import secrets
+from typing import Any
+
+from django.core.validators import MinValueValidator
+from django.db import models
+
+from labuncert.calc.ruggedness import designs
+from labuncert.catalog.models import Analyte, Method, ReferenceMaterial, Sample, SpikePreparation
+from labuncert.core.models import Record, Snapshot, field_values, filled, number
+
+
+def _seed() -> int:
+    return secrets.randbelow(2**31)
+
+
+class RuggednessDesign(Record):
+    method = models.ForeignKey(Method, models.PROTECT, related_name="designs")
+    name = models.CharField(max_length=200, help_text="Such as “Extraction stage”.")
+    runs = models.PositiveSmallIntegerField(
+        choices=[(runs, f"{runs} runs, for up to {runs - 1} factors") for runs in designs.SIZES],
+        default=8,
+    )
+    seed = models.PositiveIntegerField(default=_seed, editable=False)  # of the run order
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(fields=["method", "name"], name="design_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def snapshot(self) -> Snapshot:
+        return super().snapshot() | {"factors": self.factors_by_column()}
+
+    def factors_by_column(self) -> Snapshot:
+        return {
+            f"column {designs.letter(index)}": filled(field_values(factor, omit=["design"]))
+            for index, factor in enumerate(self.factors.all())
+        }
+
+    def run_sheet(self) -> list[dict[str, Any]]:
+        """Each run's settings, in the random order in which to do them."""
+        pairs = list(zip(self.factors.all(), designs.columns(self.runs), strict=False))
+        return [
+            {
+                "order": order,
+                "run": run,
+                "settings": [
+                    {
+                        "factor": factor.name,
+                        "normal": signs[run - 1] > 0,
+                        "level": factor.level(signs[run - 1], designs.letter(index)),
+                    }
+                    for index, (factor, signs) in enumerate(pairs)
+                    if not factor.dummy
+                ],
+            }
+            for order, run in enumerate(designs.run_order(self.runs, self.seed), 1)
+        ]
+
+
+class Factor(models.Model):
+    """A design's factors take its columns in order."""
+
+    design = models.ForeignKey(RuggednessDesign, models.CASCADE, related_name="factors")
+    name = models.CharField("factor", max_length=200)
+    normal = models.CharField("level A", max_length=100, blank=True)
+    alternative = models.CharField("level a", max_length=100, blank=True)
+    tested_change = number("tested change", "The difference between the two levels.")
+    routine_change = number("routine change", "The full width in routine use: ± 5 is 10.")
+    u_parameter = number("u(x)", "If known; otherwise the routine change ÷ 2√3.")
+    fraction = number("fraction", "Qualitative: routine variation ÷ the tested change, 0 to 1.")
+    excluded = models.CharField("excluded because", max_length=500, blank=True)
+    dummy = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def level(self, sign: int, letter: str) -> str:
+        return (self.normal or letter) if sign > 0 else (self.alternative or letter.lower())
+
+    def as_input(self) -> dict[str, Any]:
+        return filled(field_values(self, omit=["design", "normal", "alternative"]))
+
+
+class Study(Record):
+    method = models.ForeignKey(Method, models.PROTECT, related_name="studies")
+    kind = models.CharField(max_length=40)
+    name = models.CharField(max_length=200)
+    analyst = models.CharField(max_length=200, blank=True, help_text="Who did the work.")
+    date = models.DateField(null=True, blank=True, help_text="When the work ended.")
+    notes = models.TextField(blank=True, max_length=5000)
+    reference_material = models.ForeignKey(
+        ReferenceMaterial, models.PROTECT, null=True, blank=True, related_name="studies"
+    )
+    spike_preparation = models.ForeignKey(
+        SpikePreparation, models.PROTECT, null=True, blank=True, related_name="studies"
+    )
+    design = models.ForeignKey(
+        RuggednessDesign, models.PROTECT, null=True, blank=True, related_name="studies"
+    )
+    draws_on = models.ManyToManyField("self", symmetrical=False, blank=True, related_name="feeds")
+    options = models.JSONField(default=dict, blank=True)  # the kind's choices, for every analyte
+
+    class Meta:
+        ordering = ["id"]
+        verbose_name_plural = "studies"
+        constraints = [models.UniqueConstraint(fields=["method", "name"], name="study_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def snapshot(self) -> Snapshot:
+        measurements = self.measurements.select_related("analyte", "sample__matrix")
+        return super().snapshot() | {
+            "draws_on": [study.name for study in self.draws_on.all()],
+            "choices": {
+                row.analyte.name: {"not_studied": row.not_studied, **row.options}
+                for row in self.choices.select_related("analyte")
+            },
+            "measurements": {f"{m.analyte}, {m}": m.snapshot() for m in measurements},
+        }
+
+
+class Choice(models.Model):
+    """Where one analyte departs from its study's options."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="choices")
+    analyte = models.ForeignKey(Analyte, models.PROTECT, related_name="+")
+    not_studied = models.BooleanField(default=False)
+    options = models.JSONField(default=dict, blank=True)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(fields=["study", "analyte"], name="one_choice")]
+
+    def __str__(self) -> str:
+        return str(self.analyte)
+
+
+def _count(label: str) -> "models.PositiveIntegerField[int | None, int | None]":
+    return models.PositiveIntegerField(
+        label, null=True, blank=True, validators=[MinValueValidator(1)]
+    )
+
+
+class Measurement(models.Model):
+    """One result, or a summary of several. The study's kind says which columns it uses."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="measurements")
+    analyte = models.ForeignKey(Analyte, models.PROTECT, related_name="measurements")
+    role = models.CharField(max_length=20, default="result")
+    row = models.PositiveIntegerField()  # in its table; for a ruggedness test, the run
+    sample = models.ForeignKey(Sample, models.PROTECT, null=True, blank=True)
+    batch = models.CharField(max_length=100, blank=True)
+    factor = models.CharField(max_length=200, blank=True)
+    setting = number("setting")
+    added = number("added")
+    value = number("result")
+    second = number("second result")
+    mean = number("mean")
+    sd = number("SD")
+    n = _count("n")
+    sd_of_mean = number("SD of the mean")
+    batches = _count("batches")
+    entered = models.CharField(max_length=100, blank=True)  # the result or mean as it was typed
+    excluded = models.CharField("excluded because", max_length=500, blank=True)
+
+    class Meta:
+        ordering = ["row", "id"]
+        indexes = [models.Index(fields=["study", "analyte"])]
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(value__isnull=True) ^ models.Q(mean__isnull=True),
+                name="result_or_summary",
+            ),
+            models.UniqueConstraint(
+                fields=["study", "analyte", "role", "row"],
+                condition=models.Q(mean__isnull=True),
+                name="one_result_a_cell",
+            ),
+            models.UniqueConstraint(
+                fields=["study", "analyte", "role", "row"],
+                condition=models.Q(mean__isnull=False),
+                name="one_summary_a_cell",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.role}{' summary' if self.is_summary else ''} {self.row}"
+
+    @property
+    def is_summary(self) -> bool:
+        return self.mean is not None
+
+    @property
+    def centre(self) -> float:
+        """The result, the summary's mean, or the pair's mean."""
+        first = self.mean if self.mean is not None else self.value or 0.0
+        return first if self.second is None else (first + self.second) / 2
+
+    @property
+    def matrix(self) -> str:
+        return self.sample.matrix.name if self.sample and self.sample.matrix else ""
+
+    def snapshot(self) -> Snapshot:
+        return filled(field_values(self, omit=["study", "analyte", "role", "row", "entered"]))

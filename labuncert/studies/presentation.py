@@ -1,0 +1,102 @@
+"""A study's findings and measurements, ready for its page."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from labuncert.catalog.models import Analyte
+from labuncert.studies.assessment import Assessment
+from labuncert.studies.kinds.base import StudyData
+from labuncert.studies.models import Measurement, Study
+from labuncert.studies.shelf import Shelf
+from labuncert.ui import blocks
+from labuncert.ui.figures import typed
+
+STATUS_WORDS = {
+    "ok": "Done",
+    "unfinished": "Unfinished",
+    "invalid": "Cannot be computed",
+    "not_studied": "Not studied",
+}
+
+
+def _summary(analyte: Analyte, assessment: Assessment) -> dict[str, Any]:
+    summary = {"analyte": analyte, "status": assessment.status, "message": assessment.message}
+    if assessment.finding:
+        working = assessment.finding.outcome.working
+        figures = [h for h in blocks.headlines(working, analyte.unit) if h["symbol"][:1] in "uR"]
+        summary |= {
+            "figures": [h for h in figures if h["symbol"]],
+            "warnings": len(working.warnings),
+        }
+    return summary | {"words": STATUS_WORDS[assessment.status]}
+
+
+def findings(
+    study: Study, shelf: Shelf, analytes: Sequence[Analyte], wanted: str
+) -> dict[str, Any]:
+    """A line for every analyte, and the whole working for one."""
+    assessed = {analyte.pk: shelf.assess(study, analyte) for analyte in analytes}
+    candidates = [a for a in analytes if str(a.pk) == wanted]
+    candidates += [a for a in analytes if assessed[a.pk].finding] + list(analytes)
+    if not candidates:
+        return {}
+    shown = candidates[0]
+    whole = assessed[shown.pk]
+    return {
+        "summaries": [_summary(analyte, assessed[analyte.pk]) for analyte in analytes],
+        "shown": shown,
+        "parts": [
+            {
+                "title": part.group.name or ("All groups together" if whole.parts else ""),
+                "words": STATUS_WORDS[part.status],
+                "assessment": part,
+                "outcome": part.finding and blocks.shown(part.finding.outcome.working, shown.unit),
+            }
+            for part in (*whole.parts, whole)
+        ],
+    }
+
+
+def measurement_tables(data: StudyData) -> list[blocks.Block]:
+    tables = []
+    for sheet in data.kind.sheets:
+        held = [row for row in data.measurements if sheet.holds(row)]
+        rows = held[: blocks.LONGEST_TABLE]
+        if sheet.runs:
+            tables += _runs_across(rows, data.analyte.unit)
+            continue
+        columns: list[tuple[blocks.Block, list[str]]] = [
+            (
+                blocks.column("Row", "number"),
+                [str(row.row) for row in rows],
+            )
+        ]
+        for label in sheet.labels:
+            texts = [
+                row.sample and row.sample.name if label == "sample" else getattr(row, label)
+                for row in rows
+            ]
+            words = [typed(text) if isinstance(text, float) else text or "" for text in texts]
+            columns.append((blocks.column(label.capitalize()), words))
+        for cell in sheet.cells:
+            unit = "" if cell.percent or cell.name in ("n", "batches") else data.analyte.unit
+            values = [typed(getattr(row, cell.name), percent=cell.percent) for row in rows]
+            columns.append((blocks.column(cell.label or "Result", "number", unit), values))
+        columns.append((blocks.column("Excluded because"), [row.excluded for row in rows]))
+        if used := [(head, cells) for head, cells in columns if any(cells)]:
+            cut = f" (the first {len(rows)} of {len(held)})" if len(held) > len(rows) else ""
+            heads, cells = zip(*used, strict=True)
+            tables.append(blocks.table(heads, zip(*cells, strict=True), sheet.title + cut))
+    return tables
+
+
+def _runs_across(rows: list[Measurement], unit: str) -> list[blocks.Block]:
+    return [
+        blocks.table(
+            [blocks.column(f"Run {row.row}", "number") for row in line],
+            [[typed(row.value) for row in line]],
+            "" if start else f"Results ({unit})",
+        )
+        for start in range(0, len(rows), 8)
+        for line in [rows[start : start + 8]]
+    ]

@@ -1,0 +1,149 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from labuncert.calc.inputs import MOST_VALUES
+from labuncert.calculators.api import as_json
+from labuncert.catalog.serializers import MethodField
+from labuncert.catalog.services.methods import MOST_ANALYTES
+from labuncert.core.api.serializers import RecordSerializer, RowSerializer, rows
+from labuncert.studies import models
+from labuncert.studies.assessment import Assessment
+from labuncert.studies.kinds import STUDY_KINDS
+from labuncert.studies.shelf import Shelf
+
+
+class NameField(serializers.CharField):
+    """A related record by its name. The service finds it."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(max_length=200, **options)
+
+    def to_representation(self, value: Any) -> str:
+        return getattr(value, "name", value)
+
+
+class DesignFactorSerializer(RowSerializer):
+    class Meta:
+        model = models.Factor
+        exclude = ["id", "design"]
+
+
+class SettingSerializer(serializers.Serializer):
+    factor = serializers.CharField()
+    normal = serializers.BooleanField()
+    level = serializers.CharField()
+
+
+class RunSerializer(serializers.Serializer):
+    order = serializers.IntegerField()
+    run = serializers.IntegerField()
+    settings = SettingSerializer(many=True)
+
+
+class RuggednessDesignSerializer(RecordSerializer):
+    method = MethodField()
+    factors = rows(DesignFactorSerializer, 23, help_text="In the order of the design's columns.")
+    run_sheet = RunSerializer(many=True, read_only=True)
+
+    class Meta:
+        model = models.RuggednessDesign
+        fields = ["method", "name", "runs", "factors", "run_sheet"]
+
+
+class MeasurementSerializer(RowSerializer):
+    analyte = NameField(help_text="Its name or LIMS code.")
+    sample = NameField(required=False, allow_null=True, help_text="New ones are added.")
+    matrix = NameField(required=False, allow_blank=True, help_text="New ones are added.")
+
+    class Meta:
+        model = models.Measurement
+        exclude = ["id", "study"]
+        extra_kwargs = {
+            "role": {"help_text": "Which of the kind's tables it is in; by default the first."},
+            "row": {"required": False, "help_text": "For a ruggedness test, the run."},
+        }
+
+
+class ChoiceSerializer(RowSerializer):
+    analyte = NameField()
+    options = serializers.DictField(required=False)
+
+    class Meta:
+        model = models.Choice
+        fields = ["analyte", "not_studied", "options"]
+
+
+class FindingSerializer(serializers.Serializer):
+    analyte = serializers.CharField()
+    group = serializers.CharField(help_text="Empty for the whole study.")
+    status = serializers.ChoiceField(["ok", "unfinished", "invalid", "not_studied"])
+    message = serializers.CharField()
+    result = serializers.DictField(allow_null=True)
+    steps = serializers.ListField(child=serializers.DictField())
+    tables = serializers.ListField(child=serializers.DictField())
+    warnings = serializers.ListField(child=serializers.DictField())
+
+
+def _finding(analyte: str, assessment: Assessment) -> dict[str, Any]:
+    found: dict[str, Any] = {"result": None, "steps": [], "tables": [], "warnings": []}
+    return {
+        "analyte": analyte,
+        "group": assessment.group.name,
+        "status": assessment.status,
+        "message": assessment.message,
+        **(as_json(assessment.finding.outcome) if assessment.finding else found),
+    }
+
+
+class StudySummarySerializer(RecordSerializer):
+    method = MethodField()
+    kind = serializers.ChoiceField(list(STUDY_KINDS))
+    options = serializers.DictField(required=False, help_text="The kind's choices: `study-kinds/`.")
+
+    class Meta:
+        model = models.Study
+        fields = [
+            *("method", "kind", "name", "analyst", "date", "notes", "options"),
+            *("reference_material", "spike_preparation", "design", "draws_on"),
+        ]
+        extra_kwargs = {"name": {"required": False}}
+
+
+class StudySerializer(StudySummarySerializer):
+    choices = rows(
+        ChoiceSerializer, MOST_ANALYTES, help_text="Where an analyte departs from `options`."
+    )
+    measurements = rows(MeasurementSerializer, MOST_VALUES, help_text="Replaces the stored list.")
+    findings = serializers.SerializerMethodField()
+
+    class Meta(StudySummarySerializer.Meta):
+        fields = [*StudySummarySerializer.Meta.fields, "choices", "measurements", "findings"]
+
+    @extend_schema_field(FindingSerializer(many=True))
+    def get_findings(self, study: models.Study) -> list[dict[str, Any]]:
+        analytes = study.method.current_analytes()
+        shelf = Shelf(analytes, [study])
+        return [
+            _finding(analyte.name, assessment)
+            for analyte in analytes
+            for whole in [shelf.assess(study, analyte)]
+            for assessment in (whole, *whole.parts)
+        ]
+
+
+class SheetSerializer(serializers.Serializer):
+    role = serializers.CharField()
+    title = serializers.CharField()
+    fields_taken = serializers.ListField(child=serializers.CharField())
+
+
+class StudyKindSerializer(serializers.Serializer):
+    name = serializers.CharField()
+    family = serializers.CharField()
+    title = serializers.CharField()
+    help = serializers.CharField()
+    links = serializers.ListField(child=serializers.CharField())
+    options = serializers.DictField(help_text="A JSON Schema.")
+    tables = SheetSerializer(many=True)

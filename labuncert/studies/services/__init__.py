@@ -1,0 +1,1 @@
+"""Actions on studies and ruggedness designs."""

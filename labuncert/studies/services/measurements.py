@@ -1,0 +1,137 @@
+"""Checks a study's measurements against its kind, and lays them out in rows."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from labuncert.calc.errors import Invalid, Problems
+from labuncert.calc.inputs import MOST_VALUES, checked_number, parse
+from labuncert.calc.recovery.spread import SpreadInput
+from labuncert.calc.replicates import Replicates
+from labuncert.catalog.services.methods import AnalyteNames
+from labuncert.catalog.services.samples import Names
+from labuncert.core.models import filled
+from labuncert.core.validation import Values, fold
+from labuncert.studies.kinds.base import Sheet, StudyKind
+from labuncert.studies.models import Measurement, Study
+
+_TEXTS = {"batch": 100, "factor": 200, "entered": 100, "excluded": 500}
+_ALWAYS = {"analyte", "role", "row", "entered"}
+_SUMMARY = ("mean", "sd", "n", "sd_of_mean", "batches")
+
+
+def build_measurements(
+    study: Study, kind: StudyKind, given: Sequence[Values], analytes: AnalyteNames, names: Names
+) -> list[Measurement]:
+    if len(given) > MOST_VALUES:
+        raise Invalid("measurements", f"A study takes at most {MOST_VALUES:,} measurements.")
+    matrices = _matrix_of_each_sample(given)
+    layouts: dict[str, _Layout] = defaultdict(_Layout)
+    problems, rows = Problems(), []
+    for index, raw in enumerate(given):
+        with problems.at("measurements", index):
+            values = filled(dict(raw))
+            sheet = _sheet(kind, values)
+            _check(sheet, values)
+            row = Measurement(study=study, analyte=analytes.find(values.pop("analyte", "")))
+            sample, matrix = values.pop("sample", ""), values.pop("matrix", "")
+            if sample or matrix:
+                row.sample = names.sample(
+                    sample or matrix, matrix or matrices.get(fold(sample), "")
+                )
+            for name, value in {**values, "role": sheet.role}.items():
+                setattr(row, name, value)
+            layouts[sheet.name].place(row)
+            if sheet.runs:
+                _check_run(study, row)
+            rows.append(row)
+    problems.refuse()
+    return rows
+
+
+def _matrix_of_each_sample(given: Sequence[Values]) -> dict[str, str]:
+    """A matrix named on one of a sample's rows holds for its others, unless they disagree."""
+    found: dict[str, dict[str, str]] = defaultdict(dict)
+    for row in given:
+        if row.get("sample") and row.get("matrix"):
+            found[fold(row["sample"])][fold(row["matrix"])] = row["matrix"]
+    return {sample: next(iter(m.values())) for sample, m in found.items() if len(m) == 1}
+
+
+def _sheet(kind: StudyKind, values: dict[str, Any]) -> Sheet:
+    if not kind.sheets:
+        raise Invalid("", "This kind of study takes no measurements.")
+    role = values.get("role", kind.sheets[0].role)
+    sheets = [sheet for sheet in kind.sheets if sheet.role == role]
+    if not sheets:
+        roles = ", ".join(dict.fromkeys(sheet.role for sheet in kind.sheets))
+        raise Invalid("role", f"In this kind of study the role is one of: {roles}.")
+    summary = "value" not in values and any(name in values for name in _SUMMARY)
+    return next((sheet for sheet in sheets if sheet.is_summary == summary), sheets[0])
+
+
+def _check(sheet: Sheet, values: dict[str, Any]) -> None:
+    allowed = {*_ALWAYS, *sheet.labels, *(cell.name for cell in sheet.cells)}
+    for name, value in values.items():
+        if name not in allowed and (name != "excluded" or sheet.runs):
+            raise Invalid(name, "This kind of measurement does not take this field.")
+        if name in _TEXTS and len(value) > _TEXTS[name]:
+            raise Invalid(name, f"Use at most {_TEXTS[name]} characters.")
+        if isinstance(value, float):
+            try:
+                checked_number(value)
+            except ValueError as error:
+                raise Invalid(name, str(error)) from None
+    needed = [cell.name for cell in sheet.cells if cell.required]
+    for name in needed + [label for label in sheet.labels if label in ("factor", "setting")]:
+        if name not in values:
+            raise Invalid(name, "This is required.", "required")
+    if values.get("added", 1) <= 0:
+        raise Invalid("added", "The amount added must be greater than zero.")
+    for name in ("n", "row"):
+        if not 1 <= values.get(name, 1) <= 10**9:
+            raise Invalid(name, "Must be from 1 to 1,000,000,000.")
+    if sheet.is_summary:
+        parse(Replicates, {name: values[name] for name in _SUMMARY if name in values})
+    if sheet.role == "recovery":
+        try:
+            parse(SpreadInput, {"recoveries": [values["value"]] * 2})
+        except Invalid as error:
+            raise Invalid("value", str(error)) from None
+
+
+def _check_run(study: Study, row: Measurement) -> None:
+    runs = study.design.runs if study.design else 24
+    if row.row > runs:
+        raise Invalid("row" if study.design else "value", f"The design has only {runs} runs.")
+
+
+class _Layout:
+    """One table's rows. Analytes share a row when its sample and batch are the same."""
+
+    def __init__(self) -> None:
+        self.labels: dict[int, tuple[Any, ...]] = {}
+        self.rows_with: dict[tuple[Any, ...], list[int]] = defaultdict(list)
+        self.taken: set[tuple[int, int]] = set()
+        self.cursor: dict[tuple[Any, ...], int] = defaultdict(int)
+        self.last = 0
+
+    def place(self, row: Measurement) -> None:
+        labels = (str(row.sample), row.batch, row.factor, row.setting)
+        if row.row is None:
+            row.row = self._free_row(row.analyte_id, labels)
+        if (row.analyte_id, row.row) in self.taken:
+            raise Invalid("row", f"{row.analyte} already has a value in row {row.row}.")
+        if row.row not in self.labels:
+            self.labels[row.row] = labels
+            self.rows_with[labels].append(row.row)
+            self.last = max(self.last, row.row)
+        elif self.labels[row.row] != labels:
+            raise Invalid("row", f"Row {row.row} is for another sample or batch.")
+        self.taken.add((row.analyte_id, row.row))
+
+    def _free_row(self, analyte: int, labels: tuple[Any, ...]) -> int:
+        rows, key = self.rows_with[labels], (analyte, labels)
+        while self.cursor[key] < len(rows) and (analyte, rows[self.cursor[key]]) in self.taken:
+            self.cursor[key] += 1
+        return rows[self.cursor[key]] if self.cursor[key] < len(rows) else self.last + 1

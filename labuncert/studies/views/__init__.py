@@ -1,0 +1,1 @@
+"""Pages for studies and ruggedness designs."""

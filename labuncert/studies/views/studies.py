@@ -1,0 +1,93 @@
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from labuncert.catalog.models import Matrix, Method, Sample
+from labuncert.studies import presentation
+from labuncert.studies.forms.studies import StudyForm
+from labuncert.studies.kinds import STUDY_KINDS
+from labuncert.studies.models import Factor, Study
+from labuncert.studies.services import studies
+from labuncert.studies.shelf import Shelf
+from labuncert.ui.views import RecordEdit, RecordPage, attempt, record_routes
+
+NEW = "methods/<int:method>/studies/new/<slug:kind>/"
+
+
+class StudyPage(RecordPage):
+    queryset = Study.objects.select_related("method")
+    template_name = "studies/study.html"
+
+    def details(self) -> dict[str, Any]:
+        study, analytes = self.object, self.object.method.current_analytes()
+        shelf = Shelf(analytes, [study])
+        context = presentation.findings(study, shelf, analytes, self.request.GET.get("analyte", ""))
+        if context:
+            context["tables"] = presentation.measurement_tables(shelf.data(study, context["shown"]))
+        links = [
+            study.reference_material,
+            study.spike_preparation,
+            study.design,
+            *study.draws_on.all(),
+        ]
+        return context | {"kind": STUDY_KINDS[study.kind], "links": list(filter(None, links))}
+
+
+class StudyEdit(RecordEdit):
+    form_class = StudyForm
+    service = studies.save_study
+    template_name = "studies/form.html"
+
+    def new_record(self) -> Study:
+        if (kind := STUDY_KINDS.get(self.kwargs["kind"])) is None:
+            raise Http404
+        user: Any = self.request.user
+        study = Study(method=get_object_or_404(Method, pk=self.kwargs["method"]), kind=kind.name)
+        study.name = studies.default_name(study)
+        study.analyst = user.full_name
+        if "design" in kind.links:
+            designs = list(study.method.designs.filter(archived=False))
+            asked = [d for d in designs if str(d.pk) == self.request.GET.get("design")]
+            study.design = (asked or designs)[-1] if designs else None
+        return study
+
+    def fixed_values(self, record: Study) -> dict[str, Any]:
+        return {"method": record.method, "kind": record.kind}
+
+    def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
+        if "preview" not in request.POST:
+            return super().post(request, **kwargs)
+        form = self.make_form()
+        return render(request, "studies/preview.html", {"form": form, **self.preview(form)})
+
+    def preview(self, form: StudyForm) -> dict[str, Any]:
+        study, analytes = form.instance, form.instance.method.current_analytes()
+        shelf = None
+        if not form.is_bound and study.pk:
+            shelf = Shelf(analytes, [study])
+        elif form.is_bound and not form.too_large:
+            shelf = attempt(
+                form, lambda: studies.try_study(study, form.values() | self.fixed_values(study))
+            )
+        wanted = self.request.POST.get("shown", "")
+        return presentation.findings(study, shelf, analytes, wanted) if shelf else {}
+
+    def context(self, form: StudyForm) -> dict[str, Any]:
+        method = form.instance.method
+        samples = Sample.objects.filter(measurement__study__method=method, archived=False)
+        names = {
+            "sample-names": samples,
+            "matrix-names": Matrix.objects.filter(archived=False),
+            "factor-names": Factor.objects.filter(design__method=method, dummy=False),
+        }
+        suggestions = {
+            key: rows.values_list("name", flat=True).order_by("name").distinct()[:500]
+            for key, rows in names.items()
+        }
+        title = {} if form.instance.pk else {"title": form.kind.title}
+        preview = {} if form.is_bound else self.preview(form)
+        return {"suggestions": suggestions, "intro": form.kind.help, **title, **preview}
+
+
+urlpatterns = record_routes("studies", StudyPage, StudyEdit, new=NEW)

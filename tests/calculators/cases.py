@@ -1,0 +1,103 @@
+"""One input for each kind: as the API takes it, and as it is typed on the page."""
+
+from tests.support import cells
+
+REPLICATES = {"values": [9.1, 9.4, 9.2]}
+STATED = {"value": 10, "uncertainty": 0.04, "relative": True, "form": "expanded", "k": 2}
+
+
+def typed_stated(prefix=""):
+    typed = {"value": "10", "uncertainty": "4", "relative": "on", "form": "expanded", "k": "2"}
+    return {prefix + name: text for name, text in typed.items()}
+
+
+def typed(**fields):
+    return {name.replace("__", "."): text for name, text in fields.items()}
+
+
+CASES = {
+    "precision-pooled": (
+        {"basis": "absolute", "groups": [{"values": [1, 2]}, {"mean": 5, "sd": 0.5, "n": 4}]},
+        typed(basis="absolute")
+        | cells("groups", ["name", "value"], [["A", 1], ["", 2]])
+        | cells("groups_summaries", ["mean", "sd", "n"], [[5, 0.5, 4]]),
+    ),
+    "precision-duplicates": (
+        {"basis": "relative", "pairs": [[1, 1.1], [2, 1.9]]},
+        typed(basis="relative") | cells("pairs", ["0", "1"], [[1, "1,1"], [2, "1,9"]]),
+    ),
+    "precision-anova": (
+        {"batches": [[1, 2], [4, 6]]},
+        cells("batches", ["name", "value"], [["a", 1], ["b", 4], ["", 6], ["A", 2]]),
+    ),
+    "precision-combined": (
+        {"basis": "relative", "estimates": [{"u": 0.02, "dof": 5}, {"u": 0.03, "dof": 9}]},
+        typed(basis="relative") | cells("estimates", ["u", "dof"], [[2, 5], [3, 9]]),
+    ),
+    "recovery-crm": (
+        {"observed": REPLICATES, "certified": STATED},
+        typed(observed__values="9.1\r\n9.4\r\n9.2") | typed_stated("certified."),
+    ),
+    "recovery-spike": (
+        {"observed": REPLICATES, "spike": STATED, "native": {"mean": 1, "sd": 0.1, "n": 3}},
+        typed(observed__values="9.1 9.4 9.2", native__mean="1", native__sd="0.1", native__n="3")
+        | typed_stated("spike."),
+    ),
+    "recovery-spread": ({"recoveries": [0.95, 0.981, 1.02]}, typed(recoveries="95; 98.1 %; 102")),
+    "recovery-overall": (
+        {"recovery": 0.9, "u": 0.02, "corrected": True, "u_rs": 0.01, "dof": 9},
+        typed(recovery="90", u="2", corrected="on", u_rs="1", dof="9"),
+    ),
+    "stated-value": (STATED, typed_stated()),
+    "other-source": (STATED | {"sensitivity": 2}, typed_stated() | typed(sensitivity="2")),
+    "spike-preparation": (
+        {"unit": "mg/L", "steps": [STATED | {"role": "stock", "unit": "g/L"}]},
+        typed(unit="mg/L", **{"steps-0-role": "stock", "steps-0-unit": "g/L"})
+        | typed_stated("steps-0-"),
+    ),
+    "ruggedness": (
+        {
+            "results": [5, 5.1, 5, 5, 4, 4, 4.2, 4],
+            "sd": 0.1,
+            "dof": 9,
+            "factors": [
+                {
+                    "name": "t",
+                    "tested_change": 2,
+                    "routine_change": 1,
+                    "follow_up": [[1, 5], [2, 4.5], [3, 4.1]],
+                }
+            ],
+        },
+        typed(results="5 5.1 5 5 4 4 4.2 4", sd="0.1", dof="9")
+        | cells(
+            "factors",
+            ["name", "tested_change", "routine_change", "follow_up"],
+            [["t", 2, 1, "1 5; 2 4.5; 3 4.1"]],
+        ),
+    ),
+    "budget": (
+        {
+            "components": [
+                {"name": "P", "u": 0.2, "basis": "absolute", "dof": 5},
+                {"name": "R", "u": 0.05, "basis": "relative"},
+            ],
+            "levels": [1, 10],
+            "k": "t",
+        },
+        typed(levels="1; 10", k="t")
+        | cells(
+            "components",
+            ["name", "u", "basis", "dof"],
+            [["P", 0.2, "absolute", 5], ["R", 5, "relative"]],
+        ),
+    ),
+    "rounding": (
+        {"value": 9.6123, "U": 0.996, "unit": "g"},
+        typed(value="9.6123", U="0.996", unit="g"),
+    ),
+    "conformity": (
+        {"value": 13.6, "u": 1.8, "lower": 12.5, "upper": 16.3, "rule": "non-binary"},
+        typed(value="13.6", u="1.8", lower="12.5", upper="16.3", rule="non-binary"),
+    ),
+}
