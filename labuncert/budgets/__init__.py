@@ -1,0 +1,1 @@
+"""Budgets, their sign-off and proforma, and applying them to results."""

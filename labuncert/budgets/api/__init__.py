@@ -1,0 +1,1 @@
+"""REST routes for budgets, revisions and results."""

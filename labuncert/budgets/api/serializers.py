@@ -1,0 +1,188 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from labuncert.budgets.comparison import has_moved
+from labuncert.budgets.draft.build import drafts
+from labuncert.budgets.draft.state import Draft
+from labuncert.budgets.models import Budget, Component, Decision, Revision, State
+from labuncert.budgets.services.budgets import MOST_COMPONENTS
+from labuncert.calc import budget as combined
+from labuncert.calc.working import Caution, Step
+from labuncert.catalog.serializers import MethodField, NamesField
+from labuncert.core.api.serializers import (
+    IdField,
+    NumberField,
+    RecordSerializer,
+    RowSerializer,
+    Strict,
+    rows,
+)
+from labuncert.core.models import STATED_FIELDS
+from labuncert.studies.serializers import NameField
+
+
+@extend_schema_field({"oneOf": [{"type": "number"}, {"type": "string", "enum": ["t"]}]})
+class CoverageField(serializers.Field):
+    """The service checks it."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        return data
+
+    def to_representation(self, value: Any) -> Any:
+        return value
+
+
+class BudgetMethodField(MethodField):
+    def get_attribute(self, instance: Budget) -> Any:
+        return instance.analyte.method
+
+
+def _shaped(shape: Any, **options: Any) -> Any:
+    """A read-only field whose schema is a calculation's result."""
+
+    @extend_schema_field(shape)
+    class Shaped(serializers.ReadOnlyField):
+        pass
+
+    return Shaped(**options)
+
+
+class BudgetComponentSerializer(RowSerializer):
+    class Meta:
+        model = Component
+        fields = [
+            "study",
+            "group",
+            "left_out",
+            "name",
+            *STATED_FIELDS,
+            "basis",
+            "sensitivity",
+            "reference",
+        ]
+
+
+class FaultSerializer(serializers.Serializer):
+    code = serializers.CharField()
+    message = serializers.CharField()
+    study = serializers.IntegerField(source="study.pk", allow_null=True)
+
+
+class FiguresSerializer(serializers.Serializer):
+    """What a budget's data give now."""
+
+    result = _shaped(combined.Combined, allow_null=True, help_text="Null while there are `faults`.")
+    faults = FaultSerializer(many=True, read_only=True)
+    warnings = serializers.ListField(child=_shaped(Caution), read_only=True)
+    steps = serializers.ListField(child=_shaped(Step), read_only=True)
+    components_used = serializers.ListField(child=_shaped(combined.Component), read_only=True)
+    corrected_by = serializers.FloatField(read_only=True, allow_null=True)
+    data_changed = serializers.BooleanField(
+        read_only=True, help_text="Whether the draft differs from the revision in force."
+    )
+
+
+def _figures(draft: Draft) -> dict[str, Any]:
+    outcome, rule, in_force = draft.outcome, draft.rule, draft.budget.in_force
+    workings = [part.working for part in (draft.recovery, outcome) if part and outcome]
+    return {
+        "result": outcome.result.model_dump() if outcome else None,
+        "faults": draft.faults,
+        "warnings": [caution.model_dump() for caution in draft.cautions],
+        "steps": [step.model_dump() for working in workings for step in working.steps],
+        "components_used": [c.model_dump() for c in rule.components] if rule else [],
+        "corrected_by": rule.factor if rule and draft.budget.corrected else None,
+        "data_changed": bool(in_force and has_moved(in_force, draft)),
+    }
+
+
+class BudgetListSerializer(serializers.ListSerializer):
+    def to_representation(self, data: Any) -> list[Any]:
+        return [self.child.to_representation(draft) for draft in drafts(data)]  # type: ignore[union-attr]
+
+
+class BudgetSerializer(RecordSerializer, FiguresSerializer):
+    method = BudgetMethodField()
+    analyte = NameField(help_text="Its name.")
+    matrices = NamesField(help_text="Names. With none, it holds for the method's matrices.")
+    levels = serializers.ListField(
+        child=NumberField(), required=False, max_length=combined.MOST_LEVELS
+    )
+    k = CoverageField(required=False, help_text='A number, or "t" for Student\'s t at 95 %.')
+    components = rows(
+        BudgetComponentSerializer, MOST_COMPONENTS, help_text="By default, every study."
+    )
+    state = serializers.ChoiceField(["draft", *State.values], read_only=True)
+    revision_in_force = serializers.IntegerField(
+        source="in_force.pk", read_only=True, allow_null=True, help_text="A revision's id."
+    )
+
+    class Meta:
+        model = Budget
+        list_serializer_class = BudgetListSerializer
+        fields = [
+            *("method", "analyte", "name", "matrices", "range_low", "range_high", "levels", "k"),
+            *("corrected", "recovery_dof", "widen_corrected", "notes", "components"),
+            *("state", "revision_in_force", *FiguresSerializer._declared_fields),
+        ]
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        draft = instance if isinstance(instance, Draft) else drafts([instance])[0]
+        vars(draft.budget).update(_figures(draft))
+        return super().to_representation(draft.budget)
+
+
+class MakeBudgetsSerializer(Strict):
+    corrected = serializers.BooleanField(required=False, help_text="For the new budgets.")
+    k = CoverageField(required=False, help_text="For the new budgets.")
+
+
+class DecisionSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Decision
+        fields = ["action", "by", "signature", "at", "comment", "review_date"]
+
+
+class RevisionSerializer(serializers.ModelSerializer):
+    method = serializers.CharField(source="budget.analyte.method.ref")
+    analyte = serializers.CharField(source="budget.analyte.name")
+    state = serializers.ChoiceField(State.values)
+    review_date = serializers.DateField(allow_null=True)
+    decisions = DecisionSerializer(many=True)
+
+    class Meta:
+        model = Revision
+        exclude = ["content_json"]
+
+
+class RevisionContentSerializer(RevisionSerializer):
+    content = serializers.DictField(help_text="Its canonical JSON hashes to `fingerprint`.")
+
+
+class CommentSerializer(Strict):
+    comment = serializers.CharField(required=False, allow_blank=True, max_length=2000, default="")
+
+
+class ApprovalSerializer(CommentSerializer):
+    password = serializers.CharField(write_only=True, trim_whitespace=False, max_length=500)
+    review_date = serializers.DateField(required=False)
+
+
+class SubmitManySerializer(CommentSerializer):
+    budgets = IdField(many=True, queryset=Budget.objects.all())
+
+
+class ManyRevisionsSerializer(CommentSerializer):
+    revisions = IdField(many=True, queryset=Revision.objects.all())
+
+
+class ApproveManySerializer(ApprovalSerializer, ManyRevisionsSerializer):
+    pass
+
+
+class BandSerializer(serializers.Serializer):
+    intercept_min = serializers.CharField()
+    intercept_max = serializers.CharField()
+    errorvalue = serializers.CharField(help_text="U in the budget's unit, or with a trailing %.")

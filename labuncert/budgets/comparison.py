@@ -1,0 +1,77 @@
+"""Sets two versions of a budget side by side: revisions, drafts, or one of each."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from labuncert.audit.changes import Change, changes
+from labuncert.budgets.draft.build import draft_of, with_parts
+from labuncert.budgets.draft.state import Draft
+from labuncert.budgets.models import Budget, Revision
+from labuncert.budgets.rule import Rule
+from labuncert.calc import units
+from labuncert.calc.errors import Invalid
+
+
+def has_moved(revision: Revision, draft: Draft) -> bool:
+    """Whether the data, or the software's figures from the same data, differ from the revision."""
+    if draft.rule is None or changes(revision.content["inputs"], draft.inputs):
+        return True
+    old, new = revision.rule, draft.rule
+    return not all(math.isclose(old.expanded(x), new.expanded(x)) for x in (old.low, old.high))
+
+
+@dataclass(frozen=True)
+class Side:
+    key: str  # as "revision:3" or "budget:7"
+    title: str
+    budget: Budget
+    inputs: dict[str, Any]
+    rule: Rule | None  # None for a draft with no figures
+    levels: list[float]
+    revision: Revision | None = None
+
+
+def side(key: str, field: str) -> Side:
+    kind, _, number = key.partition(":")
+    pk = int(number) if number.isascii() and number.isdigit() and len(number) < 19 else 0
+    if kind == "revision" and (revision := Revision.objects.filter(pk=pk).first()):
+        content, title = revision.content, f"{revision} ({revision.state})"
+        levels = [level["level"] for level in content["result"]["levels"]]
+        return Side(key, title, revision.budget, content["inputs"], revision.rule, levels, revision)
+    if kind == "budget" and (budget := with_parts().filter(pk=pk).first()):
+        draft = draft_of(budget)
+        levels = [level.level for level in draft.outcome.result.levels] if draft.outcome else []
+        return Side(key, f"{budget}, draft", budget, draft.inputs, draft.rule, levels)
+    raise Invalid(field, "Name a revision as revision:ID, or a budget's draft as budget:ID.")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    unit: str
+    levels: list[dict[str, Any]]  # level, and each side's U where its range covers it
+    components: list[dict[str, Any]]  # name, and each side's component
+    changes: list[Change]
+
+
+def compare(first: Side, second: Side) -> Comparison:
+    unit = next((s.rule.unit for s in (first, second) if s.rule), "")
+    factors = [units.conversion(s.rule.unit, unit) if s.rule else None for s in (first, second)]
+    sides = list(zip(("first", "second"), (first, second), factors, strict=True))
+    levels = sorted({float(f"{x * f:.12g}") for _, s, f in sides if f for x in s.levels})
+
+    def expanded(rule: Rule | None, factor: float | None, level: float) -> float | None:
+        covered = rule and factor and rule.covers(level / factor)
+        return rule.expanded(level / factor) * factor if rule and factor and covered else None
+
+    components: dict[str, dict[str, Any]] = {}
+    for name, one, _ in sides:
+        for component in one.rule.components if one.rule else ():
+            row = components.setdefault(component.name, {"first": None, "second": None})
+            row[name] = component.model_dump(include={"u", "basis", "dof"})
+    return Comparison(
+        unit,
+        [{"level": x, **{name: expanded(s.rule, f, x) for name, s, f in sides}} for x in levels],
+        [{"name": name, **row} for name, row in components.items()],
+        changes(first.inputs, second.inputs),
+    )

@@ -1,0 +1,1 @@
+"""A budget as its data stand now."""

@@ -1,0 +1,91 @@
+"""Works a budget out from its data."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from django.db.models import QuerySet
+
+from labuncert.accounts.models import Laboratory
+from labuncert.budgets.draft import scope, vam
+from labuncert.budgets.draft.gathering import gather
+from labuncert.budgets.draft.state import Draft
+from labuncert.budgets.models import Budget
+from labuncert.budgets.rule import Rule
+from labuncert.calc.budget import Component
+from labuncert.calc.errors import Invalid
+from labuncert.calc.kinds import calculate
+from labuncert.studies.shelf import Shelf
+from labuncert.ui.figures import figure
+
+
+def with_parts(budgets: QuerySet[Budget] | None = None) -> QuerySet[Budget]:
+    """Budgets with all that `drafts` reads from them."""
+    return (
+        (Budget.objects.all() if budgets is None else budgets)
+        .select_related("analyte__method")
+        .prefetch_related("matrices", "analyte__method__matrices", "components", "revisions")
+    )
+
+
+def drafts(budgets: Iterable[Budget], shelf: Shelf | None = None) -> list[Draft]:
+    budgets = list(budgets)
+    if not budgets:
+        return []
+    shelf = shelf or Shelf({budget.analyte for budget in budgets})
+    round_up = Laboratory.current().round_up
+    return [_build(budget, shelf, round_up) for budget in budgets]
+
+
+def draft_of(budget: Budget) -> Draft:
+    return drafts([budget])[0]
+
+
+def _build(budget: Budget, shelf: Shelf, round_up: bool) -> Draft:
+    draft = Draft(budget)
+    gather(draft, shelf)
+    draft.inputs["round_up"] = round_up
+    try:
+        vam.add_terms(draft)
+        if not draft.faults and (ends := scope.settle_range(draft)):
+            _combine(draft, *ends, round_up)
+    except Invalid as error:
+        draft.fail("invalid", f"The components cannot be combined. {error}")
+    draft.cautions = list(dict.fromkeys(draft.cautions))
+    return draft
+
+
+def _components(draft: Draft) -> list[dict[str, object]]:
+    seen: Counter[str] = Counter()
+    components: list[dict[str, object]] = []
+    for term in draft.terms:
+        seen[term.name] += 1
+        name = term.name if seen[term.name] == 1 else f"{term.name} ({seen[term.name]})"
+        # Studies hold uncorrected results, so a correction scales their absolute terms too.
+        u = term.u / draft.factor if term.basis == "absolute" else term.u
+        components.append({"name": name, "u": u, "basis": term.basis, "dof": term.dof})
+    return components
+
+
+def _combine(draft: Draft, low: float, high: float, round_up: bool) -> None:
+    analyte, components = draft.analyte, _components(draft)
+    shared = {"k": draft.budget.k, "unit": analyte.unit, "round_up": round_up}
+    levels = scope.settle_levels(draft, low, high)
+    draft.outcome = calculate("budget", {"components": components, "levels": levels, **shared})
+    draft.cautions += draft.outcome.working.warnings
+    draft.rule = Rule(
+        low=low,
+        high=high,
+        loq=analyte.loq,
+        matrices=[matrix.name for matrix in draft.matrices],
+        matrix_ids=[matrix.pk for matrix in draft.matrices],
+        factor=draft.factor,
+        components=[Component.model_validate(component) for component in components],
+        **shared,
+    )
+    worst = max(level.U_relative or 0 for level in draft.outcome.result.levels)
+    if analyte.target_u and worst > analyte.target_u:
+        draft.warn(
+            "over_target",
+            f"U reaches {figure(worst, 'fraction', figures=3)}, which is over the target of "
+            f"{figure(analyte.target_u, 'fraction')}.",
+        )

@@ -1,0 +1,92 @@
+"""Collects a budget's components, and names each one that cannot be used."""
+
+from labuncert.budgets.draft.state import Draft, Use
+from labuncert.budgets.models import Component
+from labuncert.calc.errors import Invalid
+from labuncert.core.models import field_values
+from labuncert.studies import shelf as shelves
+from labuncert.studies.kinds import STUDY_KINDS
+from labuncert.studies.kinds.base import Family, Finding
+from labuncert.studies.kinds.other import stated_term
+from labuncert.studies.models import Study
+from labuncert.studies.shelf import Shelf
+
+
+def gather(draft: Draft, shelf: Shelf) -> None:
+    components = list(draft.budget.components.all())
+    for component in components:
+        if component.study_id:
+            component.study = shelf.study(component.study_id)
+    used = [c.study for c in components if c.study and not c.left_out]
+    pooled = {
+        source.pk
+        for study in used
+        if _family(study) == Family.PRECISION and shelf.covers(study, draft.analyte)
+        for source in shelf.contents[study.pk].draws_on
+        if _family(source) == Family.PRECISION
+    }
+    studies: dict[str, object] = {}
+    for component in components:
+        study = component.study
+        if component.left_out:
+            draft.left_out.append((study.name if study else component.name, component.left_out))
+        elif study is None:
+            _add_stated(draft, component)
+        elif study.pk not in pooled:  # it counts through the study that pools it
+            _add_study(draft, shelf, component, study)
+            studies[study.name] = shelves.inputs(shelf.data(study, draft.analyte))
+    known = {component.study_id for component in components} | pooled
+    for study in shelf.studies(draft.analyte):
+        if study.pk not in known and shelf.covers(study, draft.analyte):
+            draft.warn("study_not_used", f"The study “{study}” is not part of this budget.")
+    _record_inputs(draft, studies)
+
+
+def _family(study: Study) -> Family:
+    return STUDY_KINDS[study.kind].family
+
+
+def _add_stated(draft: Draft, component: Component) -> None:
+    try:
+        finding = stated_term(component.name, component.as_input(), component.reference)
+    except Invalid as error:
+        draft.fail("invalid_component", f"“{component.name}” cannot be computed. {error}")
+    else:
+        draft.uses.append(Use(component, Family.OTHER, finding))
+
+
+def _add_study(draft: Draft, shelf: Shelf, component: Component, study: Study) -> None:
+    whole = shelf.assess(study, draft.analyte)
+    if whole.status == "not_studied":
+        draft.left_out.append((study.name, "This analyte was not part of the study."))
+        return
+    assessment = whole.part(component.group) if whole.parts or whole.finding else whole
+    if study.archived:
+        draft.fail(
+            "study_archived", f"The study “{study}” is archived. Restore it or leave it out.", study
+        )
+    elif assessment.finding is None:
+        verdict = "is unfinished" if assessment.status == "unfinished" else "cannot be computed"
+        message = f"The study “{study}” {verdict}. {assessment.message}"
+        draft.fail(f"study_{assessment.status}", message, study)
+    else:
+        data = shelf.data(study, draft.analyte)
+        draft.uses.append(Use(component, _family(study), assessment.finding, data))
+        _pass_on_warnings(draft, study, assessment.finding)
+
+
+def _pass_on_warnings(draft: Draft, study: Study, finding: Finding) -> None:
+    for caution in finding.outcome.working.warnings:
+        draft.warn(caution.code, f"{study}: {caution.message}")
+    for source, found in finding.sources:
+        _pass_on_warnings(draft, source, found)
+
+
+def _record_inputs(draft: Draft, studies: dict[str, object]) -> None:
+    analyte = draft.analyte
+    draft.inputs = {
+        "method": field_values(analyte.method, omit=["version", "archived"]),
+        "analyte": field_values(analyte, omit=["version", "archived", "method", "lims_code"]),
+        "budget": draft.budget.snapshot() | {"matrices": [m.name for m in draft.matrices]},
+        "studies": studies,
+    }

@@ -1,0 +1,69 @@
+"""The range that a budget holds for, and whether its studies reach that far."""
+
+from collections.abc import Iterator
+
+from labuncert.budgets.draft.state import Draft
+from labuncert.calc import rounding
+from labuncert.studies.kinds.base import Family, Finding, SampleLine
+from labuncert.studies.models import Study
+from labuncert.ui.figures import span
+
+# How far beyond the levels studied a range may reach before that is worth a warning.
+REACH = 2
+
+
+def sample_lines(
+    study: Study | None, finding: Finding
+) -> Iterator[tuple[Study | None, SampleLine]]:
+    """A finding's samples, or those of the studies that it pools."""
+    yield from ((study, line) for line in finding.samples)
+    for source, found in finding.sources:
+        yield from sample_lines(source, found)
+
+
+def _first(*values: float | None) -> float | None:
+    return next((value for value in values if value is not None), None)
+
+
+def settle_range(draft: Draft) -> tuple[float, float] | None:
+    budget, analyte = draft.budget, draft.analyte
+    studied = [
+        float(rounding.plain(level, 3))
+        for use in draft.of(Family.PRECISION)
+        for _, line in sample_lines(use.study, use.finding)
+        for level in line.levels
+    ]
+    stated = (
+        _first(budget.range_low, analyte.range_low),
+        _first(budget.range_high, analyte.range_high),
+    )
+    low, high = (
+        _first(stated[0], min(studied, default=None)),
+        _first(stated[1], max(studied, default=None)),
+    )
+    if low is None or high is None or low > high:
+        draft.fail("no_range", "The budget needs a range: give both its ends, the lower first.")
+        return None
+    words = span(low, high, analyte.unit)
+    if None in stated:
+        draft.warn(
+            "range_from_studies",
+            f"No full range is stated, so the budget holds only for what was studied: {words}.",
+        )
+    if studied and (low < min(studied) / REACH or high > max(studied) * REACH) and min(studied) > 0:
+        draft.warn(
+            "range_beyond_studies",
+            f"The range ({words}) reaches well beyond the levels of the precision study "
+            f"({span(min(studied), max(studied), analyte.unit)}).",
+        )
+    return low, high
+
+
+def settle_levels(draft: Draft, low: float, high: float) -> list[float]:
+    if levels := [level for level in draft.budget.levels if low <= level <= high]:
+        return levels
+    if low == 0 and draft.analyte.loq and draft.analyte.loq < high:
+        low = draft.analyte.loq
+    wide = low > 0 and high > 10 * low
+    middle = float(rounding.plain((low * high) ** 0.5 if wide else (low + high) / 2, 2))
+    return sorted({low, high, middle if low < middle < high else low})

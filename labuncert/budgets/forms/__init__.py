@@ -1,0 +1,1 @@
+"""Forms for budgets, sign-off and results."""

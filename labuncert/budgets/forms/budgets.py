@@ -1,0 +1,126 @@
+from functools import cached_property
+from typing import Any
+
+from django import forms
+
+from labuncert.budgets.models import Budget, Component
+from labuncert.studies.models import Study
+from labuncert.studies.shelf import Shelf
+from labuncert.ui.fields import CoverageField, NumberListField
+from labuncert.ui.forms import RecordForm, model_columns, stated_columns, stored_rows
+from labuncert.ui.grid import Grid, GridColumn
+
+
+class BudgetForm(RecordForm):
+    levels = NumberListField(
+        label="Levels to state U at",
+        help_text="Such as 5; 7.5; 10. If empty, the ends and the middle of the range.",
+    )
+    k = CoverageField(
+        label="Coverage factor k", help_text="A number, or t for Student's t at 95 %."
+    )
+
+    class Meta(RecordForm.Meta):
+        model = Budget
+        fields = [
+            *("name", "range_low", "range_high", "levels", "k", "recovery_dof"),
+            *("corrected", "widen_corrected", "matrices", "notes"),
+        ]
+        widgets = {"matrices": forms.CheckboxSelectMultiple}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        budget = self.instance
+        self.initial["k"] = budget.k
+        for name in ("range_low", "range_high", "levels"):
+            self.fields[name].label = f"{self.fields[name].label} ({budget.analyte.unit})"
+        field: Any = self.fields["matrices"]
+        if offered := [*budget.analyte.method.matrices.all(), *self.initial.get("matrices", [])]:
+            field.queryset = field.queryset.filter(pk__in=[matrix.pk for matrix in offered])
+
+    @cached_property
+    def shelf(self) -> Shelf:
+        return Shelf([self.instance.analyte])
+
+    @cached_property
+    def studies(self) -> dict[int, Study]:
+        """In the order of their ids, so that a study added meanwhile moves no row."""
+        return {pk: contents.study for pk, contents in self.shelf.contents.items()}
+
+    def make_grids(self) -> list[Grid]:
+        stored = stored_rows(self.instance, "components")
+        columns = [
+            *model_columns(Component, "name"),
+            *stated_columns(Component),
+            *model_columns(Component, "basis", "sensitivity", "reference", "left_out"),
+        ]
+        stated = Grid(
+            "stated",
+            "Stated values, for this budget alone",
+            columns,
+            [row for row in stored if not row["study_id"]],
+            "From certificates, specifications or literature. A relative effect is u/value; an "
+            "absolute one is u × sensitivity, in the unit of the results. For a source that all "
+            "analytes share, add a study to the method.",
+            least_rows=3,
+            folded=True,
+        )
+        return [self._studies_grid(stored), stated] if self.studies else [stated]
+
+    def _studies_grid(self, stored: list[dict[str, Any]]) -> Grid:
+        analyte, held = self.instance.analyte, {row["study_id"]: row for row in stored}
+        rows = []
+        for study in self.studies.values():
+            row = held.get(study.pk, {})
+            default = (
+                not self.instance.pk and not study.archived and self.shelf.covers(study, analyte)
+            )
+            rows.append({**row, "used": not row["left_out"] if row else default})
+        groups = [
+            p.group.name for s in self.studies.values() for p in self.shelf.assess(s, analyte).parts
+        ]
+        columns = [GridColumn("used", forms.BooleanField(label="Used", required=False))]
+        if names := dict.fromkeys([*groups, *(row["group"] for row in stored if row["group"])]):
+            choices = [("", "Whole study"), *((name, name) for name in names)]
+            columns.append(
+                GridColumn(
+                    "group", forms.ChoiceField(label="Group", choices=choices, required=False)
+                )
+            )
+        return Grid(
+            "studies",
+            "Studies",
+            columns + model_columns(Component, "left_out"),
+            rows,
+            "To leave a study out, untick it and say why.",
+            row_names=[s.name + " (archived)" * s.archived for s in self.studies.values()],
+            row_heading="Study",
+        )
+
+    def clean(self) -> dict[str, Any]:
+        cleaned = super().clean()
+        if grid := self.grids.get("studies"):
+            # A group alone, left over from an unticked study, makes no component.
+            grid.cleaned = {i: r for i, r in grid.cleaned.items() if r["used"] or r.get("left_out")}
+            for index, row in grid.cleaned.items():
+                if row["used"] and row.get("left_out"):
+                    grid.add_error(index, "left_out", "Untick “Used”, or clear this reason.")
+        return cleaned
+
+    def values(self) -> dict[str, Any]:
+        values, studies = super().values(), list(self.studies.values())
+        rows = self.grids["studies"].cleaned.items() if studies else ()
+        components = [{**row, "study": studies[index]} for index, row in rows]
+        return values | {"components": components + values["stated"]}
+
+    def place(self, path: str, message: str) -> None:
+        head, *rest = path.split(".")
+        if head == "components" and rest:
+            count = len(self.grids["studies"].cleaned) if self.studies else 0
+            grid, index = (
+                ("studies", int(rest[0]))
+                if int(rest[0]) < count
+                else ("stated", int(rest[0]) - count)
+            )
+            path = ".".join([grid, str(index), *rest[1:]])
+        super().place(path, message)

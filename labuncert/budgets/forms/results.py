@@ -1,0 +1,69 @@
+"""Results pasted into a page, for `lims.evaluate`."""
+
+from typing import Any
+
+from django import forms
+
+from labuncert.budgets.models import State
+from labuncert.calc.conformity import RULES
+from labuncert.catalog.models import Method
+from labuncert.core.models import filled
+from labuncert.tables.numbers import decimal_mark
+from labuncert.ui.fields import NumberField
+from labuncert.ui.forms import PlainForm
+from labuncert.ui.grid import Grid, GridColumn
+
+_COLUMNS = {
+    "id": "Sample",
+    "analyte": "Analyte",
+    "value": "Result",
+    "unit": "Unit",
+    "matrix": "Matrix",
+    "lower": "Lower limit",
+    "upper": "Upper limit",
+    "measured_at": "Measured (YYYY-MM-DD)",
+}
+
+
+class ResultsForm(PlainForm):
+    method = forms.ModelChoiceField(
+        Method.objects.filter(
+            analytes__budgets__revisions__decisions__action=State.APPROVED
+        ).distinct(),
+        to_field_name="ref",
+        empty_label="Choose…",
+        help_text="Those with an approved budget.",
+    )
+    rule = forms.ChoiceField(
+        label="Decision rule", choices=RULES, help_text="For rows with a limit."
+    )
+    guard = NumberField(label="Guard band, in multiples of U", initial=1.0)
+    already_corrected = forms.BooleanField(
+        label="The results are already corrected for recovery", required=False
+    )
+
+    def make_grids(self) -> list[Grid]:
+        # All text: a bad cell gets its own row's message, and the other rows are still answered.
+        columns = [
+            GridColumn(
+                key, forms.CharField(label=label, required=False), suggestions=f"{key}-names"
+            )
+            for key, label in _COLUMNS.items()
+        ]
+        hint = (
+            "Paste or type them. Only the analyte and the result are needed, and an empty analyte "
+            "repeats the one above. A date picks the revision that was in force then."
+        )
+        return [Grid("results", "Results", columns, help=hint, least_rows=6)]
+
+    def rows(self) -> tuple[list[dict[str, Any]], str | None]:
+        """The rows, and the decimal mark that they use."""
+        shared = {**self.cleaned_data, "method": self.cleaned_data["method"].ref}
+        rows, analyte = [], ""
+        for row in self.grids["results"].rows():
+            analyte = row["analyte"] or analyte
+            rows.append(filled({**shared, **row, "analyte": analyte}))
+        numbers = (
+            row.get(key, "").lstrip("<> ") for row in rows for key in ("value", "lower", "upper")
+        )
+        return rows, decimal_mark(numbers)

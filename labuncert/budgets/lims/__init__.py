@@ -1,0 +1,1 @@
+"""Approved budgets applied to results."""

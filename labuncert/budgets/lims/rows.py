@@ -1,0 +1,131 @@
+"""Reads one row of `results/evaluate/`. Plain checks, since there may be 100,000 rows."""
+
+import datetime
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from labuncert.calc.conformity import RULES
+from labuncert.calc.inputs import checked_number
+from labuncert.tables.numbers import read_number
+
+FIELDS = frozenset(
+    [
+        "id",
+        "method",
+        "analyte",
+        "value",
+        "matrix",
+        "unit",
+        "measured_at",
+        "already_corrected",
+        "lower",
+        "upper",
+        "rule",
+        "guard",
+    ]
+)
+_QUALIFIED = re.compile(r"([<≤>≥])=?\s*(.*)")
+_NOT_FOUND = re.compile(r"n\.?\s?[dq]\.?|not detected|bdl|bql|bloq", re.IGNORECASE)
+
+
+class Refused(Exception):
+    """A row that gets no uncertainty."""
+
+    def __init__(self, status: str, message: str, text: str | None = None) -> None:
+        super().__init__(message)
+        self.status, self.message, self.text = status, message, text
+
+
+@dataclass(slots=True)
+class Row:
+    method: str
+    analyte: str
+    value: float | None
+    qualifier: str  # "<", ">" or empty
+    matrix: str
+    unit: str
+    measured_at: datetime.datetime | None
+    already_corrected: bool
+    lower: float | None
+    upper: float | None
+    rule: str
+    guard: float
+
+
+def _text(raw: dict[str, Any], name: str, *, required: bool = False) -> str:
+    value = raw.get(name)
+    if value is None or value == "":
+        if required:
+            raise Refused("invalid", f"{name}: this is required.")
+        return ""
+    if not isinstance(value, str) or len(value) > 200:
+        raise Refused("invalid", f"{name}: expected text of at most 200 characters.")
+    return value.strip()
+
+
+def _number(value: Any, name: str, mark: str | None) -> float | None:
+    if value is None or value == "":
+        return None
+    try:
+        if isinstance(value, str):
+            return read_number(value, mark)
+        if type(value) not in (int, float):
+            raise ValueError("expected a number.")
+        return checked_number(float(value))
+    except (ValueError, OverflowError) as error:
+        raise Refused("invalid", f"{name}: {error}") from None
+
+
+def _value(given: Any, mark: str | None) -> tuple[float | None, str]:
+    if isinstance(given, str):
+        if _NOT_FOUND.fullmatch(given.strip()):
+            return None, "<"
+        if match := _QUALIFIED.fullmatch(given.strip()):
+            qualifier = "<" if match[1] in "<≤" else ">"
+            return None if match[2].isalpha() else _number(match[2], "value", mark), qualifier
+    if (value := _number(given, "value", mark)) is None:
+        raise Refused("invalid", "value: this is required.")
+    return value, ""
+
+
+def _moment(text: str, zone: datetime.tzinfo) -> datetime.datetime:
+    """A bare date means the end of that day, and a bare time is the laboratory's."""
+    try:
+        moment = datetime.datetime.fromisoformat(text)
+        if len(text) <= len("2000-01-31"):
+            moment = datetime.datetime.combine(moment, datetime.time.max)
+        return (moment if moment.tzinfo else moment.replace(tzinfo=zone)).astimezone(datetime.UTC)
+    except (ValueError, OverflowError):
+        raise Refused("invalid", "measured_at: use ISO 8601, such as 2026-03-14T09:30.") from None
+
+
+def read_row(raw: Any, zone: datetime.tzinfo, mark: str | None) -> Row:
+    if not isinstance(raw, dict):
+        raise Refused("invalid", "A row must be an object.")
+    if not FIELDS.issuperset(raw):
+        raise Refused("invalid", f"{min(set(raw) - FIELDS)[:100]}: unknown field.")
+    corrected = raw.get("already_corrected")
+    if corrected is not None and not isinstance(corrected, bool):
+        raise Refused("invalid", "already_corrected: expected true or false.")
+    when, guard = _text(raw, "measured_at"), _number(raw.get("guard"), "guard", mark)
+    row = Row(
+        _text(raw, "method", required=True),
+        _text(raw, "analyte", required=True),
+        *_value(raw.get("value"), mark),
+        _text(raw, "matrix"),
+        _text(raw, "unit"),
+        _moment(when, zone) if when else None,
+        bool(corrected),
+        _number(raw.get("lower"), "lower", mark),
+        _number(raw.get("upper"), "upper", mark),
+        _text(raw, "rule") or "simple",
+        1.0 if guard is None else guard,
+    )
+    if row.rule not in RULES:
+        raise Refused("invalid", f"rule: use one of {', '.join(RULES)}.")
+    if row.guard < 0:
+        raise Refused("invalid", "guard: it cannot be negative.")
+    if row.lower is not None and row.upper is not None and row.lower > row.upper:
+        raise Refused("invalid", "upper: the upper limit is below the lower limit.")
+    return row

@@ -1,0 +1,110 @@
+"""What goes into a budget. Its figures are never stored: a draft follows its data."""
+
+from typing import TYPE_CHECKING, Any
+
+from django.db import models
+
+from labuncert.catalog.models import Analyte, Matrix
+from labuncert.core.models import Record, Snapshot, StatedValue, field_values, filled, number
+from labuncert.studies.models import Study
+
+if TYPE_CHECKING:
+    from labuncert.budgets.models.revisions import Revision
+
+
+class Budget(Record):
+    analyte = models.ForeignKey(Analyte, models.PROTECT, related_name="budgets")
+    name = models.CharField(
+        max_length=200, blank=True, help_text="Only to tell one analyte's budgets apart."
+    )
+    matrices = models.ManyToManyField(
+        Matrix, blank=True, help_text="With none ticked, it holds for the method's matrices."
+    )
+    range_low = number("range from", "If empty, the analyte's range, or else the levels studied.")
+    range_high = number("range to")
+    levels = models.JSONField(default=list, blank=True)  # at which the proforma states U
+    coverage = models.FloatField(null=True, blank=True, default=2.0)  # None for Student's t
+    corrected = models.BooleanField(
+        "results are corrected for recovery",
+        default=False,
+        help_text="Tick this if the method divides each result by the mean recovery.",
+    )
+    recovery_dof = number(
+        "degrees of freedom of the recovery",
+        "If given, the recovery is tested against Student's t and not against k.",
+    )
+    widen_corrected = models.BooleanField(
+        "widen a corrected recovery by t/1.96",
+        default=False,
+        help_text="As Barwick and Ellison (1999), eqn. 21. Needs the degrees of freedom.",
+    )
+    notes = models.TextField(blank=True, max_length=5000, help_text="Printed on the proforma.")
+
+    class Meta:
+        ordering = ["analyte_id", "id"]
+
+    def __str__(self) -> str:
+        return f"{self.analyte.method}: {self.label}"
+
+    @property
+    def label(self) -> str:
+        return f"{self.analyte.name}, {self.name}" if self.name else self.analyte.name
+
+    @property
+    def k(self) -> float | str:
+        return "t" if self.coverage is None else self.coverage
+
+    @property
+    def latest(self) -> "Revision | None":
+        return max(self.revisions.all(), key=lambda revision: revision.number, default=None)
+
+    @property
+    def in_force(self) -> "Revision | None":
+        return next((r for r in self.revisions.all() if r.state == "approved"), None)
+
+    @property
+    def state(self) -> str:
+        return self.latest.state if self.latest else "draft"
+
+    def snapshot(self) -> Snapshot:
+        return field_values(self, omit=["version", "coverage"]) | {
+            "k": self.k,
+            "matrices": [matrix.name for matrix in self.matrices.all()],
+            "components": {str(part): part.snapshot() for part in self.components.all()},
+        }
+
+
+class Component(StatedValue):
+    """A study that a budget uses, or a value stated for this budget alone."""
+
+    budget = models.ForeignKey(Budget, models.CASCADE, related_name="components")
+    study = models.ForeignKey(Study, models.PROTECT, null=True, blank=True, related_name="+")
+    group = models.CharField(max_length=200, blank=True, help_text="Of a study that is split.")
+    name = models.CharField("source", max_length=200, blank=True)
+    basis = models.CharField(
+        "effect",
+        max_length=10,
+        choices={"relative": "Relative", "absolute": "Absolute"},
+        default="relative",
+    )
+    sensitivity = number("sensitivity", "1 if empty.")
+    reference = models.CharField("taken from", max_length=500, blank=True)
+    left_out = models.CharField("left out because", max_length=500, blank=True)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(fields=["budget", "study"], name="study_once")]
+
+    def __str__(self) -> str:
+        return f"study {self.study}" if self.study else self.name
+
+    def as_input(self) -> dict[str, Any]:
+        """The input of the kind `other-source`."""
+        return filled({**self.stated(), "basis": self.basis, "sensitivity": self.sensitivity})
+
+    def snapshot(self) -> Snapshot:
+        if self.study_id:
+            return filled(
+                {"used": not self.left_out, "group": self.group, "left_out": self.left_out}
+            )
+        return filled(field_values(self, omit=["budget", "study", "name"]))

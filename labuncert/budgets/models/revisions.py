@@ -1,0 +1,120 @@
+"""What is signed. Triggers refuse UPDATE and DELETE on all three tables."""
+
+import datetime
+import json
+from functools import cached_property, lru_cache
+from typing import Any
+
+from django.db import models
+from django.urls import reverse
+
+from labuncert.budgets.models.budgets import Budget
+from labuncert.budgets.rule import Rule
+
+
+class State(models.TextChoices):
+    SUBMITTED = "submitted"
+    APPROVED = "approved"
+    RETURNED = "returned"
+    SUPERSEDED = "superseded"
+    WITHDRAWN = "withdrawn"
+
+
+class RevisionManager(models.Manager["Revision"]):
+    def get_queryset(self) -> models.QuerySet["Revision"]:
+        return super().get_queryset().defer("content_json").prefetch_related("decisions")
+
+    def in_state(self, state: str) -> models.QuerySet["Revision"]:
+        newest = Decision.objects.filter(revision=models.OuterRef("pk")).order_by("-id")
+        rows = self.annotate(now=models.Subquery(newest.values("action")[:1]))
+        return rows.filter(now=None if state == State.SUBMITTED else state)
+
+
+class Revision(models.Model):
+    """A frozen copy of a budget that needs no other record to be read."""
+
+    budget = models.ForeignKey(Budget, models.PROTECT, related_name="revisions")
+    number = models.PositiveIntegerField()
+    content_json = models.TextField()  # canonical, so that its hash can be repeated
+    fingerprint = models.CharField(max_length=64)  # the SHA-256 of `content_json`
+    submitted_by = models.CharField(max_length=150)
+    signature = models.CharField(max_length=310)
+    submitted_at = models.DateTimeField()
+    comment = models.TextField(blank=True)
+
+    objects = RevisionManager()
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [models.UniqueConstraint(fields=["budget", "number"], name="revision_number")]
+
+    def __str__(self) -> str:
+        return f"{self.budget}, revision {self.number}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("revision", args=[self.pk])
+
+    @cached_property
+    def content(self) -> dict[str, Any]:
+        return json.loads(self.content_json)
+
+    @property
+    def rule(self) -> Rule:
+        return _rule(self.pk, self.fingerprint)
+
+    @property
+    def state(self) -> str:
+        decisions = list(self.decisions.all())
+        return decisions[-1].action if decisions else State.SUBMITTED.value
+
+    @property
+    def approval(self) -> "Decision | None":
+        return next((d for d in self.decisions.all() if d.action == State.APPROVED), None)
+
+    @property
+    def review_date(self) -> datetime.date | None:
+        return self.approval.review_date if self.approval else None
+
+    @property
+    def period(self) -> tuple[datetime.datetime, datetime.datetime | None] | None:
+        """When it came into force, and when it ceased to be."""
+        if self.approval is None:
+            return None
+        last = list(self.decisions.all())[-1]
+        return self.approval.at, None if last.action == State.APPROVED else last.at
+
+
+@lru_cache(maxsize=20_000)
+def _rule(pk: int, fingerprint: str) -> Rule:
+    """Safe to keep: the fingerprint is part of the key, and a revision never changes."""
+    text = Revision._base_manager.values_list("content_json", flat=True).get(pk=pk)
+    return Rule.model_validate(json.loads(text)["rule"])
+
+
+class Decision(models.Model):
+    """What became of a revision. The newest decision is its state."""
+
+    revision = models.ForeignKey(Revision, models.PROTECT, related_name="decisions")
+    action = models.CharField(max_length=12, choices=State)
+    by = models.CharField(max_length=150)
+    signature = models.CharField(max_length=310)
+    at = models.DateTimeField()
+    comment = models.TextField(blank=True)
+    review_date = models.DateField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(fields=["revision", "action"], name="decided_once")]
+
+    def __str__(self) -> str:
+        return f"{self.action} by {self.by}"
+
+
+class Print(models.Model):
+    """The PDF/A of a revision, as made when it was approved."""
+
+    revision = models.OneToOneField(Revision, models.PROTECT, related_name="print")
+    pdf = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"PDF of {self.revision}"

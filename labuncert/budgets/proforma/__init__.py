@@ -1,0 +1,1 @@
+"""The Annex 5 proforma, as blocks and as a PDF."""

@@ -1,0 +1,172 @@
+"""The boxes of Annex 5 of LGC/VAM/1998/088, in its order."""
+
+from labuncert.budgets import wording
+from labuncert.budgets.draft.scope import sample_lines
+from labuncert.budgets.draft.state import Draft
+from labuncert.budgets.rule import Rule
+from labuncert.calc import rounding
+from labuncert.calc.budget import Combined
+from labuncert.studies.kinds.base import Family, SampleLine
+from labuncert.studies.models import Study
+from labuncert.ui import blocks
+from labuncert.ui.blocks import Block, column
+from labuncert.ui.figures import NOTHING, figure, span
+
+NOT_APPLICABLE = "Not applicable"
+NOT_EVALUATED = "Not evaluated"
+
+
+def who(study: Study | None) -> str:
+    parts = [study.analyst, str(study.date or "")] if study else []
+    return ", ".join(part for part in parts if part) or NOTHING
+
+
+def ratio(value: float) -> str:
+    """As the protocol prints it, and in per cent."""
+    return f"{rounding.significant(value, 3)} ({wording.percent(value)})"
+
+
+def _levels(line: SampleLine) -> str:
+    ends = [
+        float(rounding.plain(level, 5 if len(line.levels) == 1 else 3)) for level in line.levels
+    ]
+    return span(ends[0], ends[-1]) if len(ends) > 1 else figure(line.levels[0]) if ends else NOTHING
+
+
+def scope_boxes(draft: Draft, rule: Rule) -> list[Block]:
+    method = draft.analyte.method
+    holds = f"This budget holds for {draft.analyte.name}, {wording.scope(rule)}."
+    items = [("Scope", f"{method.scope}\n{holds}".strip())]
+    return [blocks.boxes(items + ([("Equation", method.equation)] if method.equation else []))]
+
+
+def precision(draft: Draft) -> list[Block]:
+    unit, use = draft.analyte.unit, draft.of(Family.PRECISION)[0]
+    columns = [
+        column("Matrix"),
+        column("Concentration", "number", unit),
+        column("No. replicates", "number"),
+        column("Standard deviation", "number", unit),
+        column("RSD", "number"),
+        column("Analyst / date"),
+    ]
+    rows = [
+        [
+            line.name,
+            _levels(line),
+            line.replicates,
+            figure(line.sd, figures=3),
+            wording.percent(line.rsd),
+            who(study),
+        ]
+        for study, line in sample_lines(use.study, use.finding)
+    ]
+    term = use.finding.terms[0]
+    value = (
+        ratio(term.u) if term.basis == "relative" else wording.uncertainty(term.u, term.basis, unit)
+    )
+    dof = "∞" if term.dof is None else rounding.plain(term.dof, 3)
+    how = f"{term.evaluation}; {term.basis}; {dof} degrees of freedom"
+    return [
+        blocks.heading("1. Precision", 2),
+        blocks.table(columns, rows, "Samples analysed"),
+        blocks.boxes([("u(P)", value), ("Found as", how)], 2),
+    ]
+
+
+def trueness(draft: Draft) -> list[Block]:
+    unit = draft.analyte.unit
+    columns = [
+        column("Matrix (CRM/spike?)"),
+        column("Concentration", "number", unit),
+        column("No. replicates", "number"),
+        column("Result", "number", unit),
+        column("Recovery", "number"),
+        column("Analyst / date"),
+    ]
+    rows = [
+        [
+            line.name,
+            _levels(line),
+            line.replicates or NOTHING,
+            figure(line.result),
+            NOTHING if line.recovery is None else f"{line.recovery * 100:.1f}\u00a0%",
+            who(use.study),
+        ]
+        for use in draft.of(Family.RECOVERY) + draft.of(Family.SPREAD)
+        for line in use.finding.samples
+    ]
+    samples = blocks.table(columns, rows, "Samples analysed")
+    if not draft.of(Family.RECOVERY):
+        samples = blocks.paragraph("The method is empirical: its recovery is 1 by definition.")
+    boxes = _recovery_boxes(draft)
+    return [blocks.heading("2. Trueness", 2), samples, blocks.boxes(boxes, 4)]
+
+
+def _recovery_boxes(draft: Draft) -> list[tuple[str, str]]:
+    assert draft.recovery
+    overall = draft.recovery.result
+    mean = next((use.finding.outcome.result for use in draft.of(Family.RECOVERY)), None)
+    spread = next((use.finding.outcome.result for use in draft.of(Family.SPREAD)), None)
+    absent = NOT_EVALUATED if mean else NOT_APPLICABLE
+    test = NOT_APPLICABLE
+    if overall.t is not None:
+        test = f"{figure(overall.significant)}: t = {overall.t:.2f} against {overall.critical:.3g}"
+    return [
+        ("R̄_m", ratio(mean.recovery) if mean else "1"),
+        ("u(R̄_m)", ratio(mean.u) if mean else "0"),
+        ("R̄_m different from 1?", test),
+        ("Correction applied?", figure(overall.case == 2)),
+        ("u(R̄_m)′", ratio(overall.u_mean) if mean else "0"),
+        ("R_s", "1"),
+        ("u(R_s)", ratio(spread.u) if spread else absent),
+        ("R_rep", "1"),
+        ("u(R_rep)", absent),
+        ("R", ratio(overall.factor) if overall.factor != 1 else "1"),
+        ("u(R)", ratio(overall.u_relative * overall.factor) if mean else "0"),
+        ("u(R)/R", ratio(overall.u_relative) if mean else "0"),
+    ]
+
+
+def other(draft: Draft) -> list[Block]:
+    columns = [
+        column("Source of Uncertainty"),
+        column("Standard Uncertainty", "number"),
+        column("Method of evaluation"),
+        column("Analyst / date"),
+    ]
+    rows = []
+    for use in draft.of(Family.OTHER):
+        for term in use.finding.terms:
+            u = wording.uncertainty(term.u, term.basis, draft.analyte.unit)
+            rows.append([term.name, u, term.evaluation, who(use.study)])
+        rows += [[name, "Not counted", why, who(use.study)] for name, why in use.finding.dismissed]
+    rows += [[name, "Left out", why, NOTHING] for name, why in draft.left_out]
+    table = blocks.table(columns, rows) if rows else blocks.paragraph("None evaluated.")
+    return [blocks.heading("3. Other", 2), table]
+
+
+def totals(result: Combined, rule: Rule) -> list[Block]:
+    fixed, relative = (
+        rounding.significant(result.u_absolute, 3),
+        rounding.significant(result.u_relative, 3),
+    )
+    if not result.u_absolute:
+        combined = f"u(y)/y = {ratio(result.u_relative)}"
+    elif not result.u_relative:
+        combined = f"u(y) = {fixed} {rule.unit}"
+    else:
+        combined = f"u(y) = √({fixed}² + ({relative} × y)²) {rule.unit}, for a result y"
+    expanded = f"U = k × u(y): {wording.relative_span(rule)} over the range, and as tabled below."
+    items = [
+        ("Combined standard uncertainty", combined),
+        ("Expanded uncertainty", f"{expanded} {wording.correction(rule)}".strip()),
+    ]
+    return [
+        blocks.heading("Combined and expanded uncertainty", 2),
+        blocks.boxes(items),
+        wording.levels_table(result, rule),
+        blocks.boxes(
+            [("Coverage factor applied and level of confidence", wording.coverage(rule.k))]
+        ),
+    ]

@@ -1,0 +1,155 @@
+"""A whole proforma: Annex 5, the signatures, and the appendix."""
+
+import datetime
+from typing import Any
+
+from labuncert import __version__
+from labuncert.accounts.models import Laboratory
+from labuncert.budgets import wording
+from labuncert.budgets.draft.state import Draft
+from labuncert.budgets.models import Decision, Revision, State
+from labuncert.budgets.proforma import annex5
+from labuncert.core.errors import Conflict
+from labuncert.studies import presentation
+from labuncert.studies.kinds.base import Finding, StudyData
+from labuncert.ui import blocks
+from labuncert.ui.blocks import Block
+
+Document = dict[str, Any]
+
+
+def body(draft: Draft) -> Document:
+    """What a revision freezes. Signatures are added when it is printed."""
+    if draft.outcome is None or draft.rule is None:
+        faults = " ".join(fault.message for fault in draft.faults)
+        raise Conflict(f"The budget of {draft.budget.label} has no figures yet. {faults}")
+    notes = [blocks.boxes([("Notes", draft.budget.notes)])] if draft.budget.notes else []
+    front = [
+        *annex5.scope_boxes(draft, draft.rule),
+        blocks.heading("Sources of Uncertainty"),
+        *annex5.precision(draft),
+        *annex5.trueness(draft),
+        *annex5.other(draft),
+        *annex5.totals(draft.outcome.result, draft.rule),
+    ]
+    cautions = [blocks.heading("Points for the reviewer", 2)] if draft.cautions else []
+    remarks = [*notes, *cautions, *blocks.cautions(draft.cautions)]
+    return _titles(draft) | {"front": front, "remarks": remarks, "appendix": appendix(draft)}
+
+
+def _titles(draft: Draft) -> Document:
+    method = draft.analyte.method
+    return {
+        "laboratory": Laboratory.current().name,
+        "title": method.title,
+        "ref": method.ref,
+        "analyte": draft.budget.label,
+        "software": f"labuncert {__version__}",
+    }
+
+
+def appendix(draft: Draft) -> list[Block]:
+    assert draft.outcome
+    assert draft.rule
+    unit, result = draft.analyte.unit, draft.outcome.result
+    first = next((i for i, level in enumerate(result.levels) if level.u), 0)
+    shown = [
+        blocks.heading("Appendix: working"),
+        blocks.paragraph(
+            "“VAM” equations are from Barwick and Ellison, Protocol for uncertainty evaluation "
+            "from validation data, LGC/VAM/1998/088 (2000). Figures are rounded for display only."
+        ),
+        blocks.heading("The budget", 2),
+        *blocks.charts(draft.outcome.working, unit),
+        wording.contributions_table(result, draft.rule, first),
+        *combination(draft),
+    ]
+    for use in draft.uses:
+        shown += _working(use.title, use.data, use.finding, unit)
+    return shown
+
+
+def combination(draft: Draft) -> list[Block]:
+    """The steps from the studies' findings to U."""
+    assert draft.outcome
+    unit = draft.analyte.unit
+    shown = blocks.steps(draft.outcome.working, unit)[-1:]
+    if draft.factor != 1 and draft.outcome.result.u_absolute:
+        note = "The studies hold uncorrected results, so fixed sources are divided by R too."
+        shown.append(blocks.paragraph(note))
+    if draft.recovery:
+        shown += [
+            blocks.heading("Overall recovery", 2),
+            *blocks.steps(draft.recovery.working, unit),
+        ]
+    return shown
+
+
+def _working(title: str, data: StudyData | None, finding: Finding, unit: str) -> list[Block]:
+    shown = [blocks.heading(title, 2)]
+    if data:
+        shown += [blocks.paragraph(data.study.notes)] if data.study.notes else []
+        shown += presentation.measurement_tables(data) if data.kind.lists_results else []
+    shown += blocks.steps(finding.outcome.working, unit) + blocks.charts(
+        finding.outcome.working, unit
+    )
+    # A study that only lends its SD is worked in its own place, or named in this one's steps.
+    if data and not data.kind.sheets:
+        sources = {source.study.pk: source for source in data.sources}
+        for study, found in finding.sources:
+            shown += _working(f"{title}: {study}", sources[study.pk], found, unit)
+    return shown
+
+
+def _signed(
+    document: Document, status: str, mark: str, items: list[tuple[str, str]], notes: list[Block]
+) -> Document:
+    shown = [
+        *document["front"],
+        blocks.boxes(items, 2),
+        *notes,
+        *document["remarks"],
+        blocks.page_break(),
+        *document["appendix"],
+    ]
+    titles = {
+        name: document[name] for name in ("laboratory", "title", "ref", "analyte", "software")
+    }
+    return {**titles, "status": status, "mark": mark, "blocks": shown}
+
+
+def of_draft(draft: Draft) -> Document:
+    return _signed(body(draft), "DRAFT", "DRAFT", [("Prepared by", ""), ("Date", "")], [])
+
+
+def of_faulty(draft: Draft) -> Document:
+    """Stands in a method's PDF for a budget with no figures, so that its absence shows."""
+    shown = [blocks.heading("This budget has no figures yet")]
+    shown += [blocks.paragraph(fault.message) for fault in draft.faults]
+    return _titles(draft) | {"status": "DRAFT", "mark": "DRAFT", "blocks": shown}
+
+
+def of_revision(revision: Revision, approval: Decision | None = None, anchor: str = "") -> Document:
+    """`approval` is given while it is being signed, before it is stored."""
+    state = State.APPROVED.value if approval else revision.state
+    approval = approval or revision.approval
+    zone = Laboratory.current().zone
+
+    def day(moment: datetime.datetime) -> str:
+        return moment.astimezone(zone).date().isoformat()
+
+    items = [("Prepared by", revision.signature), ("Date", day(revision.submitted_at))]
+    notes = []
+    if approval:
+        items += [("Approved by", approval.signature), ("Date", day(approval.at))]
+        items += [("Revision", str(revision.number)), ("Review by", str(approval.review_date))]
+        if approval.by == revision.submitted_by:
+            notes.append(blocks.paragraph("Approved by its preparer, as this laboratory allows."))
+        if approval.comment:
+            notes.append(blocks.boxes([("Approver's comment", approval.comment)]))
+    seals = [("Fingerprint (SHA-256)", revision.fingerprint)]
+    notes.append(blocks.boxes(seals + ([("Audit trail anchor", anchor)] if anchor else [])))
+    mark = {"approved": "", "submitted": "DRAFT"}.get(state, state.upper())
+    status = f"Revision {revision.number}, {state}"
+    status = f"DRAFT. {status}" if state == State.SUBMITTED else status
+    return _signed(revision.content["proforma"], status, mark, items, notes)

@@ -1,0 +1,67 @@
+"""All that is needed to give a result its uncertainty. Revisions store it: only add to it."""
+
+import math
+from functools import cached_property
+
+from pydantic import BaseModel, ConfigDict
+
+from labuncert.calc import units
+from labuncert.calc.budget import Component, expand
+
+# A level that misses a boundary only by the rounding of a unit conversion is on it.
+_SLACK = 1e-12
+
+
+class Rule(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    unit: str
+    low: float
+    high: float
+    loq: float | None
+    matrices: list[str]  # empty for any
+    matrix_ids: list[int]  # so that a matrix is still known after it is renamed
+    factor: float  # the recovery that a result is divided by
+    k: float | str
+    round_up: bool
+    components: list[Component]  # of the corrected result
+
+    @cached_property
+    def _combined(self) -> tuple[float, float]:
+        absolute, relative = (
+            math.hypot(*(c.u for c in self.components if c.basis == basis))
+            for basis in ("absolute", "relative")
+        )
+        return absolute, relative
+
+    def at(self, level: float) -> tuple[float, float]:
+        """The standard uncertainty and the coverage factor."""
+        if isinstance(self.k, str):
+            return expand([(c.at(level), c.dof) for c in self.components], self.k)
+        absolute, relative = self._combined
+        return math.hypot(absolute, relative * level), self.k
+
+    def expanded(self, level: float) -> float:
+        return math.prod(self.at(level))
+
+    def covers(self, level: float) -> bool:
+        slack = _SLACK * abs(level)
+        return self.low - slack <= level <= self.high + slack
+
+    def is_below_loq(self, level: float) -> bool:
+        return self.loq is not None and level < self.loq * (1 - _SLACK)
+
+    def overlaps(self, other: "Rule") -> bool:
+        """In matrix and in range, beyond a shared boundary."""
+        if (
+            self.matrix_ids
+            and other.matrix_ids
+            and set(self.matrix_ids).isdisjoint(other.matrix_ids)
+        ):
+            return False
+        factor = units.conversion(other.unit, self.unit)
+        if factor is None:  # nothing shows that the ranges are apart
+            return True
+        low, high = other.low * factor, other.high * factor
+        meets = math.isclose(self.high, low), math.isclose(high, self.low)
+        return all(meets) or (not any(meets) and self.low < high and low < self.high)

@@ -1,0 +1,1 @@
+"""Actions on budgets and revisions."""

@@ -1,0 +1,170 @@
+"""Saving a budget, and making a method's budgets in one action."""
+
+from collections.abc import Sequence
+
+from pydantic import Field
+
+from labuncert.audit import trail
+from labuncert.audit.editing import editing
+from labuncert.budgets.models import Budget, Component, State
+from labuncert.calc.budget import MOST_LEVELS, Coverage
+from labuncert.calc.errors import Invalid, Problems
+from labuncert.calc.inputs import Dof, Input, Number, parse
+from labuncert.calc.kinds import calculate
+from labuncert.catalog.models import Analyte, Matrix, Method
+from labuncert.catalog.services.methods import AnalyteNames
+from labuncert.core.errors import Conflict
+from labuncert.core.roles import Actor, Role
+from labuncert.core.validation import Values, check_range, fill, fold, refuse_repeats, set_once
+from labuncert.studies.kinds.groups import Group
+from labuncert.studies.models import Study
+from labuncert.studies.shelf import Shelf
+
+MOST_COMPONENTS = 300
+
+
+class _Choices(Input):
+    k: Coverage
+    levels: list[Number] = Field(max_length=MOST_LEVELS)
+    recovery_dof: Dof | None
+
+
+def save_budget(
+    *,
+    actor: Actor,
+    record: Budget | None,
+    values: Values,
+    version: int | None = None,
+    reason: str = "",
+) -> Budget:
+    """A new budget with no `components` takes every study of its analyte."""
+    with editing(actor, record or Budget(), version, reason) as budget:
+        is_new = budget.pk is None
+        _set_analyte(budget, values)
+        fill(budget, values, skip=["analyte", "levels", "coverage"])
+        _set_choices(budget, values)
+        if budget.archived and not is_new and (budget.in_force or budget.state == State.SUBMITTED):
+            raise Conflict("This budget has a revision in force or waiting. Withdraw that first.")
+        budget.save()
+        if "matrices" in values:
+            budget.matrices.set(_matrices(values["matrices"]))
+        if "components" in values:
+            _replace_components(budget, values["components"])
+        elif is_new:
+            studies = _studies_of(Shelf([budget.analyte]), budget.analyte)
+            _replace_components(budget, [{"study": study} for study in studies])
+    return budget
+
+
+def _set_analyte(budget: Budget, values: Values) -> None:
+    """The analyte is a record, or a name within `method`."""
+    method = values.get("method") or (budget.analyte.method if budget.pk else None)
+    analyte = values.get("analyte") or (budget.analyte.name if budget.pk else None)
+    if isinstance(analyte, str):
+        if method is None:
+            raise Invalid("method", "This is required.", "required")
+        analyte = AnalyteNames(method).find(analyte)
+    set_once(budget, {"analyte": analyte}, "analyte")
+
+
+def _set_choices(budget: Budget, values: Values) -> None:
+    k = values.get("k", budget.k)
+    levels = values.get("levels", budget.levels) or []
+    given = {"k": 2.0 if k is None else k, "levels": levels, "recovery_dof": budget.recovery_dof}
+    choices = parse(_Choices, given)
+    budget.coverage = None if choices.k == "t" else choices.k
+    budget.levels = sorted(set(choices.levels))
+    check_range(budget.range_low, budget.range_high)
+    low = budget.analyte.range_low if budget.range_low is None else budget.range_low
+    high = budget.analyte.range_high if budget.range_high is None else budget.range_high
+    for level in budget.levels if "levels" in values else ():
+        if (low is not None and level < low) or (high is not None and level > high):
+            raise Invalid("levels", f"The level {level:g} is outside the budget's range.")
+    if budget.widen_corrected and budget.recovery_dof is None:
+        raise Invalid("recovery_dof", "Widening by t/1.96 needs the degrees of freedom.")
+    if budget.corrected and budget.analyte.method.empirical and "corrected" in values:
+        raise Invalid("corrected", "An empirical method is not corrected for recovery.")
+
+
+def _matrices(given: Sequence[Matrix | str]) -> list[Matrix]:
+    known = {fold(matrix.name): matrix for matrix in Matrix.objects.all()} if given else {}
+    for name in map(str, given):
+        if fold(name) not in known:
+            raise Invalid("matrices", f"There is no matrix “{name}”.", "does_not_exist")
+    return [known[fold(str(name))] for name in given]
+
+
+def _replace_components(budget: Budget, given: Sequence[Values]) -> None:
+    if len(given) > MOST_COMPONENTS:
+        raise Invalid("components", f"A budget takes at most {MOST_COMPONENTS} components.")
+    problems, rows = Problems(), []
+    for index, values in enumerate(given):
+        with problems.at("components", index):
+            rows.append(_check_component(fill(Component(budget=budget), values), budget))
+    problems.refuse()
+    refuse_repeats("components", "name", map(str, rows))
+    budget.components.all().delete()
+    Component.objects.bulk_create(rows)
+
+
+def _check_component(component: Component, budget: Budget) -> Component:
+    if component.study is None:
+        if not component.name:
+            raise Invalid("name", "Name the source, or point to a study.", "required")
+        calculate("other-source", component.as_input())
+    elif component.study.method_id != budget.analyte.method_id:
+        raise Invalid("study", f"“{component.study}” belongs to another method.")
+    elif component.value is not None or component.uncertainty is not None:
+        raise Invalid("study", "A component is a study or a stated value, not both.")
+    return component
+
+
+def _studies_of(shelf: Shelf, analyte: Analyte) -> list[Study]:
+    return [study for study in shelf.studies(analyte) if shelf.covers(study, analyte)]
+
+
+def make_budgets(*, actor: Actor, method: Method, values: Values | None = None) -> list[Budget]:
+    """Give every analyte a budget, one for each group of a split study, and add new studies
+    to the budgets that exist. `values` (such as `corrected`) go to the new budgets only."""
+    actor.require(Role.ANALYST)
+    with trail.writing():
+        analytes = list(method.analytes.filter(archived=False))
+        if not analytes:
+            raise Conflict("The method has no analytes yet.")
+        shelf = Shelf(analytes)
+        for analyte in analytes:
+            _make_for(actor, analyte, shelf, values or {})
+    return list(Budget.objects.filter(analyte__in=analytes, archived=False))
+
+
+def _make_for(actor: Actor, analyte: Analyte, shelf: Shelf, values: Values) -> None:
+    studies = _studies_of(shelf, analyte)
+    groups = {s.pk: [part.group for part in shelf.assess(s, analyte).parts] for s in studies}
+
+    def component(study: Study, group: str) -> Values:
+        return {
+            "study": study,
+            "group": group if group in [g.name for g in groups[study.pk]] else "",
+        }
+
+    every = list(analyte.budgets.prefetch_related("components"))
+    existing = [budget for budget in every if not budget.archived]
+    made = {""} if existing else set()
+    for budget in every:
+        held = list(budget.components.all())
+        group = next((part.group for part in held if part.group), "")
+        made |= {group} - {""}
+        new = [study for study in studies if study.pk not in {part.study_id for part in held}]
+        if new and not budget.archived:
+            kept = [{f.name: getattr(part, f.name) for f in part._meta.fields} for part in held]
+            components = [*kept, *(component(study, group) for study in new)]
+            save_budget(actor=actor, record=budget, values={"components": components})
+    for wanted in next((found for found in groups.values() if found), [Group()]):
+        if wanted.name not in made:
+            scope = {"range_low": wanted.low, "range_high": wanted.high, "name": wanted.name}
+            own = {
+                "analyte": analyte,
+                "matrices": [wanted.matrix] if wanted.matrix else [],
+                "components": [component(study, wanted.name) for study in studies],
+            }
+            save_budget(actor=actor, record=None, values={**values, **scope, **own})

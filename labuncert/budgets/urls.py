@@ -1,0 +1,37 @@
+from django.urls import path
+
+from labuncert.budgets.api.budgets import budget_pdf, method_pdf, revision_pdf
+from labuncert.budgets.views import budgets, compare, methods, overview, results, signoff
+from labuncert.catalog.views import MethodEdit
+from labuncert.ui.views import record_routes
+
+urlpatterns = [
+    path("", overview.Home.as_view(), name="home"),
+    *record_routes("methods", methods.MethodPage, MethodEdit),
+    path("methods/<int:pk>/make-budgets/", methods.MakeBudgets.as_view(), name="make-budgets"),
+    path("methods/<int:pk>/submit/", signoff.Submit.as_view(), name="submit"),
+    path("methods/<int:method>/review/", signoff.Review.as_view(), name="review"),
+    path("analytes/<int:pk>/", methods.AnalytePage.as_view(), name="analyte"),
+    *record_routes(
+        "budgets", budgets.BudgetPage, budgets.BudgetEdit, new="analytes/<int:analyte>/budgets/new/"
+    ),
+    path("budgets/<int:pk>/proforma/", budgets.BudgetProforma.as_view(), name="budget-proforma"),
+    path("revisions/<int:pk>/", signoff.RevisionPage.as_view(), name="revision"),
+    path(
+        "revisions/<int:pk>/proforma/", budgets.RevisionProforma.as_view(), name="revision-proforma"
+    ),
+    *(
+        path(
+            f"{name}s/<int:pk>/proforma.pdf",
+            budgets.Download.as_view(make=make, back=name),
+            name=f"{name}-pdf",
+        )
+        for name, make in (
+            ("budget", budget_pdf),
+            ("revision", revision_pdf),
+            ("method", method_pdf),
+        )
+    ),
+    path("compare/", compare.Compare.as_view(), name="compare"),
+    path("results/", results.Results.as_view(), name="results"),
+]

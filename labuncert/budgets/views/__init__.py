@@ -1,0 +1,1 @@
+"""Pages for methods, budgets, sign-off and results."""

@@ -1,0 +1,118 @@
+"""A budget's page, its form and its proforma."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from labuncert.accounts.models import Laboratory
+from labuncert.budgets import wording
+from labuncert.budgets.comparison import has_moved
+from labuncert.budgets.draft.build import draft_of, with_parts
+from labuncert.budgets.draft.state import Draft
+from labuncert.budgets.forms.budgets import BudgetForm
+from labuncert.budgets.models import Budget, Revision
+from labuncert.budgets.proforma import document, printing
+from labuncert.budgets.services import budgets, signoff
+from labuncert.calc.budget import contribution_bars
+from labuncert.catalog.models import Analyte
+from labuncert.core.errors import Conflict
+from labuncert.ui import blocks
+from labuncert.ui.views import Page, RecordEdit, RecordPage
+
+
+def _figures(draft: Draft, wanted: str) -> dict[str, Any]:
+    if draft.outcome is None or draft.rule is None:
+        return {}
+    result, rule = draft.outcome.result, draft.rule
+    usable = [index for index, level in enumerate(result.levels) if level.u] or [0]
+    index = next((i for i in usable if str(i) == wanted), usable[0])
+    bars = contribution_bars(result.levels[index], rule.unit)
+    return {
+        "level": result.levels[index],
+        "levels": [(i, result.levels[i].level, i == index) for i in usable],
+        "coverage": wording.coverage(rule.k),
+        "scope": wording.scope(rule),
+        "correction": wording.correction(rule),
+        "table": [wording.levels_table(result, rule)],
+        "charts": [
+            blocks.chart(bars, rule.unit),
+            *blocks.charts(draft.outcome.working, rule.unit)[1:],
+        ],
+        "contributions": [wording.contributions_table(result, rule, index)],
+        "working": document.combination(draft),
+    }
+
+
+class BudgetPage(RecordPage):
+    queryset = with_parts()
+    template_name = "budgets/budget.html"
+
+    def details(self) -> dict[str, Any]:
+        draft, in_force = draft_of(self.object), self.object.in_force
+        return {
+            "draft": draft,
+            "cautions": blocks.cautions(draft.cautions),
+            "in_force": in_force,
+            "in_force_u": in_force and wording.relative_span(in_force.rule),
+            "moved": in_force and has_moved(in_force, draft),
+            "needs_submitting": signoff.needs_submitting(draft),
+            **_figures(draft, self.request.GET.get("level", "")),
+        }
+
+
+class BudgetEdit(RecordEdit):
+    form_class = BudgetForm
+    service = budgets.save_budget
+
+    def new_record(self) -> Budget:
+        return Budget(analyte=get_object_or_404(Analyte, pk=self.kwargs["analyte"]))
+
+    def fixed_values(self, record: Budget) -> dict[str, Any]:
+        return {"analyte": record.analyte}
+
+    def context(self, form: BudgetForm) -> dict[str, Any]:
+        analyte = form.instance.analyte
+        return {"method": analyte.method} | (
+            {} if form.instance.pk else {"title": f"New budget for {analyte}"}
+        )
+
+
+def _proforma(
+    request: HttpRequest, shown: document.Document, record: Budget | Revision
+) -> HttpResponse:
+    pdf = reverse(f"{record._meta.model_name}-pdf", args=[record.pk])
+    context = {"document": shown, "record": record, "pdf": pdf, "laboratory": Laboratory.current()}
+    return render(request, "budgets/proforma.html", context)
+
+
+class BudgetProforma(Page):
+    def get(self, request: HttpRequest, pk: int) -> HttpResponse:
+        draft = draft_of(get_object_or_404(with_parts(), pk=pk))
+        if draft.faults:
+            return redirect(draft.budget)  # which says what is lacking
+        revision = printing.standing_revision(draft)
+        shown = document.of_revision(revision) if revision else document.of_draft(draft)
+        return _proforma(request, shown, draft.budget)
+
+
+class RevisionProforma(Page):
+    def get(self, request: HttpRequest, pk: int) -> HttpResponse:
+        revision = get_object_or_404(Revision, pk=pk)
+        return _proforma(request, document.of_revision(revision), revision)
+
+
+class Download(Page):
+    make: Callable[[int], HttpResponse] | None = None
+    back = ""  # the page to return to if there is nothing to download
+
+    def get(self, request: HttpRequest, pk: int) -> HttpResponse:
+        assert self.make
+        try:
+            return self.make(pk)
+        except Conflict as error:
+            messages.error(request, str(error))
+            return redirect(self.back, pk)

@@ -1,0 +1,60 @@
+"""The page that gives pasted results their uncertainty."""
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from labuncert.budgets.forms.results import ResultsForm
+from labuncert.budgets.lims.evaluate import evaluate
+from labuncert.catalog.models import Analyte, Matrix
+from labuncert.ui.figures import figure
+from labuncert.ui.views import Page
+
+_STATUS = {
+    "ok": "OK",
+    "below_loq": "Below the LOQ",
+    "out_of_scope": "Out of scope",
+    "no_budget": "No budget",
+    "invalid": "Not understood",
+}
+
+
+def _chance(probability: float) -> str:
+    """A normal model cannot promise 100 % or 0 %."""
+    if not 0.001 <= probability <= 0.999:
+        return "over 99.9\u00a0%" if probability > 0.5 else "under 0.1\u00a0%"
+    return f"{probability * 100:.1f}\u00a0%"
+
+
+class Results(Page):
+    def get(self, request: HttpRequest) -> HttpResponse:
+        return self.page(ResultsForm(initial={"method": request.GET.get("method")}), [])
+
+    def post(self, request: HttpRequest) -> HttpResponse:
+        form, answers = ResultsForm(request.POST), []
+        if form.is_valid():
+            rows, mark = form.rows()
+            if not rows:
+                form.place("results", "Enter at least one result.")
+            answers = [
+                {
+                    "given": row,
+                    **answer,
+                    "words": _STATUS[answer["status"]],
+                    "decision": answer.get("decision", "").replace("_", " "),
+                    "chance": _chance(answer["probability"]) if "probability" in answer else "",
+                    "recovery": figure(answer["corrected_by"]) if "corrected_by" in answer else "",
+                }
+                for row, answer in zip(rows, evaluate(rows, mark), strict=True)
+            ]
+        return self.page(form, answers)
+
+    def page(self, form: ResultsForm, answers: list[dict[str, object]]) -> HttpResponse:
+        suggestions = {
+            f"{key}-names": rows.filter(archived=False)
+            .values_list("name", flat=True)
+            .order_by("name")
+            .distinct()[:1000]
+            for key, rows in (("analyte", Analyte.objects), ("matrix", Matrix.objects))
+        }
+        context = {"form": form, "answers": answers, "suggestions": suggestions}
+        return render(self.request, "budgets/results.html", context)

@@ -1,0 +1,157 @@
+"""Pages for submitting and reviewing."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from labuncert.accounts.services import sessions
+from labuncert.budgets import comparison, wording
+from labuncert.budgets.draft.build import draft_of, drafts, with_parts
+from labuncert.budgets.forms.signoff import DecisionForm, SubmitForm
+from labuncert.budgets.models import Budget, Revision, State
+from labuncert.budgets.services import signoff
+from labuncert.calc.budget import Combined
+from labuncert.calc.errors import Invalid
+from labuncert.catalog.models import Method
+from labuncert.core.errors import Conflict
+from labuncert.core.roles import Role, actor_of
+from labuncert.ui.figures import counted
+from labuncert.ui.views import Page, attempt
+
+
+class Submit(Page):
+    role = Role.ANALYST
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        self.method = get_object_or_404(Method, pk=kwargs["pk"])
+        return super().dispatch(request, *args, **kwargs)
+
+    def get(self, request: HttpRequest, pk: int) -> HttpResponse:
+        return self.page(SubmitForm(), request.GET.getlist("budget") or None)
+
+    def post(self, request: HttpRequest, pk: int) -> HttpResponse:
+        form = SubmitForm(request.POST)
+
+        def submit() -> list[Revision]:
+            values = form.values()
+            seen = {b.pk: request.POST.get(f"seen-{b.pk}", "") for b in values["budgets"]}
+            return signoff.submit(actor=actor_of(request), seen=seen, **values)
+
+        if revisions := attempt(form, submit):
+            messages.success(
+                request, f"{counted(len(revisions), 'budget')} submitted for approval."
+            )
+            return redirect(revisions[0] if len(revisions) == 1 else self.method)
+        return self.page(form, request.POST.getlist("budgets"))
+
+    def page(self, form: SubmitForm, ticked: list[str] | None) -> HttpResponse:
+        current = Budget.objects.filter(
+            analyte__method=self.method, analyte__archived=False, archived=False
+        )
+        rows = [
+            {
+                "draft": draft,
+                "digest": signoff.digest(draft),
+                "expanded": draft.rule and wording.relative_span(draft.rule),
+                "scope": draft.rule and wording.scope(draft.rule),
+                "possible": not draft.faults and draft.budget.state != State.SUBMITTED,
+                "ticked": signoff.needs_submitting(draft)
+                if ticked is None
+                else str(draft.budget.pk) in ticked,
+            }
+            for draft in drafts(with_parts(current))
+        ]
+        return render(
+            self.request, "budgets/submit.html", {"form": form, "method": self.method, "rows": rows}
+        )
+
+
+def _decide(request: HttpRequest, form: DecisionForm) -> list[Revision]:
+    actor, values = actor_of(request), form.values()
+    shared = {"actor": actor, "revisions": list(values["revisions"]), "comment": values["comment"]}
+    if "withdraw" in request.POST:
+        return signoff.withdraw(**shared)
+    actor.require(Role.APPROVER)
+    if "return" in request.POST:
+        return signoff.send_back(**shared)
+    if not values["password"]:
+        raise Invalid("password", "An approval needs your password.")
+    confirmed = sessions.confirm(request, actor, values["password"])
+    try:
+        return signoff.approve(confirmed=confirmed, review_date=values["review_date"], **shared)
+    except PermissionDenied as error:  # the preparer's own revision: keep the form and say so
+        raise Conflict(str(error)) from None
+
+
+class Deciding(Page):
+    """Approve, return or withdraw the revisions that the page's form names."""
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
+        return self.page(DecisionForm(), **kwargs)
+
+    def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
+        actor_of(request).require(Role.ANALYST)
+        form = DecisionForm(request.POST)
+        if decided := attempt(form, lambda: _decide(request, form)):
+            messages.success(request, f"{counted(len(decided), 'revision')} {decided[0].state}.")
+            return redirect(decided[0] if "pk" in kwargs else decided[0].budget.analyte.method)
+        return self.page(form, **kwargs)
+
+    def page(self, form: DecisionForm, **kwargs: Any) -> HttpResponse:
+        raise NotImplementedError
+
+
+def _summary(revision: Revision, draft: Any) -> dict[str, Any]:
+    earlier = revision.budget.in_force
+    waiting = revision.state == State.SUBMITTED
+    return {
+        "revision": revision,
+        "expanded": wording.relative_span(revision.rule),
+        "scope": wording.scope(revision.rule),
+        "warnings": [warning["message"] for warning in revision.content["warnings"]],
+        "moved": comparison.has_moved(revision, draft),
+        "earlier": earlier if waiting else None,
+        "earlier_u": earlier and wording.relative_span(earlier.rule),
+        "overlaps": signoff.overlapping(revision) if waiting else [],
+    }
+
+
+class Review(Deciding):
+    def page(self, form: DecisionForm, **kwargs: Any) -> HttpResponse:
+        method = get_object_or_404(Method, pk=kwargs["method"])
+        waiting = Revision.objects.in_state(State.SUBMITTED).filter(budget__analyte__method=method)
+        revisions = {r.budget_id: r for r in waiting.defer(None)}
+        rows = []
+        for draft in drafts(with_parts(Budget.objects.filter(pk__in=revisions))):
+            revision = revisions[draft.budget.pk]
+            revision.budget = draft.budget
+            ticked = not form.is_bound or str(revision.pk) in self.request.POST.getlist("revisions")
+            rows.append(_summary(revision, draft) | {"ticked": ticked})
+        return render(
+            self.request, "budgets/review.html", {"form": form, "method": method, "rows": rows}
+        )
+
+
+class RevisionPage(Deciding):
+    def page(self, form: DecisionForm, **kwargs: Any) -> HttpResponse:
+        revision = get_object_or_404(Revision, pk=kwargs["pk"])
+        revision.budget = with_parts().get(pk=revision.budget_id)
+        result, rule = Combined.model_validate(revision.content["result"]), revision.rule
+        actor = actor_of(self.request)
+        own = (revision.state, revision.submitted_by) == (State.SUBMITTED, actor.username)
+        live = revision.state in (State.SUBMITTED, State.APPROVED)
+        context = {
+            "revision": revision,
+            "row": _summary(revision, draft_of(revision.budget)),
+            "form": form,
+            "coverage": wording.coverage(rule.k),
+            "correction": wording.correction(rule),
+            "levels": [wording.levels_table(result, rule)],
+            "contributions": [wording.contributions_table(result, rule)],
+            "may_approve": revision.state == State.SUBMITTED and actor.has(Role.APPROVER),
+            "may_withdraw": live and actor.has(Role.ANALYST if own else Role.APPROVER),
+        }
+        return render(self.request, "budgets/revision.html", context)

@@ -1,0 +1,97 @@
+"""A budget's figures in the words that pages and the proforma share."""
+
+from labuncert.budgets.rule import Rule
+from labuncert.calc import rounding
+from labuncert.calc.budget import Combined
+from labuncert.calc.statistics import normal_cdf
+from labuncert.ui import blocks
+from labuncert.ui.figures import NOTHING, figure, span
+
+
+def percent(fraction: float | None, figures: int = 3, *, up: bool = False) -> str:
+    if fraction is None:
+        return NOTHING
+    return f"{rounding.significant(fraction * 100, figures, up=up)}\u00a0%"
+
+
+def uncertainty(u: float, basis: str, unit: str) -> str:
+    return percent(u) if basis == "relative" else f"{rounding.significant(u, 3)} {unit}"
+
+
+def confidence(k: float | str) -> str:
+    level = 0.95 if isinstance(k, str) else 2 * normal_cdf(k) - 1
+    if level > 0.9994:
+        return "over 99.9\u00a0%"
+    return f"approximately {percent(level, 3 if level > 0.985 else 2)}"
+
+
+def coverage(k: float | str) -> str:
+    factor = "k is Student's t at each level" if isinstance(k, str) else f"k = {rounding.plain(k)}"
+    return f"{factor}, for a level of confidence of {confidence(k)}"
+
+
+def scope(rule: Rule) -> str:
+    levels = span(rule.low, rule.high, rule.unit)
+    return f"{levels} in {', '.join(rule.matrices)}" if rule.matrices else levels
+
+
+def relative_span(rule: Rule) -> str:
+    """U at the ends of the range, short enough for a list."""
+    ends = [end for end in (max(rule.low, rule.loq or rule.low), rule.high) if end]
+    if not ends:
+        return f"{rounding.significant(rule.expanded(0), 2, up=rule.round_up)} {rule.unit}"
+    figures = sorted(rule.expanded(end) / abs(end) for end in ends)
+    texts = list(dict.fromkeys(percent(value, 2, up=rule.round_up) for value in figures))
+    return " to ".join([text.removesuffix("\u00a0%") for text in texts[:-1]] + texts[-1:])
+
+
+def correction(rule: Rule) -> str:
+    if rule.factor == 1:
+        return ""
+    return f"Results are corrected: each is divided by the recovery, {figure(rule.factor)}."
+
+
+def levels_table(result: Combined, rule: Rule) -> blocks.Block:
+    unit, up = rule.unit, rule.round_up
+    heads = [("Level", unit), ("u(y)", unit), ("ν_eff", ""), ("k", ""), ("U", unit), ("U/y", "")]
+    rows = [
+        [
+            rounding.plain(level.level),
+            rounding.significant(level.u, 3),
+            "∞" if level.dof is None else rounding.plain(level.dof, 3),
+            rounding.plain(level.k, 3),
+            rounding.significant(level.U, 2, up=up),
+            percent(level.U_relative, 2, up=up),
+            level.text or NOTHING,
+        ]
+        for level in result.levels
+    ]
+    columns = [blocks.column(label, "number", unit) for label, unit in heads]
+    return blocks.table([*columns, blocks.column("Reported as", "number")], rows)
+
+
+def contributions_table(result: Combined, rule: Rule, index: int = 0) -> blocks.Block:
+    level = result.levels[index]
+    columns = [
+        blocks.column("Source"),
+        blocks.column("Standard uncertainty", "number"),
+        blocks.column("At this level", "number", rule.unit),
+        blocks.column("Share of u²", "number"),
+        blocks.column("Over a third of the largest?"),
+        blocks.column("U if halved", "number", rule.unit),
+    ]
+    pairs = sorted(zip(rule.components, level.contributions, strict=True), key=lambda p: -p[1].u)
+    rows = [
+        [
+            share.name,
+            uncertainty(component.u, component.basis, rule.unit),
+            rounding.significant(share.u, 3),
+            f"{share.variance_share * 100:.1f}\u00a0%",
+            "Significant" if share.significant else "No",
+            rounding.significant(share.U_if_halved, 3),
+        ]
+        for component, share in pairs
+    ]
+    at = f"{rounding.plain(level.level)} {rule.unit}"
+    title = f"Contributions at {at}, where U is {rounding.significant(level.U, 3)} {rule.unit}"
+    return blocks.table(columns, rows, title)
