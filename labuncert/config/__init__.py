@@ -1,0 +1,1 @@
+"""Settings, routes and the server: what wires the apps together."""

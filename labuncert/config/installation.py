@@ -1,0 +1,63 @@
+"""The data folder, the secret key and the database, from the environment."""
+
+import os
+import secrets
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import environ
+import platformdirs
+from django.core.exceptions import ImproperlyConfigured
+
+
+def setting(name: str) -> str:
+    return os.environ.get(f"LABUNCERT_{name}", "").strip()
+
+
+def data_dir() -> Path:
+    folder = Path(setting("DATA_DIR") or platformdirs.user_data_dir("labuncert", appauthor=False))
+    folder = folder.expanduser().resolve()
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return folder
+
+
+def secret_key(folder: Path) -> str:
+    if key := setting("SECRET_KEY"):
+        return key
+    path = folder / "secret-key"
+    if not path.exists():
+        # Linked into place whole, so that two first starts agree on one key.
+        with tempfile.NamedTemporaryFile("w", dir=folder, delete=False) as file:
+            file.write(secrets.token_urlsafe(50))
+        try:
+            with suppress(FileExistsError):
+                os.link(file.name, path)
+            Path(file.name).unlink()
+        except OSError:  # a file system with no links
+            Path(file.name).replace(path)
+    return path.read_text().strip()
+
+
+def database(folder: Path) -> dict[str, Any]:
+    url = setting("DATABASE_URL")
+    if url.startswith(("postgres://", "postgresql://")):
+        found = environ.Env.db_url_config(url)
+        found["OPTIONS"] = {"connect_timeout": 5, **found.get("OPTIONS", {})}
+        return found | {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
+    if url and not url.startswith("sqlite:///"):
+        raise ImproperlyConfigured(
+            "LABUNCERT_DATABASE_URL starts with postgresql:// or sqlite:///."
+        )
+    return {
+        "ENGINE": "django.db.backends.sqlite3",
+        "NAME": environ.Env.db_url_config(url)["NAME"] if url else folder / "labuncert.sqlite3",
+        "CONN_MAX_AGE": 600,
+        "OPTIONS": {
+            # Writers queue at BEGIN, where waiting is safe, and a commit survives a power cut.
+            "transaction_mode": "IMMEDIATE",
+            "timeout": 60,
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+        },
+    }

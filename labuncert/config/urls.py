@@ -1,0 +1,76 @@
+from typing import Any
+
+from django.contrib.auth.views import redirect_to_login
+from django.urls import include, path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+from rest_framework.exceptions import AuthenticationFailed, NotAuthenticated
+from rest_framework.routers import SimpleRouter
+
+from labuncert.accounts import api as accounts
+from labuncert.audit.api import AuditEventViewSet
+from labuncert.budgets.api import budgets, results, revisions
+from labuncert.catalog import api as catalog
+from labuncert.config import errors
+from labuncert.studies import api as studies
+
+
+class Docs(SpectacularSwaggerSplitView):
+    url_name = "api:schema"
+    template_name = "api_docs.html"
+
+    def handle_exception(self, exc: Exception) -> Any:
+        """Whoever opens this page has a browser, and can sign in."""
+        if isinstance(exc, NotAuthenticated | AuthenticationFailed):
+            return redirect_to_login(self.request.path)
+        return super().handle_exception(exc)
+
+
+router = SimpleRouter()
+for prefix, viewset in {
+    "methods": catalog.MethodViewSet,
+    "analytes": catalog.AnalyteViewSet,
+    "matrices": catalog.MatrixViewSet,
+    "samples": catalog.SampleViewSet,
+    "reference-materials": catalog.ReferenceMaterialViewSet,
+    "spike-preparations": catalog.SpikePreparationViewSet,
+    "ruggedness-designs": studies.RuggednessDesignViewSet,
+    "studies": studies.StudyViewSet,
+    "budgets": budgets.BudgetViewSet,
+    "revisions": revisions.RevisionViewSet,
+    "audit-events": AuditEventViewSet,
+    "users": accounts.UserViewSet,
+    "tokens": accounts.TokenViewSet,
+}.items():
+    router.register(prefix, viewset, prefix)
+
+api = [
+    *router.urls,
+    *budgets.urlpatterns,
+    path("", include("labuncert.calculators.api")),
+    path("", include("labuncert.exchange.api")),
+    path("results/evaluate/", results.EvaluateRoute.as_view()),
+    path("compare/", revisions.CompareRoute.as_view()),
+    path("study-kinds/", studies.StudyKindsRoute.as_view()),
+    path("laboratory/", accounts.LaboratoryRoute.as_view()),
+    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("docs/", Docs.as_view(), name="docs"),
+]
+
+PAGES = (
+    "accounts.views.sessions",
+    "accounts.views.manage",
+    "audit.views",
+    "catalog.views",
+    "calculators.views",
+    "studies.views.designs",
+    "studies.views.studies",
+    "budgets.urls",
+    "exchange.views",
+)
+urlpatterns = [
+    path("healthz", errors.health),
+    path("api/v1/", include((api, "api"))),
+    *(path("", include(f"labuncert.{module}")) for module in PAGES),
+]
+handler400, handler403 = errors.bad_request, errors.forbidden
+handler404, handler500 = errors.not_found, errors.server_error

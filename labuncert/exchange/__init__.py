@@ -1,0 +1,1 @@
+"""Data in and out: method files, the worked examples, backup and restore."""

@@ -1,0 +1,27 @@
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError, CommandParser
+
+from labuncert.calc.errors import Invalid
+from labuncert.exchange.upgrade import require_data
+from labuncert.exchange.verification import verify
+
+
+class Command(BaseCommand):
+    help = "Check the audit trail and the signed revisions. Exits 0 if they are whole."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--anchor", default="", help="from an approved proforma or a backup")
+
+    def handle(self, *args: Any, anchor: str, **options: Any) -> None:
+        require_data()
+        try:
+            verdict = verify(anchor)
+        except Invalid as error:
+            raise CommandError(str(error)) from None
+        if verdict.fault:
+            raise CommandError(f"The audit trail is broken. {verdict.fault}")
+        self.stdout.write(
+            f"The audit trail is whole: {verdict.events} events. Head: {verdict.head}"
+        )

@@ -1,0 +1,45 @@
+"""Brings the database up to this release, after keeping a copy of it."""
+
+from pathlib import Path
+
+from django.conf import settings
+from django.core.management import CommandError, call_command
+from django.db import OperationalError, connection
+from django.utils import timezone
+
+from labuncert.core import database
+from labuncert.exchange.backup import write_backup
+
+
+def upgrade() -> Path | None:
+    """Gives the backup's path, if one was needed."""
+    try:
+        unknown = database.unknown_migrations()
+    except OperationalError as error:
+        raise CommandError(f"The database cannot be opened: {error}") from None
+    if unknown:
+        raise CommandError(
+            f"The database is from a later release ({unknown[0]}). Install that one."
+        )
+    if not database.pending_migrations():
+        return None
+    kept = None
+    if connection.vendor == "sqlite" and database.is_set_up():
+        kept = settings.DATA_DIR / "backups" / f"before-upgrade-{timezone.now():%Y%m%dT%H%M%S}.zip"
+        kept.parent.mkdir(exist_ok=True)
+        write_backup(kept)
+    call_command("migrate", verbosity=0, interactive=False)
+    return kept
+
+
+def require_data() -> None:
+    """For commands that only read: an empty folder must not pass for a whole installation."""
+    try:
+        ready = database.is_set_up()
+    except OperationalError as error:
+        raise CommandError(f"The database cannot be opened: {error}") from None
+    if not ready:
+        raise CommandError(
+            "There is no labuncert database here. Check LABUNCERT_DATA_DIR and "
+            "LABUNCERT_DATABASE_URL."
+        )

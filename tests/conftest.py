@@ -1,0 +1,108 @@
+import hypothesis
+import pytest
+from django.test import Client
+
+from labuncert.accounts.models import User
+from labuncert.accounts.services.tokens import issue_service_token
+from labuncert.accounts.services.users import save_user
+from labuncert.core.roles import COMMAND_LINE
+from labuncert.exchange.examples import load_examples
+from tests.deployment.installation import Installation
+from tests.support import PASSWORD, Api
+
+hypothesis.settings.register_profile("quick", derandomize=True, deadline=None, database=None)
+hypothesis.settings.load_profile("quick")
+
+
+@pytest.fixture
+def token_for(db):
+    return lambda role: issue_service_token(actor=COMMAND_LINE, name=f"lims-{role}", role=role)
+
+
+@pytest.fixture
+def api(token_for):
+    return Api(token_for("analyst"))
+
+
+@pytest.fixture
+def sign_in(db):
+    def signed_in(role, name=None):
+        values = {"username": name or role, "role": role, "password": PASSWORD}
+        user = User.objects.filter(username=values["username"]).first()
+        user = user or save_user(actor=COMMAND_LINE, record=None, values=values)
+        client = Client()
+        client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+        return client
+
+    return signed_in
+
+
+@pytest.fixture
+def analyst(sign_in):
+    return sign_in("analyst")
+
+
+@pytest.fixture
+def approver(sign_in):
+    """The API through a signed-in session, since a token cannot approve."""
+    return Api(client=sign_in("approver"))
+
+
+@pytest.fixture
+def examples(db):
+    load_examples()
+
+
+@pytest.fixture
+def lead(api):
+    """A small whole method, in round figures that can be followed by hand.
+
+    u(P) = 0.3 mg/kg. R̄m = 8/10 = 0.8, u(R̄m) = 0.8 √(0.03² + 0.04²) = 0.04, so t = 5.
+    Corrected: u(y)² = (0.3/0.8)² + (0.05 y)², and U(10) = 2 × 0.625 = 1.25 mg/kg.
+    """
+    analytes = [{"name": "lead", "unit": "mg/kg", "range_low": 1, "range_high": 20, "loq": 1}]
+    method = api.post(
+        "methods/", ref="PB", title="Lead", matrices=["soil", "sludge"], analytes=analytes
+    )
+    value = {
+        "analyte": "Lead",
+        "unit": "mg/kg",
+        "value": 10,
+        "uncertainty": 0.8,
+        "form": "expanded",
+    }
+    crm = api.post("reference-materials/", code="CRM-1", values=[value])
+    precision = api.post(
+        "studies/",
+        method="PB",
+        kind="precision-pooled",
+        name="Precision",
+        options={"basis": "absolute"},
+        measurements=[{"analyte": "lead", "sample": "S1", "mean": 10, "sd": 0.3, "n": 31}],
+    )
+    recovery = api.post(
+        "studies/",
+        method="PB",
+        kind="recovery-crm",
+        name="Recovery",
+        reference_material=crm["id"],
+        measurements=[{"analyte": "lead", "mean": 8, "sd": 0.96, "n": 16}],
+    )
+    budget = api.post("budgets/", method="PB", analyte="lead", corrected=True, levels=[10])
+    made = {"method": method, "crm": crm, "precision": precision, "recovery": recovery}
+    return {name: record["id"] for name, record in (made | {"budget": budget}).items()}
+
+
+@pytest.fixture
+def approve(api, approver):
+    def approved(budget):
+        revision = api.post(f"budgets/{budget}/submit/")
+        return approver.post(f"revisions/{revision['id']}/approve/", password=PASSWORD)
+
+    return approved
+
+
+@pytest.fixture
+def installation(tmp_path):
+    with Installation(tmp_path / "data") as made:
+        yield made
