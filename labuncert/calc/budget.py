@@ -50,9 +50,14 @@ class Component(Input):
     )
     basis: Basis = Field(title="Basis")
     dof: Dof | None = Field(None, title="Degrees of freedom")
+    floor: NonNegative | None = Field(
+        None,
+        title="Constant below",
+        description="A relative component stops shrinking at this level.",
+    )
 
     def at(self, level: float) -> float:
-        return self.u * abs(level) if self.basis == "relative" else self.u
+        return self.u * max(abs(level), self.floor or 0) if self.basis == "relative" else self.u
 
 
 class BudgetInput(Input):
@@ -127,7 +132,9 @@ def budget(given: BudgetInput) -> Outcome[Combined]:
     )  # fmt: skip
     for level in levels:
         at = f"at {rounding.plain(level.level)} {given.unit}".strip()
-        formula = "√(u(y)′² + (y × u(y)/y)²)"
+        floor = max(c.floor or 0 for c in given.components)
+        y = "y" if abs(level.level) >= floor else rounding.plain(floor)
+        formula = f"√(u(y)′² + ({y} × u(y)/y)²)"
         working.step("u(y)", f"Standard uncertainty {at}", level.u, "level", formula, "VAM 5.3")
         working.step(
             "U(y)", f"Expanded uncertainty {at}", level.U, "level", "k × u(y)", "VAM 5.4",
@@ -219,6 +226,7 @@ def _curve(given: BudgetInput) -> list[Plot]:
     if low == high:
         return []
     grid = [low + (high - low) * step / 40 for step in range(41)]
+    grid = sorted({*grid, *(c.floor for c in given.components if c.floor and low < c.floor < high)})
 
     def curve(x: list[float]) -> list[float]:
         return [expanded_at(given.components, level, given.k) for level in x]

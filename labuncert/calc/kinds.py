@@ -14,7 +14,16 @@ from labuncert.calc import budget, conformity, rounding, spike, stated
 from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import Input, parse
 from labuncert.calc.precision import anova, duplicates, estimates, pooled
-from labuncert.calc.recovery import mean, overall, spread
+from labuncert.calc.recovery import (
+    judged,
+    mean,
+    overall,
+    portions,
+    profile,
+    representative,
+    spread,
+    weighted,
+)
 from labuncert.calc.ruggedness import effects
 from labuncert.calc.working import Outcome, Result
 
@@ -92,6 +101,62 @@ _DECLARED = (
         "Replicate results on one spiked bulk sample, blank or with native analyte.",
     ),
     Kind(
+        "recovery-blank-portions",
+        portions.recovery_from_blank_portions,
+        "Trueness",
+        "Spiked portions of a blank",
+        "The same amount added to each of several portions of a blank matrix.",
+    ),
+    Kind(
+        "recovery-portions",
+        portions.recovery_from_portions,
+        "Trueness",
+        "Spiked portions with native analyte",
+        "Portions spiked one by one, of a matrix that already holds the analyte.",
+    ),
+    Kind(
+        "recovery-standard-method",
+        portions.recovery_from_standard_method,
+        "Trueness",
+        "Comparison with a standard method",
+        "One typical sample by this method and by a method of known uncertainty.",
+    ),
+    Kind(
+        "recovery-reextraction",
+        judged.recovery_from_reextraction,
+        "Trueness",
+        "Re-extraction",
+        "A first estimate, from what further extractions still find.",
+    ),
+    Kind(
+        "recovery-worst-case",
+        judged.recovery_from_worst_case,
+        "Trueness",
+        "Worst-case CRM",
+        "A first estimate, from a CRM that is harder to extract than the samples.",
+    ),
+    Kind(
+        "extraction-profile",
+        profile.extraction_profile,
+        "Trueness",
+        "Extraction profile",
+        "A first estimate, from how the amount extracted levels off with time.",
+    ),
+    Kind(
+        "spike-representativeness",
+        representative.spike_representativeness,
+        "Trueness",
+        "Spike against native analyte",
+        "How well a spike stands for the native analyte, from a spiked CRM.",
+    ),
+    Kind(
+        "recovery-comparison",
+        representative.recovery_comparison,
+        "Trueness",
+        "Comparing two recoveries",
+        "Whether native and spiked recoveries differ, by an F-test and a t-test.",
+    ),
+    Kind(
         "recovery-spread",
         spread.recovery_spread,
         "Trueness",
@@ -104,6 +169,27 @@ _DECLARED = (
         "Trueness",
         "Significance and overall recovery",
         "Test the mean recovery against 100 %, and combine the recovery terms.",
+    ),
+    Kind(
+        "recovery-weighted",
+        weighted.weighted_recovery,
+        "Weighted recovery (Mateos)",
+        "Weighted mean recovery",
+        "Recoveries from several reference samples, tested against 100 %.",
+    ),
+    Kind(
+        "two-interval",
+        weighted.two_intervals,
+        "Weighted recovery (Mateos)",
+        "Two intervals",
+        "A constant U near the LOQ, and a proportional one above it.",
+    ),
+    Kind(
+        "compatibility",
+        weighted.compatibility,
+        "Weighted recovery (Mateos)",
+        "Compatibility",
+        "Whether a control sample's result agrees with its reference value.",
     ),
     Kind(
         "stated-value",

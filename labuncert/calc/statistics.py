@@ -45,6 +45,11 @@ def t_critical(dof: float | None, confidence: float = 0.95) -> float:
     return -float(special.ndtri(tail) if dof is None else special.stdtrit(dof, tail))
 
 
+def t_probability(t: float, dof: float) -> float:
+    """Two-tailed."""
+    return 2 * float(special.stdtr(dof, -abs(t)))
+
+
 def effective_dof(terms: Iterable[tuple[float, float | None]]) -> float | None:
     """Welch–Satterthwaite (JCGM 100, G.2b) over (u, dof) terms in one unit."""
     parts = list(terms)
@@ -60,6 +65,7 @@ class FTest:
     f: float | None  # None when only the smaller variance is zero
     critical: float
     significant: bool
+    p: float
 
 
 def f_test(s1: float, dof1: float, s2: float, dof2: float) -> FTest:
@@ -68,9 +74,9 @@ def f_test(s1: float, dof1: float, s2: float, dof2: float) -> FTest:
         s1, dof1, s2, dof2 = s2, dof2, s1, dof1
     critical = float(special.fdtri(dof1, dof2, 0.975))
     if s2 == 0:
-        return FTest(None if s1 else 1.0, critical, s1 > 0)
+        return FTest(None if s1 else 1.0, critical, s1 > 0, float(s1 == 0))
     f = (s1 / s2) ** 2
-    return FTest(f, critical, f > critical)
+    return FTest(f, critical, f > critical, min(1.0, 2 * float(special.fdtrc(dof1, dof2, f))))
 
 
 def grubbs(values: Sequence[float]) -> int | None:

@@ -74,6 +74,21 @@ class Bars(Result):
     threshold_label: str
 
 
+class Bone(Result):
+    name: str
+    depth: int  # 0 for a main branch
+    state: str = ""  # of a leaf: "covered", "quantified", "dismissed" or "open"
+
+
+class Fishbone(Result):
+    """A cause-and-effect diagram: its bones in reading order."""
+
+    type: Literal["fishbone"] = "fishbone"
+    title: str
+    effect: str
+    bones: list[Bone]
+
+
 ResultT = TypeVar("ResultT", bound=Result, covariant=True)
 _R = TypeVar("_R", bound=Result)
 

@@ -13,6 +13,8 @@ from labuncert.ui.fields import NumberField
 from labuncert.ui.grid import Grid, GridColumn
 from labuncert.ui.typed_fields import Hint, field_for, hint_of
 
+_SELDOM = {"relative", "form", "k", "level", "dof", "sd_of_mean", "batches"}
+
 
 def _flat_fields(model: Any, prefix: str) -> dict[str, forms.Field]:
     """A model's fields by dotted path, with those of the models inside it."""
@@ -84,14 +86,23 @@ class RowsPart(Part):
     def __post_init__(self) -> None:
         model = hint_of(self.info).item.type  # type: ignore[union-attr]
         titles = {name: info.title or "" for name, info in model.model_fields.items()}
+        fields = _flat_fields(model, "")
+        # A row of stated values would be a yard wide with every way of stating them on show.
+        wide = len(fields) > 10
         columns = [
-            GridColumn(path, field, titles[path.split(".")[0]] if "." in path else "")
-            for path, field in _flat_fields(model, "").items()
+            GridColumn(
+                path,
+                field,
+                titles[path.split(".")[0]] if "." in path else "",
+                extra=wide and path.rpartition(".")[2] in _SELDOM,
+            )
+            for path, field in fields.items()
         ]
         self.grid(columns, least_rows=7)
 
     def read(self, cleaned: dict[str, Any]) -> Any:
-        return [_nested(row) for row in self.grids[0].rows()]
+        rows = [_nested(row) for row in self.grids[0].rows()]
+        return rows if rows or self.info.is_required() else None
 
 
 class PairsPart(Part):

@@ -101,3 +101,78 @@ CASES = {
         typed(value="13.6", u="1.8", lower="12.5", upper="16.3", rule="non-binary"),
     ),
 }
+
+
+def pair(value, u):
+    return {"value": value, "uncertainty": u}
+
+
+def typed_pairs(**pairs):
+    return {
+        f"{name}.{key}": str(v) for name, both in pairs.items() for key, v in pair(*both).items()
+    }
+
+
+MEAN = typed(observed__values="9.1 9.4 9.2")
+CASES |= {
+    "recovery-blank-portions": (
+        {"observed": REPLICATES, "spike": STATED},
+        MEAN | typed_stated("spike."),
+    ),
+    "recovery-standard-method": (
+        {"observed": REPLICATES, "standard": STATED},
+        MEAN | typed_stated("standard."),
+    ),
+    "recovery-portions": (
+        {
+            "native": pair(5, 0.1),
+            "u_shared": 0.01,
+            "portions": [{"observed": pair(c, 1), "spike": pair(10, 0.1)} for c in (14, 15)],
+        },
+        typed_pairs(native=(5, 0.1))
+        | typed(u_shared="1")
+        | cells(
+            "portions",
+            list(typed_pairs(observed=(0, 0), spike=(0, 0))),
+            [[c, 1, 10, 0.1] for c in (14, 15)],
+        ),
+    ),
+    "recovery-reextraction": (
+        {"first": 9, "later": [0.7, 0.3], "vigorous": True},
+        typed(first="9", later="0.7 0.3", vigorous="on"),
+    ),
+    "recovery-worst-case": ({"recovery": 0.7}, typed(recovery="70")),
+    "extraction-profile": (
+        {"readings": [pair(c, 1) for c in (60, 80, 90, 95, 97)]},
+        cells("readings", ["value", "uncertainty"], [[c, 1] for c in (60, 80, 90, 95, 97)]),
+    ),
+    "spike-representativeness": (
+        {
+            "spiked": pair(38, 1),
+            "unspiked": pair(29, 0.6),
+            "certified": pair(32, 2),
+            "spike": pair(10, 0.1),
+        },
+        typed_pairs(spiked=(38, 1), unspiked=(29, 0.6), certified=(32, 2), spike=(10, 0.1)),
+    ),
+    "recovery-comparison": (
+        {"first": {"values": [0.9, 0.95]}, "second": {"values": [0.8, 0.82, 0.85]}},
+        typed(first__values="0.9 0.95", second__values="0.8 0.82 0.85"),
+    ),
+    "recovery-weighted": (
+        {"groups": [{"observed": REPLICATES, "reference": pair(10, 0.1)}]},
+        cells(
+            "groups",
+            ["observed.values", "reference.value", "reference.uncertainty"],
+            [["9.1 9.4 9.2", 10, 0.1]],
+        ),
+    ),
+    "two-interval": (
+        {"rsd": 0.046, "recovery": 0.487, "u_recovery": 0.01, "boundary": 1, "target": 0.5},
+        typed(rsd="4.6", recovery="48.7", u_recovery="1", boundary="1", target="50"),
+    ),
+    "compatibility": (
+        {"result": pair(11, 0.4), "reference": pair(10, 0.3)},
+        typed_pairs(result=(11, 0.4), reference=(10, 0.3)),
+    ),
+}

@@ -25,6 +25,7 @@ class Anova(Precision):
     ms_within: float
     f: float | None
     s_within: float
+    dof_within: int
     s_between: float
     s_total: float
     sd_of_mean: float
@@ -91,6 +92,7 @@ def precision_from_batches(given: AnovaInput) -> Outcome[Anova]:
             ms_within=ms_within,
             f=f,
             s_within=s_within,
+            dof_within=total - p,
             s_between=s_between,
             s_total=s_total,
             sd_of_mean=sd_of_mean,

@@ -151,6 +151,31 @@ def combine(working: Working, factor: float, u_mean: float, u_rs: float, u_rrep:
     return u
 
 
+def assumed_recovery(u: float, u_rs: float, u_rrep: float) -> Outcome[Overall]:
+    """For the routes that take R̄m as 1, and so make no test (VAM 4.2.4)."""
+    working = Working()
+    working.step(
+        "u(R̄_m)′",
+        "Contribution of R̄m, which is assumed to be 1",
+        u,
+        "fraction",
+        "u(R̄_m)",
+        "VAM 4.2.4",
+    )
+    u_relative = combine(working, 1.0, u, u_rs, u_rrep)
+    return working.outcome(
+        Overall(
+            t=None,
+            critical=None,
+            significant=None,
+            case=None,
+            factor=1,
+            u_mean=u,
+            u_relative=u_relative,
+        )
+    )
+
+
 def empirical_recovery() -> Outcome[Overall]:
     """A method that defines its measurand (Barwick and Ellison 1999, the fourth case)."""
     working = Working()
