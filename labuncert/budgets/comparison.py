@@ -1,8 +1,10 @@
 """Sets two versions of a budget side by side: revisions, drafts, or one of each."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
+
+from django.db.models import QuerySet
 
 from labuncert.audit.changes import Change, changes
 from labuncert.budgets.draft.build import draft_of, with_parts
@@ -11,6 +13,7 @@ from labuncert.budgets.models import Budget, Revision
 from labuncert.budgets.rule import Rule
 from labuncert.calc import units
 from labuncert.calc.errors import Invalid
+from labuncert.calc.statistics import f_test
 
 
 def has_moved(revision: Revision, draft: Draft) -> bool:
@@ -52,6 +55,7 @@ class Comparison:
     levels: list[dict[str, Any]]  # level, and each side's U where its range covers it
     components: list[dict[str, Any]]  # name, and each side's component
     changes: list[Change]
+    precision: dict[str, Any] | None  # the F-test of the two precision terms
 
 
 def compare(first: Side, second: Side) -> Comparison:
@@ -74,4 +78,31 @@ def compare(first: Side, second: Side) -> Comparison:
         [{"level": x, **{name: expanded(s.rule, f, x) for name, s, f in sides}} for x in levels],
         [{"name": name, **row} for name, row in components.items()],
         changes(first.inputs, second.inputs),
+        _precision_test(sides, levels),
     )
+
+
+def _precision_test(
+    sides: list[tuple[str, Side, float | None]], levels: list[float]
+) -> dict[str, Any] | None:
+    """At the highest level that both cover, since one term may be absolute and the other not."""
+    rules = [(one.rule, factor) for _, one, factor in sides if one.rule and factor]
+    shared = [x for x in levels if all(rule.covers(x / factor) for rule, factor in rules)]
+    terms = [
+        (c, factor)
+        for rule, factor in rules
+        for c in rule.components[:1]
+        if c.name == "Precision" and c.dof
+    ]
+    if len(terms) < 2 or not shared:
+        return None
+    (a, first), (b, second) = terms
+    test = f_test(
+        a.at(shared[-1] / first) * first, a.dof or 1, b.at(shared[-1] / second) * second, b.dof or 1
+    )
+    return {"level": shared[-1], **asdict(test)}
+
+
+def namesakes(budget: Budget) -> QuerySet[Budget]:
+    """The budgets worth setting beside this one: those of its analyte, by any method."""
+    return Budget.objects.filter(analyte__name__iexact=budget.analyte.name, archived=False)

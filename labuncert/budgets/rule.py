@@ -34,9 +34,14 @@ class Rule(BaseModel):
         )
         return absolute, relative
 
+    @cached_property
+    def floor(self) -> float:
+        """Below this level, relative components stop shrinking."""
+        return max(component.floor or 0 for component in self.components)
+
     def at(self, level: float) -> tuple[float, float]:
         """The standard uncertainty and the coverage factor."""
-        if isinstance(self.k, str):
+        if isinstance(self.k, str) or self.floor:
             return expand([(c.at(level), c.dof) for c in self.components], self.k)
         absolute, relative = self._combined
         return math.hypot(absolute, relative * level), self.k

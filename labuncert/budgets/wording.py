@@ -48,7 +48,10 @@ def relative_span(rule: Rule) -> str:
 def correction(rule: Rule) -> str:
     if rule.factor == 1:
         return ""
-    return f"Results are corrected: each is divided by the recovery, {figure(rule.factor)}."
+    return (
+        f"Divide each measured value by the recovery, {figure(rule.factor)}. "
+        "The levels and the range here are of results so corrected."
+    )
 
 
 def levels_table(result: Combined, rule: Rule) -> blocks.Block:

@@ -8,7 +8,7 @@ from rest_framework.routers import SimpleRouter
 
 from labuncert.accounts import api as accounts
 from labuncert.audit.api import AuditEventViewSet
-from labuncert.budgets.api import budgets, results, revisions
+from labuncert.budgets.api import budgets, results, revisions, sources
 from labuncert.catalog import api as catalog
 from labuncert.config import errors
 from labuncert.studies import api as studies
@@ -35,6 +35,7 @@ for prefix, viewset in {
     "spike-preparations": catalog.SpikePreparationViewSet,
     "ruggedness-designs": studies.RuggednessDesignViewSet,
     "studies": studies.StudyViewSet,
+    "sources": sources.SourceViewSet,
     "budgets": budgets.BudgetViewSet,
     "revisions": revisions.RevisionViewSet,
     "audit-events": AuditEventViewSet,
@@ -50,6 +51,8 @@ api = [
     path("", include("labuncert.exchange.api")),
     path("results/evaluate/", results.EvaluateRoute.as_view()),
     path("compare/", revisions.CompareRoute.as_view()),
+    path("methods/<int:pk>/start-sources/", sources.StartSources.as_view()),
+    path("methods/<int:pk>/guide/", studies.GuideRoute.as_view()),
     path("study-kinds/", studies.StudyKindsRoute.as_view()),
     path("laboratory/", accounts.LaboratoryRoute.as_view()),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
@@ -63,6 +66,7 @@ PAGES = (
     "catalog.views",
     "calculators.views",
     "studies.views.designs",
+    "studies.views.guide",
     "studies.views.studies",
     "budgets.urls",
     "exchange.views",

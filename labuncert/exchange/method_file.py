@@ -5,6 +5,7 @@ from typing import Any
 
 from labuncert.audit import trail
 from labuncert.budgets.services.budgets import save_budget
+from labuncert.budgets.services.sources import save_source
 from labuncert.catalog.models import Method, ReferenceMaterial, SpikePreparation
 from labuncert.catalog.services.materials import save_reference_material, save_spike_preparation
 from labuncert.catalog.services.methods import save_method
@@ -39,6 +40,7 @@ def load_method(actor: Actor, content: dict[str, Any]) -> Method:
             links = {link: named[link][row[link]] for link in named if link in row}
             links["draws_on"] = [studies[name] for name in row.get("draws_on", [])]
             studies[row["name"]] = save(save_study, {**row, **links, "method": method})
+        _load_sources(actor, method, studies, content.get("sources", []), None)
         for row in content.get("budgets", []):
             save(save_budget, {**row, "method": method})
     return method
@@ -47,3 +49,12 @@ def load_method(actor: Actor, content: dict[str, Any]) -> Method:
 def _apart(model: Any, row: dict[str, Any], field: str) -> dict[str, Any]:
     """Renamed if the laboratory has its own record of that name, whose values may differ."""
     return {**row, field: unused_name(model.objects.values_list(field, flat=True), row[field])}
+
+
+def _load_sources(
+    actor: Actor, method: Method, studies: dict[str, Any], rows: list[Any], parent: Any
+) -> None:
+    for row in rows:
+        values = {**row, "method": method, "parent": parent, "study": studies.get(row.get("study"))}
+        source = save_source(actor=actor, record=None, values=values)
+        _load_sources(actor, method, studies, row.get("causes", []), source)

@@ -1,14 +1,19 @@
 from typing import Any
 
 from django.db.models import Prefetch, QuerySet
+from django.shortcuts import get_object_or_404
 from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema
+from pydantic import Field
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from labuncert.calc.inputs import Flag, parse
+from labuncert.catalog.models import Method
 from labuncert.core.api.filters import MethodFilters
 from labuncert.core.api.views import RecordViewSet, Route
-from labuncert.studies import serializers
+from labuncert.core.roles import actor_of
+from labuncert.studies import guide, serializers
 from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.models import Measurement, RuggednessDesign, Study
 from labuncert.studies.services import designs, studies
@@ -72,4 +77,24 @@ class StudyKindsRoute(Route):
                 }
                 for kind in STUDY_KINDS.values()
             ]
+        )
+
+
+class GuideRequest(guide.Answers):
+    set_up: Flag = Field(False, description="Also make the studies that the method lacks.")
+
+
+class GuideRoute(Route):
+    @extend_schema(request=GuideRequest, responses=serializers.PlanSerializer)
+    def post(self, request: Request, pk: int) -> Response:
+        """Which studies to run, and with how many replicates."""
+        method, answers = get_object_or_404(Method, pk=pk), parse(GuideRequest, request.data)
+        made = (
+            guide.set_up(actor=actor_of(request), method=method, answers=answers)
+            if answers.set_up
+            else []
+        )
+        plan = guide.plan(answers, empirical=method.empirical)
+        return Response(
+            serializers.PlanSerializer({"plan": plan, "studies": [s.pk for s in made]}).data
         )

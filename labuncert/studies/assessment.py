@@ -17,12 +17,6 @@ class Assessment:
     group: Group = field(default_factory=Group)
     parts: tuple["Assessment", ...] = ()  # one for each group, if the study is split
 
-    def part(self, name: str) -> "Assessment":
-        if not name:
-            return self
-        gone = Assessment("invalid", f"It no longer has the group “{name}”.")
-        return next((part for part in self.parts if part.group.name == name), gone)
-
 
 NOT_STUDIED = Assessment("not_studied", "The analyte is marked as not studied.")
 

@@ -77,7 +77,9 @@ def measurement_tables(data: StudyData) -> list[blocks.Block]:
                 for row in rows
             ]
             words = [typed(text) if isinstance(text, float) else text or "" for text in texts]
-            columns.append((blocks.column(label.capitalize()), words))
+            columns.append(
+                (blocks.column(sheet.setting if label == "setting" else label.capitalize()), words)
+            )
         for cell in sheet.cells:
             unit = "" if cell.percent or cell.name in ("n", "batches") else data.analyte.unit
             values = [typed(getattr(row, cell.name), percent=cell.percent) for row in rows]

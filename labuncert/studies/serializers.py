@@ -147,3 +147,16 @@ class StudyKindSerializer(serializers.Serializer):
     links = serializers.ListField(child=serializers.CharField())
     options = serializers.DictField(help_text="A JSON Schema.")
     tables = SheetSerializer(many=True)
+
+
+class AdviceSerializer(serializers.Serializer):
+    kind = serializers.CharField()
+    title = serializers.CharField()
+    samples = serializers.IntegerField(help_text="At least this many.")
+    replicates = serializers.IntegerField(help_text="At least this many of each.")
+    how = serializers.CharField()
+
+
+class PlanSerializer(serializers.Serializer):
+    plan = AdviceSerializer(many=True)
+    studies = serializers.ListField(child=serializers.IntegerField(), help_text="Those just made.")

@@ -54,7 +54,7 @@ class Shelf:
         for row in rows:
             row.sample = samples.get(row.sample_id or 0)
             self.contents[row.study_id].measurements[row.analyte_id].append(row)
-        self._assessed: dict[tuple[int, int], Assessment] = {}
+        self._assessed: dict[tuple[object, ...], Assessment] = {}
 
     def studies(self, analyte: Analyte) -> list[Study]:
         """The current studies of the analyte's method."""
@@ -81,10 +81,14 @@ class Shelf:
         )
 
     def assess(self, study: Study, analyte: Analyte) -> Assessment:
-        key = study.pk, analyte.pk
+        if not self.covers(study, analyte):
+            return NOT_STUDIED
+        return self.assess_data(self.data(study, analyte))
+
+    def assess_data(self, data: StudyData) -> Assessment:
+        key = data.study.pk, data.analyte.pk, data.k, data.group, *(s.group for s in data.sources)
         if key not in self._assessed:
-            covered = self.covers(study, analyte)
-            self._assessed[key] = assess(self.data(study, analyte)) if covered else NOT_STUDIED
+            self._assessed[key] = assess(data)
         return self._assessed[key]
 
 

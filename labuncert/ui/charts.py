@@ -8,8 +8,9 @@ import warnings
 from functools import lru_cache
 from typing import Any
 
-from labuncert.calc.working import Bars, Column, Plot
+from labuncert.calc.working import Bars, Column, Fishbone, Plot
 from labuncert.core.canonical import canonical
+from labuncert.ui import fishbone
 
 ACCENT, MUTED, INK = "#0b5d7a", "#a9bcc6", "#1d2930"
 WIDTH = 5.6  # inches
@@ -43,14 +44,19 @@ def _draw(spec_json: str, unit: str) -> bytes:
     spec = json.loads(spec_json)
     with _drawing, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = Figure(layout="constrained")
-        axes = figure.subplots()
-        if spec["type"] == "bars":
-            height = _bars(axes, Bars(**spec), unit)
+        if spec["type"] == "fishbone":
+            figure = Figure()
+            fishbone.draw(figure, Fishbone(**spec))
         else:
-            height = _plot(axes, Plot(**spec), unit)
-        figure.set_size_inches(WIDTH, height)
-        figure.legend(loc="outside lower center", ncols=3)
+            figure = Figure(layout="constrained")
+            axes = figure.subplots()
+            height = (
+                _bars(axes, Bars(**spec), unit)
+                if spec["type"] == "bars"
+                else _plot(axes, Plot(**spec), unit)
+            )
+            figure.set_size_inches(WIDTH, height)
+            figure.legend(loc="outside lower center", ncols=3)
         out = io.BytesIO()
         figure.savefig(out, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
     return out.getvalue()

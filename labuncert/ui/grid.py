@@ -21,7 +21,7 @@ class GridColumn:
     key: str
     field: forms.Field
     group: str = ""  # a heading over neighbouring columns
-    extra: bool = False  # folded away until wanted, and skipped by a paste
+    extra: bool = False  # folded away until wanted
     hidden: bool = False
     suggestions: str = ""  # the id of a datalist
 

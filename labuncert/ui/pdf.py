@@ -71,7 +71,10 @@ def render(title: str, documents: list[dict[str, Any]], paper: str, logo: bytes 
             return block
         name = f"chart{len(files)}.svg"
         files[name] = charts.svg(block)
-        return {"type": "chart", "file": name, "title": block["chart"]["title"], "width": 66}
+        spec = block["chart"]
+        branches = sum(bone["depth"] == 0 for bone in spec.get("bones", ()))
+        width = min(100, 36 + 22 * (branches // 2)) if branches > 4 else 66  # in per cent
+        return {"type": "chart", "file": name, "title": spec["title"], "width": width}
 
     documents = [{**d, "blocks": [placed(block) for block in d["blocks"]]} for d in documents]
     data = {"title": title, "paper": paper, "documents": documents}

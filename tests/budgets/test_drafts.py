@@ -128,10 +128,69 @@ def test_each_group_of_a_split_study_gets_its_budget(api, lead, path, options, e
     assert [(b["name"], b["matrices"], b["range_low"], b["range_high"]) for b in made] == expected
     assert [b["result"]["u_absolute"] for b in made] == pytest.approx([0.1, 1])
     assert len(api.post(f"methods/{lead['method']}/make-budgets/")) == 2
-    api.patch(study, options={"basis": "absolute"})
-    assert (
-        "no longer has the group" in faults(api.get(f"budgets/{made[0]['id']}/"))["study_invalid"]
+
+
+@pytest.fixture
+def split(api, lead):
+    """Soil at 2 mg/kg has an SD of 0.08, and sludge at 15 mg/kg one of 0.8."""
+    rows = [
+        {"analyte": "lead", "sample": "A", "matrix": "soil", "mean": 2, "sd": 0.08, "n": 10},
+        {"analyte": "lead", "sample": "B", "matrix": "sludge", "mean": 15, "sd": 0.8, "n": 10},
+    ]
+
+    def made(second=False, **options):
+        body = {"measurements": rows, "options": {"basis": "absolute", **options}}
+        api.patch(f"studies/{lead['precision']}/", **body, reason="more data")
+        if second:
+            sources = [
+                lead["precision"],
+                api.post("studies/", method="PB", kind="precision-pooled", **body)["id"],
+            ]
+            api.post(
+                "studies/",
+                method="PB",
+                kind="precision-combined",
+                draws_on=sources,
+                options={"basis": "absolute"},
+            )
+        return api.post(f"methods/{lead['method']}/make-budgets/")
+
+    return made
+
+
+def test_a_split_reaches_through_pooling_and_keeps_the_budgets_choices(api, lead, split):
+    whole, soil, sludge = split(second=True, split_by="matrix")
+    assert "split into soil; sludge" in faults(whole)["study_split"]
+    assert [b["result"]["u_absolute"] for b in (soil, sludge)] == pytest.approx(
+        [0.1, 1]
+    )  # corrected
+    api.patch(f"matrices/{api.rows('matrices/?name=soil')[0]['id']}/", name="topsoil")
+    assert [bool(b["result"]) for b in api.post(f"methods/{lead['method']}/make-budgets/")] == [
+        False,
+        True,
+        True,
+    ]
+    assert "study_split" in faults(
+        api.patch(f"budgets/{soil['id']}/", matrices=["topsoil", "sludge"])
     )
+    components = [
+        {**row, "left_out": "faulty" * (row["study"] == lead["precision"])}
+        for row in sludge["components"]
+    ]
+    assert "left_out_but_pooled" in faults(
+        api.patch(f"budgets/{sludge['id']}/", components=components)
+    )
+
+
+def test_a_boundary_outside_the_range_does_not_widen_it(split):
+    (budget,) = split(split_by="level", split_at=[25])
+    assert (budget["range_high"], budget["faults"]) == (None, [])
+
+
+def test_a_matrix_that_no_study_has_is_named(api, path, split):
+    assert "matrix_not_studied" not in warnings(split()[0])
+    api.post("matrices/", name="fish")
+    assert "matrix_not_studied" in warnings(api.patch(path, matrices=["soil", "fish"]))
 
 
 def test_range_and_target_warnings(api, path):

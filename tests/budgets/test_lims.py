@@ -127,6 +127,7 @@ def test_a_shared_boundary_takes_the_larger_u(api, lead, approve, evaluate):
 def test_budgets_that_differ_by_matrix_need_it_named(api, lead, approve, evaluate):
     api.patch(f"budgets/{lead['budget']}/", matrices=["soil"])
     approve(lead["budget"])
+    assert evaluate(value=8)["assumed_matrices"] == ["soil"]
     approve(api.post("budgets/", method="PB", analyte="lead", matrices=["sludge"], k=3)["id"])
     assert evaluate(value=8)["status"] == "invalid"
     api.patch(f"matrices/{api.rows('matrices/?name=soil')[0]['id']}/", name="topsoil")

@@ -23,6 +23,7 @@ RECORDS = {
     "ruggedness-designs": "design",
     "studies": "precision",
     "budgets": "budget",
+    "sources": "source",
 }
 # The least role for each method; the roles below it are refused.
 TABLE = {
@@ -67,6 +68,12 @@ TABLE = {
     "/methods/{method}/studies/new/ruggedness/": "GET analyst, POST analyst",
     "/methods/{method}/ruggedness-designs/new/": "GET analyst, POST analyst",
     "/analytes/{analyte}/budgets/new/": "GET analyst, POST analyst",
+    "/methods/{method}/sources/": "GET viewer, POST analyst",
+    "/methods/{method}/sources/new/": "GET analyst, POST analyst",
+    "/methods/{method}/guide/": "GET viewer, POST analyst",
+    "/api/v1/methods/{method}/guide/": "POST analyst",
+    "/api/v1/methods/{method}/start-sources/": "POST analyst",
+    "/api/v1/sources/resolve/": "POST analyst",
     "/methods/{method}/make-budgets/": "POST analyst",
     "/methods/{method}/submit/": "GET analyst, POST analyst",
     "/methods/{method}/review/": "GET viewer, POST approver",
@@ -136,6 +143,7 @@ def ids(api, lead, approve):
     factors = [{"name": "Brand", "fraction": 1}]
     return lead | {
         "revision": approve(lead["budget"])["id"],
+        "source": api.post("sources/", method="PB", name="Purity")["id"],
         "spike": api.post("spike-preparations/", name="S", unit="g", steps=steps)["id"],
         "design": api.post("ruggedness-designs/", method="PB", name="D", factors=factors)["id"],
         **{

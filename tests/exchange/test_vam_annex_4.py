@@ -16,7 +16,7 @@ RETINOL, RED, QUINIZARIN, YELLOW = (
 
 @pytest.fixture
 def budgets(examples, api):
-    return {row["analyte"]: row for row in api.rows("budgets/")}
+    return {row["analyte"]: row for row in api.rows("budgets/?page_size=5")}
 
 
 def findings(api, method, name):

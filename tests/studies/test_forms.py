@@ -1,7 +1,7 @@
 import pytest
 
 from labuncert.audit.models import AuditEvent
-from labuncert.budgets.models import Budget
+from labuncert.budgets.models import Budget, Source
 from labuncert.catalog.models import Method, ReferenceMaterial, SpikePreparation
 from labuncert.studies.models import RuggednessDesign, Study
 from tests.support import cells, errors_on, fill_in, form_data
@@ -95,7 +95,15 @@ def test_a_gap_among_factors_keeps_the_later_columns(analyst, api, metals):
 
 def test_saving_any_form_untouched_changes_nothing(examples, lead, analyst):
     events = AuditEvent.objects.count()
-    for model in (Method, ReferenceMaterial, SpikePreparation, RuggednessDesign, Study, Budget):
+    for model in (
+        Method,
+        ReferenceMaterial,
+        SpikePreparation,
+        RuggednessDesign,
+        Study,
+        Budget,
+        Source,
+    ):
         for record in model.objects.all():
             response = fill_in(analyst, record.get_absolute_url() + "edit/", {})
             assert response.status_code == 302, (record, errors_on(response))
@@ -112,3 +120,14 @@ def test_the_second_editor_sees_the_conflict_and_keeps_their_typing(lead, analys
     assert Study.objects.get(pk=lead["precision"]).notes == ""
     assert analyst.post(url, form_data(response)).status_code == 302
     assert Study.objects.get(pk=lead["precision"]).notes == "mine"
+
+
+def test_an_unnamed_stored_row_does_not_take_the_name_above(analyst, api, metals):
+    rows = [
+        {"analyte": "Pb", "value": 2, "sample": "a", "batch": "1"},
+        {"analyte": "Pb", "value": 8},
+        {"analyte": "Pb", "value": 9},
+    ]
+    study = api.post("studies/", method="M", kind="precision-pooled", measurements=rows)
+    assert fill_in(analyst, f"/studies/{study['id']}/edit/", {}).status_code == 302
+    assert api.get(f"studies/{study['id']}/")["version"] == study["version"]

@@ -193,3 +193,23 @@ def test_what_is_fetched_can_be_sent_back_unchanged(examples, api):
             stored = api.get(f"{name}/{row['id']}/")
             assert api.ok("put", f"{name}/{row['id']}/", stored) == stored
     assert AuditEvent.objects.count() == events
+
+
+def test_ruggedness_takes_an_anovas_within_batch_sd(api, study):
+    rows = [
+        row for mean in (4.6, 5, 5.4) for row in pb(mean - 0.03, mean, mean + 0.03, batch=str(mean))
+    ]
+    anova = study("precision-anova", rows)
+    design = api.post(
+        "ruggedness-designs/", method="M", name="D", factors=[{"name": "x", "fraction": 1}]
+    )
+    made = study(
+        "ruggedness", pb(*[5.15] * 4, *[4.85] * 4), design=design["id"], draws_on=[anova["id"]]
+    )
+    assert first(made)["result"]["factors"][0]["t"] == pytest.approx(math.sqrt(2) * 0.3 / 0.03)
+    assert "batch_effect" in warned(study("precision-pooled", rows))
+
+
+def test_excluding_every_unspiked_result_does_not_make_a_blank(study):
+    rows = pb(5.4, 5.6, added=5) + pb(0.6, 0.7, role="native", excluded="carry-over")
+    assert first(study("recovery-portions", rows, options={"u_added": 0}))["status"] == "unfinished"

@@ -16,7 +16,7 @@ from labuncert.budgets.draft.build import with_parts
 from labuncert.budgets.lims.bands import bands
 from labuncert.budgets.models import Budget, Revision
 from labuncert.budgets.proforma import printing
-from labuncert.budgets.services import budgets, signoff
+from labuncert.budgets.services import budgets, making, signoff
 from labuncert.catalog.models import Method
 from labuncert.core.api.filters import RecordFilters
 from labuncert.core.api.views import RecordViewSet, Route, download, validated, version_matched
@@ -89,7 +89,7 @@ class MakeBudgets(Route):
         """Make a budget for every analyte that has none, and add new studies to the others."""
         method = get_object_or_404(Method, pk=pk)
         values = validated(serializers.MakeBudgetsSerializer(data=request.data))
-        made = budgets.make_budgets(actor=actor_of(request), method=method, values=values)
+        made = making.make_budgets(actor=actor_of(request), method=method, values=values)
         rows: Any = with_parts().filter(pk__in=[budget.pk for budget in made])
         return Response(serializers.BudgetSerializer(rows, many=True).data)
 

@@ -46,6 +46,9 @@ class EvaluatedResult(BaseModel):
     revision: int | None = Field(description="Its number within its budget, as on the proforma.")
     revision_id: int | None = Field(description="Its id under `revisions/`.")
     corrected_by: float | None = Field(None, description="The recovery that it was divided by.")
+    assumed_matrices: list[str] | None = Field(
+        None, description="If the row named none, and the budget covers only some of the method's."
+    )
     decision: conformity.Decision | None = None
     probability: float | None = None
 

@@ -130,6 +130,7 @@ class CompareRoute(Route):
                 "levels": fields.ListField(child=fields.DictField()),
                 "components": fields.ListField(child=fields.DictField()),
                 "changes": ChangeSerializer(many=True),
+                "precision": fields.DictField(allow_null=True),
             },
         ),
     )

@@ -7,9 +7,10 @@ from labuncert.budgets.comparison import has_moved
 from labuncert.budgets.draft.build import drafts
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import Budget, Component, Decision, Revision, State
+from labuncert.budgets.models.budgets import APPROACHES
 from labuncert.budgets.services.budgets import MOST_COMPONENTS
 from labuncert.calc import budget as combined
-from labuncert.calc.working import Caution, Step
+from labuncert.calc.working import Caution, Step, Table
 from labuncert.catalog.serializers import MethodField, NamesField
 from labuncert.core.api.serializers import (
     IdField,
@@ -54,7 +55,6 @@ class BudgetComponentSerializer(RowSerializer):
         model = Component
         fields = [
             "study",
-            "group",
             "left_out",
             "name",
             *STATED_FIELDS,
@@ -77,6 +77,7 @@ class FiguresSerializer(serializers.Serializer):
     faults = FaultSerializer(many=True, read_only=True)
     warnings = serializers.ListField(child=_shaped(Caution), read_only=True)
     steps = serializers.ListField(child=_shaped(Step), read_only=True)
+    tables = serializers.ListField(child=_shaped(Table), read_only=True)
     components_used = serializers.ListField(child=_shaped(combined.Component), read_only=True)
     corrected_by = serializers.FloatField(read_only=True, allow_null=True)
     data_changed = serializers.BooleanField(
@@ -87,11 +88,13 @@ class FiguresSerializer(serializers.Serializer):
 def _figures(draft: Draft) -> dict[str, Any]:
     outcome, rule, in_force = draft.outcome, draft.rule, draft.budget.in_force
     workings = [part.working for part in (draft.recovery, outcome) if part and outcome]
+    workings += [working for _, working in draft.sections]
     return {
         "result": outcome.result.model_dump() if outcome else None,
         "faults": draft.faults,
         "warnings": [caution.model_dump() for caution in draft.cautions],
         "steps": [step.model_dump() for working in workings for step in working.steps],
+        "tables": [table.model_dump() for _, working in draft.sections for table in working.tables],
         "components_used": [c.model_dump() for c in rule.components] if rule else [],
         "corrected_by": rule.factor if rule and draft.budget.corrected else None,
         "data_changed": bool(in_force and has_moved(in_force, draft)),
@@ -123,7 +126,18 @@ class BudgetSerializer(RecordSerializer, FiguresSerializer):
         model = Budget
         list_serializer_class = BudgetListSerializer
         fields = [
-            *("method", "analyte", "name", "matrices", "range_low", "range_high", "levels", "k"),
+            *(
+                "method",
+                "analyte",
+                "name",
+                "approach",
+                "boundary",
+                "matrices",
+                "range_low",
+                "range_high",
+                "levels",
+                "k",
+            ),
             *("corrected", "recovery_dof", "widen_corrected", "notes", "components"),
             *("state", "revision_in_force", *FiguresSerializer._declared_fields),
         ]
@@ -137,6 +151,9 @@ class BudgetSerializer(RecordSerializer, FiguresSerializer):
 class MakeBudgetsSerializer(Strict):
     corrected = serializers.BooleanField(required=False, help_text="For the new budgets.")
     k = CoverageField(required=False, help_text="For the new budgets.")
+    approach = serializers.ChoiceField(
+        list(APPROACHES), required=False, help_text="By default, the one that the studies call for."
+    )
 
 
 class DecisionSerializer(serializers.ModelSerializer):

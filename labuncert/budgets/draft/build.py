@@ -6,8 +6,10 @@ from collections.abc import Iterable
 from django.db.models import QuerySet
 
 from labuncert.accounts.models import Laboratory
-from labuncert.budgets.draft import scope, vam
+from labuncert.budgets.draft import checks, scope
+from labuncert.budgets.draft.approaches import APPROACHES
 from labuncert.budgets.draft.gathering import gather
+from labuncert.budgets.draft.sources import add_sources
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import Budget
 from labuncert.budgets.rule import Rule
@@ -15,7 +17,6 @@ from labuncert.calc.budget import Component
 from labuncert.calc.errors import Invalid
 from labuncert.calc.kinds import calculate
 from labuncert.studies.shelf import Shelf
-from labuncert.ui.figures import figure
 
 
 def with_parts(budgets: QuerySet[Budget] | None = None) -> QuerySet[Budget]:
@@ -23,7 +24,13 @@ def with_parts(budgets: QuerySet[Budget] | None = None) -> QuerySet[Budget]:
     return (
         (Budget.objects.all() if budgets is None else budgets)
         .select_related("analyte__method")
-        .prefetch_related("matrices", "analyte__method__matrices", "components", "revisions")
+        .prefetch_related(
+            "matrices",
+            "analyte__method__matrices",
+            "analyte__method__sources",
+            "components",
+            "revisions",
+        )
     )
 
 
@@ -44,12 +51,18 @@ def _build(budget: Budget, shelf: Shelf, round_up: bool) -> Draft:
     draft = Draft(budget)
     gather(draft, shelf)
     draft.inputs["round_up"] = round_up
+    approach = APPROACHES[budget.approach]
     try:
-        vam.add_terms(draft)
+        add_sources(draft, shelf)
+        approach.add_terms(draft)
         if not draft.faults and (ends := scope.settle_range(draft)):
             _combine(draft, *ends, round_up)
+            approach.inspect(draft)
+            checks.inspect(draft)
     except Invalid as error:
         draft.fail("invalid", f"The components cannot be combined. {error}")
+        draft.outcome = draft.rule = None
+    draft.faults = list(dict.fromkeys(draft.faults))
     draft.cautions = list(dict.fromkeys(draft.cautions))
     return draft
 
@@ -62,7 +75,15 @@ def _components(draft: Draft) -> list[dict[str, object]]:
         name = term.name if seen[term.name] == 1 else f"{term.name} ({seen[term.name]})"
         # Studies hold uncorrected results, so a correction scales their absolute terms too.
         u = term.u / draft.factor if term.basis == "absolute" else term.u
-        components.append({"name": name, "u": u, "basis": term.basis, "dof": term.dof})
+        components.append(
+            {
+                "name": name,
+                "u": u,
+                "basis": term.basis,
+                "dof": term.dof,
+                "floor": draft.floor if term.basis == "relative" else None,
+            }
+        )
     return components
 
 
@@ -82,10 +103,3 @@ def _combine(draft: Draft, low: float, high: float, round_up: bool) -> None:
         components=[Component.model_validate(component) for component in components],
         **shared,
     )
-    worst = max(level.U_relative or 0 for level in draft.outcome.result.levels)
-    if analyte.target_u and worst > analyte.target_u:
-        draft.warn(
-            "over_target",
-            f"U reaches {figure(worst, 'fraction', figures=3)}, which is over the target of "
-            f"{figure(analyte.target_u, 'fraction')}.",
-        )

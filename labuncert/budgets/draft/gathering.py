@@ -1,5 +1,7 @@
 """Collects a budget's components, and names each one that cannot be used."""
 
+from dataclasses import replace
+
 from labuncert.budgets.draft.state import Draft, Use
 from labuncert.budgets.models import Component
 from labuncert.calc.errors import Invalid
@@ -7,6 +9,7 @@ from labuncert.core.models import field_values
 from labuncert.studies import shelf as shelves
 from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.kinds.base import Family, Finding
+from labuncert.studies.kinds.groups import narrowed
 from labuncert.studies.kinds.other import stated_term
 from labuncert.studies.models import Study
 from labuncert.studies.shelf import Shelf
@@ -28,7 +31,12 @@ def gather(draft: Draft, shelf: Shelf) -> None:
     studies: dict[str, object] = {}
     for component in components:
         study = component.study
-        if component.left_out:
+        if component.left_out and study and study.pk in pooled:
+            message = (
+                f"“{study}” is left out, but is pooled in a study that is used. Take it out there."
+            )
+            draft.fail("left_out_but_pooled", message, study)
+        elif component.left_out:
             draft.left_out.append((study.name if study else component.name, component.left_out))
         elif study is None:
             _add_stated(draft, component)
@@ -56,21 +64,24 @@ def _add_stated(draft: Draft, component: Component) -> None:
 
 
 def _add_study(draft: Draft, shelf: Shelf, component: Component, study: Study) -> None:
-    whole = shelf.assess(study, draft.analyte)
-    if whole.status == "not_studied":
+    if not shelf.covers(study, draft.analyte):
         draft.left_out.append((study.name, "This analyte was not part of the study."))
         return
-    assessment = whole.part(component.group) if whole.parts or whole.finding else whole
     if study.archived:
-        draft.fail(
-            "study_archived", f"The study “{study}” is archived. Restore it or leave it out.", study
-        )
-    elif assessment.finding is None:
+        message = f"The study “{study}” is archived. Restore it or leave it out."
+        draft.fail("study_archived", message, study)
+        return
+    try:
+        data = narrowed(shelf.data(study, draft.analyte), draft.scope)
+    except Invalid as error:
+        draft.fail("study_split", str(error), study)
+        return
+    assessment = shelf.assess_data(replace(data, k=draft.budget.k_for_tests))
+    if assessment.finding is None:
         verdict = "is unfinished" if assessment.status == "unfinished" else "cannot be computed"
-        message = f"The study “{study}” {verdict}. {assessment.message}"
-        draft.fail(f"study_{assessment.status}", message, study)
+        message = f"The study “{study}” {verdict}{f' for {data.group}' * bool(data.group)}."
+        draft.fail(f"study_{assessment.status}", f"{message} {assessment.message}", study)
     else:
-        data = shelf.data(study, draft.analyte)
         draft.uses.append(Use(component, _family(study), assessment.finding, data))
         _pass_on_warnings(draft, study, assessment.finding)
 

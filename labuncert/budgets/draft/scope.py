@@ -26,17 +26,14 @@ def _first(*values: float | None) -> float | None:
 
 
 def settle_range(draft: Draft) -> tuple[float, float] | None:
-    budget, analyte = draft.budget, draft.analyte
+    analyte = draft.analyte
     studied = [
         float(rounding.plain(level, 3))
         for use in draft.of(Family.PRECISION)
         for _, line in sample_lines(use.study, use.finding)
         for level in line.levels
     ]
-    stated = (
-        _first(budget.range_low, analyte.range_low),
-        _first(budget.range_high, analyte.range_high),
-    )
+    stated = _first(draft.scope.low, analyte.loq if draft.floor else None), draft.scope.high
     low, high = (
         _first(stated[0], min(studied, default=None)),
         _first(stated[1], max(studied, default=None)),
@@ -50,13 +47,35 @@ def settle_range(draft: Draft) -> tuple[float, float] | None:
             "range_from_studies",
             f"No full range is stated, so the budget holds only for what was studied: {words}.",
         )
-    if studied and (low < min(studied) / REACH or high > max(studied) * REACH) and min(studied) > 0:
+    if (
+        studied
+        and (max(low, draft.floor or low) < min(studied) / REACH or high > max(studied) * REACH)
+        and min(studied) > 0
+    ):
         draft.warn(
             "range_beyond_studies",
             f"The range ({words}) reaches well beyond the levels of the precision study "
             f"({span(min(studied), max(studied), analyte.unit)}).",
         )
+    _check_matrices(draft)
     return low, high
+
+
+def _check_matrices(draft: Draft) -> None:
+    studies = [one for use in draft.uses if use.data for one in (use.data, *use.data.sources)]
+    rows = [row for data in studies for row in data.measurements if not row.excluded]
+    studied, claimed = {row.matrix for row in rows} - {""}, draft.scope.matrices
+    # With one matrix and none named, the studies can only have been on that one.
+    if (
+        rows
+        and (studied or len(claimed) > 1)
+        and (missing := [m for m in claimed if m not in studied])
+    ):
+        draft.warn(
+            "matrix_not_studied",
+            f"The budget claims {', '.join(missing)}, but no result in its studies is of that "
+            "matrix.",
+        )
 
 
 def settle_levels(draft: Draft, low: float, high: float) -> list[float]:
@@ -66,4 +85,5 @@ def settle_levels(draft: Draft, low: float, high: float) -> list[float]:
         low = draft.analyte.loq
     wide = low > 0 and high > 10 * low
     middle = float(rounding.plain((low * high) ** 0.5 if wide else (low + high) / 2, 2))
+    middle = draft.floor or middle
     return sorted({low, high, middle if low < middle < high else low})

@@ -1,14 +1,17 @@
 """What is known about a draft as it is worked out."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
 from labuncert.budgets.models import Budget, Component
 from labuncert.budgets.rule import Rule
+from labuncert.budgets.tree import Node
 from labuncert.calc import budget as combined
-from labuncert.calc.working import Caution, Outcome
+from labuncert.calc.working import Caution, Outcome, Working
 from labuncert.catalog.models import Analyte, Matrix
 from labuncert.studies.kinds.base import Family, Finding, StudyData, Term
+from labuncert.studies.kinds.groups import Scope
 from labuncert.studies.models import Study
 
 
@@ -29,6 +32,7 @@ class Use:
     family: Family
     finding: Finding
     data: StudyData | None = None  # None for a stated value
+    role: str = ""  # where one study gives a second term
 
     @property
     def study(self) -> Study | None:
@@ -37,7 +41,8 @@ class Use:
     @property
     def title(self) -> str:
         name = self.study.name if self.study else self.component.name
-        return f"{name} ({self.component.group})" if self.component.group else name
+        note = ", ".join(filter(None, (self.data.group if self.data else "", self.role)))
+        return f"{name} ({note})" if note else name
 
 
 @dataclass
@@ -50,7 +55,11 @@ class Draft:
     left_out: list[tuple[str, str]] = field(default_factory=list)  # source and reason
     terms: list[Term] = field(default_factory=list)  # before any correction for recovery
     factor: float = 1.0
+    floor: float | None = None  # below this level, relative terms stop shrinking
     recovery: Outcome[Any] | None = None
+    sections: list[tuple[str, Working]] = field(default_factory=list)  # shown after the figures
+    tree: list[Node] = field(default_factory=list)
+    answers: dict[int, tuple[str, str]] = field(default_factory=dict)  # each leaf's state, and how
     # These two are None while there is any fault.
     rule: Rule | None = None
     outcome: Outcome[combined.Combined] | None = None
@@ -63,8 +72,35 @@ class Draft:
     def matrices(self) -> list[Matrix]:
         return list(self.budget.matrices.all()) or list(self.analyte.method.matrices.all())
 
+    @property
+    def scope(self) -> Scope:
+        """As stated on the budget, or else on its analyte and method."""
+        budget, analyte = self.budget, self.analyte
+        low = analyte.range_low if budget.range_low is None else budget.range_low
+        high = analyte.range_high if budget.range_high is None else budget.range_high
+        return Scope(tuple(matrix.name for matrix in self.matrices), low, high)
+
     def of(self, family: Family) -> list[Use]:
         return [use for use in self.uses if use.family == family]
+
+    def one_of(self, family: Family) -> Use | None:
+        """Two estimates of one thing must not both be added."""
+        uses = self.of(family)
+        if len(uses) > 1:
+            names = " and ".join(f"“{use.title}”" for use in uses)
+            remedy = "Pool them across studies, or keep" if family == Family.PRECISION else "Keep"
+            self.fail(
+                "counted_twice",
+                f"{names} estimate the same thing. {remedy} one and leave the others out.",
+            )
+        return uses[0] if uses else None
+
+    def set_aside(self, families: Collection[Family], why: str) -> None:
+        self.left_out += [(use.title, why) for use in self.uses if use.family in families]
+        self.uses = [use for use in self.uses if use.family not in families]
+
+    def add_other_terms(self) -> None:
+        self.terms += [term for use in self.of(Family.OTHER) for term in use.finding.terms]
 
     def fail(self, code: str, message: str, study: Study | None = None) -> None:
         self.faults.append(Fault(code, message, study))

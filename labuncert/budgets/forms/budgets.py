@@ -3,6 +3,7 @@ from typing import Any
 
 from django import forms
 
+from labuncert.budgets.draft.approaches import approach_for
 from labuncert.budgets.models import Budget, Component
 from labuncert.studies.models import Study
 from labuncert.studies.shelf import Shelf
@@ -23,7 +24,16 @@ class BudgetForm(RecordForm):
     class Meta(RecordForm.Meta):
         model = Budget
         fields = [
-            *("name", "range_low", "range_high", "levels", "k", "recovery_dof"),
+            *(
+                "name",
+                "approach",
+                "range_low",
+                "range_high",
+                "boundary",
+                "levels",
+                "k",
+                "recovery_dof",
+            ),
             *("corrected", "widen_corrected", "matrices", "notes"),
         ]
         widgets = {"matrices": forms.CheckboxSelectMultiple}
@@ -32,7 +42,9 @@ class BudgetForm(RecordForm):
         super().__init__(*args, **kwargs)
         budget = self.instance
         self.initial["k"] = budget.k
-        for name in ("range_low", "range_high", "levels"):
+        if budget.pk is None:
+            self.initial["approach"] = approach_for(self.shelf.studies(budget.analyte))
+        for name in ("range_low", "range_high", "boundary", "levels"):
             self.fields[name].label = f"{self.fields[name].label} ({budget.analyte.unit})"
         field: Any = self.fields["matrices"]
         if offered := [*budget.analyte.method.matrices.all(), *self.initial.get("matrices", [])]:
@@ -76,17 +88,7 @@ class BudgetForm(RecordForm):
                 not self.instance.pk and not study.archived and self.shelf.covers(study, analyte)
             )
             rows.append({**row, "used": not row["left_out"] if row else default})
-        groups = [
-            p.group.name for s in self.studies.values() for p in self.shelf.assess(s, analyte).parts
-        ]
         columns = [GridColumn("used", forms.BooleanField(label="Used", required=False))]
-        if names := dict.fromkeys([*groups, *(row["group"] for row in stored if row["group"])]):
-            choices = [("", "Whole study"), *((name, name) for name in names)]
-            columns.append(
-                GridColumn(
-                    "group", forms.ChoiceField(label="Group", choices=choices, required=False)
-                )
-            )
         return Grid(
             "studies",
             "Studies",
@@ -100,8 +102,6 @@ class BudgetForm(RecordForm):
     def clean(self) -> dict[str, Any]:
         cleaned = super().clean()
         if grid := self.grids.get("studies"):
-            # A group alone, left over from an unticked study, makes no component.
-            grid.cleaned = {i: r for i, r in grid.cleaned.items() if r["used"] or r.get("left_out")}
             for index, row in grid.cleaned.items():
                 if row["used"] and row.get("left_out"):
                     grid.add_error(index, "left_out", "Untick “Used”, or clear this reason.")

@@ -73,6 +73,8 @@ def _answer(row: Row, register: Register) -> dict[str, Any]:
         "revision": entry.revision.number,
         "revision_id": entry.revision.pk,
     }
+    if entry.is_narrow and not row.matrix:
+        answer["assumed_matrices"] = entry.rule.matrices
     if entry.rule.factor != 1 and not row.already_corrected:
         answer["corrected_by"] = entry.rule.factor
     if row.lower is not None or row.upper is not None:

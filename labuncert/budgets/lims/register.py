@@ -17,6 +17,7 @@ class Entry:
     rule: Rule
     start: datetime.datetime
     end: datetime.datetime | None
+    is_narrow: bool  # it covers only some of its method's matrices
 
     def in_force(self, moment: datetime.datetime | None) -> bool:
         if moment is None:
@@ -45,12 +46,16 @@ class Register:
         rows = Analyte.objects.filter(method=method).values_list("pk", "name", "lims_code")
         names = {fold(text): pk for pk, *texts in rows for text in texts if text}
         entries: dict[int, list[Entry]] = {}
+        matrices = set(Matrix.objects.filter(method=method).values_list("pk", flat=True))
         approved = Revision.objects.filter(
             budget__analyte__method=method, decisions__action=State.APPROVED
         )
         for revision in approved.select_related("budget"):
             if period := revision.period:
-                entry = Entry(revision, revision.rule, *period)
+                held = revision.rule.matrix_ids
+                entry = Entry(
+                    revision, revision.rule, *period, bool(held) and not matrices.issubset(held)
+                )
                 entries.setdefault(revision.budget.analyte_id, []).append(entry)
         return names, entries
 

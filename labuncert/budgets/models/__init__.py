@@ -1,4 +1,5 @@
 from labuncert.budgets.models.budgets import Budget, Component
 from labuncert.budgets.models.revisions import Decision, Print, Revision, State
+from labuncert.budgets.models.sources import Source
 
-__all__ = ["Budget", "Component", "Decision", "Print", "Revision", "State"]
+__all__ = ["Budget", "Component", "Decision", "Print", "Revision", "Source", "State"]

@@ -12,10 +12,20 @@ if TYPE_CHECKING:
     from labuncert.budgets.models.revisions import Revision
 
 
+APPROACHES = {
+    "vam": "Validation data (VAM protocol)",
+    "mateos": "Weighted recovery, two intervals (Mateos)",
+}
+
+
 class Budget(Record):
     analyte = models.ForeignKey(Analyte, models.PROTECT, related_name="budgets")
     name = models.CharField(
         max_length=200, blank=True, help_text="Only to tell one analyte's budgets apart."
+    )
+    approach = models.CharField(max_length=20, choices=APPROACHES, default="vam")
+    boundary = number(
+        "boundary", "Where two intervals meet. For Mateos, the spiking level if empty."
     )
     matrices = models.ManyToManyField(
         Matrix, blank=True, help_text="With none ticked, it holds for the method's matrices."
@@ -55,6 +65,11 @@ class Budget(Record):
         return "t" if self.coverage is None else self.coverage
 
     @property
+    def k_for_tests(self) -> float:
+        """Student's k depends on the finished budget, so the equations that divide by k take 2."""
+        return self.coverage or 2.0
+
+    @property
     def latest(self) -> "Revision | None":
         return max(self.revisions.all(), key=lambda revision: revision.number, default=None)
 
@@ -74,13 +89,9 @@ class Budget(Record):
         }
 
 
-class Component(StatedValue):
-    """A study that a budget uses, or a value stated for this budget alone."""
+class StatedSource(StatedValue):
+    """The columns of the kind `other-source`, and where its figures come from."""
 
-    budget = models.ForeignKey(Budget, models.CASCADE, related_name="components")
-    study = models.ForeignKey(Study, models.PROTECT, null=True, blank=True, related_name="+")
-    group = models.CharField(max_length=200, blank=True, help_text="Of a study that is split.")
-    name = models.CharField("source", max_length=200, blank=True)
     basis = models.CharField(
         "effect",
         max_length=10,
@@ -89,6 +100,20 @@ class Component(StatedValue):
     )
     sensitivity = number("sensitivity", "1 if empty.")
     reference = models.CharField("taken from", max_length=500, blank=True)
+
+    class Meta:
+        abstract = True
+
+    def as_input(self) -> dict[str, Any]:
+        return filled({**self.stated(), "basis": self.basis, "sensitivity": self.sensitivity})
+
+
+class Component(StatedSource):
+    """A study that a budget uses, or a value stated for this budget alone."""
+
+    budget = models.ForeignKey(Budget, models.CASCADE, related_name="components")
+    study = models.ForeignKey(Study, models.PROTECT, null=True, blank=True, related_name="+")
+    name = models.CharField("source", max_length=200, blank=True)
     left_out = models.CharField("left out because", max_length=500, blank=True)
 
     class Meta:
@@ -98,13 +123,7 @@ class Component(StatedValue):
     def __str__(self) -> str:
         return f"study {self.study}" if self.study else self.name
 
-    def as_input(self) -> dict[str, Any]:
-        """The input of the kind `other-source`."""
-        return filled({**self.stated(), "basis": self.basis, "sensitivity": self.sensitivity})
-
     def snapshot(self) -> Snapshot:
         if self.study_id:
-            return filled(
-                {"used": not self.left_out, "group": self.group, "left_out": self.left_out}
-            )
+            return filled({"used": not self.left_out, "left_out": self.left_out})
         return filled(field_values(self, omit=["budget", "study", "name"]))

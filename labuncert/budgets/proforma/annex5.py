@@ -3,6 +3,7 @@
 from labuncert.budgets import wording
 from labuncert.budgets.draft.scope import sample_lines
 from labuncert.budgets.draft.state import Draft
+from labuncert.budgets.draft.vam import TRUENESS
 from labuncert.budgets.rule import Rule
 from labuncert.calc import rounding
 from labuncert.calc.budget import Combined
@@ -23,7 +24,7 @@ def who(study: Study | None) -> str:
 
 def ratio(value: float) -> str:
     """As the protocol prints it, and in per cent."""
-    return f"{rounding.significant(value, 3)} ({wording.percent(value)})"
+    return f"{rounding.significant(value, 3)} ({wording.percent(value)})" if value else "0"
 
 
 def _levels(line: SampleLine) -> str:
@@ -93,14 +94,24 @@ def trueness(draft: Draft) -> list[Block]:
             NOTHING if line.recovery is None else f"{line.recovery * 100:.1f}\u00a0%",
             who(use.study),
         ]
-        for use in draft.of(Family.RECOVERY) + draft.of(Family.SPREAD)
+        for use in (use for family in TRUENESS for use in draft.of(family))
         for line in use.finding.samples
     ]
     samples = blocks.table(columns, rows, "Samples analysed")
     if not draft.of(Family.RECOVERY):
         samples = blocks.paragraph("The method is empirical: its recovery is 1 by definition.")
     boxes = _recovery_boxes(draft)
-    return [blocks.heading("2. Trueness", 2), samples, blocks.boxes(boxes, 4)]
+    judged = [
+        (
+            "Judgement" if use.finding.judgement else "First estimate",
+            f"{use.title}: "
+            f"{use.finding.judgement or 'it rests on judgement, and not on a reference value.'}",
+        )
+        for use in draft.uses
+        if use.data and use.data.kind.first_estimate
+    ]
+    notes = [blocks.boxes(judged)] if judged else []
+    return [blocks.heading("2. Trueness", 2), samples, blocks.boxes(boxes, 4), *notes]
 
 
 def _recovery_boxes(draft: Draft) -> list[tuple[str, str]]:
@@ -108,6 +119,8 @@ def _recovery_boxes(draft: Draft) -> list[tuple[str, str]]:
     overall = draft.recovery.result
     mean = next((use.finding.outcome.result for use in draft.of(Family.RECOVERY)), None)
     spread = next((use.finding.outcome.result for use in draft.of(Family.SPREAD)), None)
+    spike = next((use.finding.outcome.result for use in draft.of(Family.REPRESENTATIVE)), None)
+    spiked = any(use.data and use.data.kind.spiked for use in draft.of(Family.RECOVERY))
     absent = NOT_EVALUATED if mean else NOT_APPLICABLE
     test = NOT_APPLICABLE
     if overall.t is not None:
@@ -120,8 +133,8 @@ def _recovery_boxes(draft: Draft) -> list[tuple[str, str]]:
         ("u(R̄_m)′", ratio(overall.u_mean) if mean else "0"),
         ("R_s", "1"),
         ("u(R_s)", ratio(spread.u) if spread else absent),
-        ("R_rep", "1"),
-        ("u(R_rep)", absent),
+        ("R_rep", f"1 (found {spike.ratio:.3g})" if hasattr(spike, "ratio") and spike else "1"),
+        ("u(R_rep)", ratio(spike.u) if spike else NOT_EVALUATED if spiked else NOT_APPLICABLE),
         ("R", ratio(overall.factor) if overall.factor != 1 else "1"),
         ("u(R)", ratio(overall.u_relative * overall.factor) if mean else "0"),
         ("u(R)/R", ratio(overall.u_relative) if mean else "0"),
@@ -157,6 +170,11 @@ def totals(result: Combined, rule: Rule) -> list[Block]:
         combined = f"u(y) = {fixed} {rule.unit}"
     else:
         combined = f"u(y) = √({fixed}² + ({relative} × y)²) {rule.unit}, for a result y"
+    if rule.floor:
+        below = rounding.significant(rule.at(0)[0], 3)
+        combined += (
+            f". Up to {rounding.plain(rule.floor)} {rule.unit} it stays at {below} {rule.unit}"
+        )
     expanded = f"U = k × u(y): {wording.relative_span(rule)} over the range, and as tabled below."
     items = [
         ("Combined standard uncertainty", combined),

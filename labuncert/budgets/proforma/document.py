@@ -5,7 +5,8 @@ from typing import Any
 
 from labuncert import __version__
 from labuncert.accounts.models import Laboratory
-from labuncert.budgets import wording
+from labuncert.budgets import tree, wording
+from labuncert.budgets.draft.approaches import APPROACHES
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import Decision, Revision, State
 from labuncert.budgets.proforma import annex5
@@ -53,19 +54,21 @@ def appendix(draft: Draft) -> list[Block]:
     assert draft.rule
     unit, result = draft.analyte.unit, draft.outcome.result
     first = next((i for i, level in enumerate(result.levels) if level.u), 0)
+    sources = " ".join(
+        APPROACHES[name].source for name in dict.fromkeys([draft.budget.approach, "vam"])
+    )
     shown = [
         blocks.heading("Appendix: working"),
-        blocks.paragraph(
-            "“VAM” equations are from Barwick and Ellison, Protocol for uncertainty evaluation "
-            "from validation data, LGC/VAM/1998/088 (2000). Figures are rounded for display only."
-        ),
+        blocks.paragraph(f"{sources} Figures are rounded for display only."),
         blocks.heading("The budget", 2),
         *blocks.charts(draft.outcome.working, unit),
         wording.contributions_table(result, draft.rule, first),
         *combination(draft),
+        *sections(draft),
+        *_cause_and_effect(draft),
     ]
     for use in draft.uses:
-        shown += _working(use.title, use.data, use.finding, unit)
+        shown += _working(use.title, use.data, use.finding, unit, lists=not use.role)
     return shown
 
 
@@ -85,11 +88,45 @@ def combination(draft: Draft) -> list[Block]:
     return shown
 
 
-def _working(title: str, data: StudyData | None, finding: Finding, unit: str) -> list[Block]:
+def sections(draft: Draft) -> list[Block]:
+    unit = draft.analyte.unit
+    return [
+        block
+        for title, working in draft.sections
+        for block in (
+            blocks.heading(title, 2),
+            *blocks.steps(working, unit),
+            *blocks.charts(working, unit),
+        )
+    ]
+
+
+def _cause_and_effect(draft: Draft) -> list[Block]:
+    if not draft.tree:
+        return []
+    states = {pk: state for pk, (state, _) in draft.answers.items()}
+    rows = [
+        [node.title, state.capitalize(), how]
+        for node in draft.tree
+        if node.is_leaf
+        for state, how in [draft.answers[node.source.pk]]
+    ]
+    return [
+        blocks.heading("Sources of uncertainty", 2),
+        *(blocks.chart(spec, "") for spec in tree.fishbones(draft.tree, "Result", states)),
+        blocks.table(
+            [blocks.column(label) for label in ("Source", "State", "By, or because")], rows
+        ),
+    ]
+
+
+def _working(
+    title: str, data: StudyData | None, finding: Finding, unit: str, *, lists: bool = True
+) -> list[Block]:
     shown = [blocks.heading(title, 2)]
     if data:
         shown += [blocks.paragraph(data.study.notes)] if data.study.notes else []
-        shown += presentation.measurement_tables(data) if data.kind.lists_results else []
+        shown += presentation.measurement_tables(data) if data.kind.lists_results and lists else []
     shown += blocks.steps(finding.outcome.working, unit) + blocks.charts(
         finding.outcome.working, unit
     )

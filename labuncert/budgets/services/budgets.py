@@ -1,22 +1,21 @@
-"""Saving a budget, and making a method's budgets in one action."""
+"""Saving a budget."""
 
 from collections.abc import Sequence
 
 from pydantic import Field
 
-from labuncert.audit import trail
 from labuncert.audit.editing import editing
+from labuncert.budgets.draft.approaches import approach_for
 from labuncert.budgets.models import Budget, Component, State
 from labuncert.calc.budget import MOST_LEVELS, Coverage
 from labuncert.calc.errors import Invalid, Problems
-from labuncert.calc.inputs import Dof, Input, Number, parse
+from labuncert.calc.inputs import Dof, Input, Number, Positive, parse
 from labuncert.calc.kinds import calculate
-from labuncert.catalog.models import Analyte, Matrix, Method
+from labuncert.catalog.models import Analyte, Matrix
 from labuncert.catalog.services.methods import AnalyteNames
 from labuncert.core.errors import Conflict
-from labuncert.core.roles import Actor, Role
+from labuncert.core.roles import Actor
 from labuncert.core.validation import Values, check_range, fill, fold, refuse_repeats, set_once
-from labuncert.studies.kinds.groups import Group
 from labuncert.studies.models import Study
 from labuncert.studies.shelf import Shelf
 
@@ -27,6 +26,7 @@ class _Choices(Input):
     k: Coverage
     levels: list[Number] = Field(max_length=MOST_LEVELS)
     recovery_dof: Dof | None
+    boundary: Positive | None
 
 
 def save_budget(
@@ -51,8 +51,13 @@ def save_budget(
         if "components" in values:
             _replace_components(budget, values["components"])
         elif is_new:
-            studies = _studies_of(Shelf([budget.analyte]), budget.analyte)
+            studies = studies_of(Shelf([budget.analyte]), budget.analyte)
             _replace_components(budget, [{"study": study} for study in studies])
+        if is_new and "approach" not in values:
+            budget.approach = approach_for(
+                c.study for c in budget.components.all() if c.study and not c.left_out
+            )
+            budget.save()
     return budget
 
 
@@ -70,7 +75,12 @@ def _set_analyte(budget: Budget, values: Values) -> None:
 def _set_choices(budget: Budget, values: Values) -> None:
     k = values.get("k", budget.k)
     levels = values.get("levels", budget.levels) or []
-    given = {"k": 2.0 if k is None else k, "levels": levels, "recovery_dof": budget.recovery_dof}
+    given = {
+        "k": 2.0 if k is None else k,
+        "levels": levels,
+        "recovery_dof": budget.recovery_dof,
+        "boundary": budget.boundary,
+    }
     choices = parse(_Choices, given)
     budget.coverage = None if choices.k == "t" else choices.k
     budget.levels = sorted(set(choices.levels))
@@ -119,52 +129,5 @@ def _check_component(component: Component, budget: Budget) -> Component:
     return component
 
 
-def _studies_of(shelf: Shelf, analyte: Analyte) -> list[Study]:
+def studies_of(shelf: Shelf, analyte: Analyte) -> list[Study]:
     return [study for study in shelf.studies(analyte) if shelf.covers(study, analyte)]
-
-
-def make_budgets(*, actor: Actor, method: Method, values: Values | None = None) -> list[Budget]:
-    """Give every analyte a budget, one for each group of a split study, and add new studies
-    to the budgets that exist. `values` (such as `corrected`) go to the new budgets only."""
-    actor.require(Role.ANALYST)
-    with trail.writing():
-        analytes = list(method.analytes.filter(archived=False))
-        if not analytes:
-            raise Conflict("The method has no analytes yet.")
-        shelf = Shelf(analytes)
-        for analyte in analytes:
-            _make_for(actor, analyte, shelf, values or {})
-    return list(Budget.objects.filter(analyte__in=analytes, archived=False))
-
-
-def _make_for(actor: Actor, analyte: Analyte, shelf: Shelf, values: Values) -> None:
-    studies = _studies_of(shelf, analyte)
-    groups = {s.pk: [part.group for part in shelf.assess(s, analyte).parts] for s in studies}
-
-    def component(study: Study, group: str) -> Values:
-        return {
-            "study": study,
-            "group": group if group in [g.name for g in groups[study.pk]] else "",
-        }
-
-    every = list(analyte.budgets.prefetch_related("components"))
-    existing = [budget for budget in every if not budget.archived]
-    made = {""} if existing else set()
-    for budget in every:
-        held = list(budget.components.all())
-        group = next((part.group for part in held if part.group), "")
-        made |= {group} - {""}
-        new = [study for study in studies if study.pk not in {part.study_id for part in held}]
-        if new and not budget.archived:
-            kept = [{f.name: getattr(part, f.name) for f in part._meta.fields} for part in held]
-            components = [*kept, *(component(study, group) for study in new)]
-            save_budget(actor=actor, record=budget, values={"components": components})
-    for wanted in next((found for found in groups.values() if found), [Group()]):
-        if wanted.name not in made:
-            scope = {"range_low": wanted.low, "range_high": wanted.high, "name": wanted.name}
-            own = {
-                "analyte": analyte,
-                "matrices": [wanted.matrix] if wanted.matrix else [],
-                "components": [component(study, wanted.name) for study in studies],
-            }
-            save_budget(actor=actor, record=None, values={**values, **scope, **own})

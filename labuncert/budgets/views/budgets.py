@@ -10,7 +10,7 @@ from django.urls import reverse
 
 from labuncert.accounts.models import Laboratory
 from labuncert.budgets import wording
-from labuncert.budgets.comparison import has_moved
+from labuncert.budgets.comparison import has_moved, namesakes
 from labuncert.budgets.draft.build import draft_of, with_parts
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.forms.budgets import BudgetForm
@@ -43,6 +43,7 @@ def _figures(draft: Draft, wanted: str) -> dict[str, Any]:
             *blocks.charts(draft.outcome.working, rule.unit)[1:],
         ],
         "contributions": [wording.contributions_table(result, rule, index)],
+        "sections": document.sections(draft),
         "working": document.combination(draft),
     }
 
@@ -55,6 +56,7 @@ class BudgetPage(RecordPage):
         draft, in_force = draft_of(self.object), self.object.in_force
         return {
             "draft": draft,
+            "sibling": namesakes(self.object).exclude(pk=self.object.pk).first(),
             "cautions": blocks.cautions(draft.cautions),
             "in_force": in_force,
             "in_force_u": in_force and wording.relative_span(in_force.rule),

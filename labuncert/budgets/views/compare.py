@@ -8,7 +8,6 @@ from django.shortcuts import render
 from labuncert.audit.models import AuditEvent
 from labuncert.budgets import comparison, wording
 from labuncert.budgets.draft.build import with_parts
-from labuncert.budgets.models import Budget
 from labuncert.calc import rounding
 from labuncert.calc.errors import Invalid
 from labuncert.ui import blocks
@@ -26,7 +25,7 @@ class Compare(Page):
             raise Http404 from None
         found = comparison.compare(first, second)
         options = {side.key: side.title for side in (first, second)}
-        for budget in with_parts(Budget.objects.filter(analyte=first.budget.analyte_id)):
+        for budget in with_parts(comparison.namesakes(first.budget)):
             options[f"budget:{budget.pk}"] = f"{budget}, draft"
             options |= {f"revision:{r.pk}": f"{r} ({r.state})" for r in budget.revisions.all()}
         context = {
@@ -35,6 +34,7 @@ class Compare(Page):
             "options": sorted(options.items(), key=lambda option: option[1]),
             "tables": _comparison_tables(found, first, second),
             "changes": found.changes,
+            "precision": found.precision if first.budget != second.budget else None,
             "events": _reasons(first, second),
         }
         return render(request, "budgets/compare.html", context)
@@ -95,6 +95,7 @@ def _reasons(first: comparison.Side, second: comparison.Side) -> list[AuditEvent
         "budget": [budget.pk],
         "analyte": [budget.analyte_id],
         "method": [method.pk],
+        "source": list(method.sources.values_list("pk", flat=True)),
         "study": [study.pk for study in studies],
         "referencematerial": [study.reference_material_id for study in studies],
         "spikepreparation": [study.spike_preparation_id for study in studies],

@@ -8,10 +8,11 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
+from labuncert.budgets import tree
 from labuncert.budgets.comparison import has_moved
 from labuncert.budgets.draft.build import drafts, with_parts
 from labuncert.budgets.models import Budget
-from labuncert.budgets.services.budgets import make_budgets
+from labuncert.budgets.services.making import make_budgets
 from labuncert.budgets.views.overview import Line
 from labuncert.calc.errors import Invalid
 from labuncert.catalog.models import Analyte, Method
@@ -26,8 +27,16 @@ from labuncert.ui.views import Page, RecordPage, searched
 
 STAGES = (
     ("Precision", (Family.PRECISION,), "How much results vary when the whole method is repeated."),
-    ("Trueness", (Family.RECOVERY, Family.SPREAD), "How much of the analyte the method finds."),
-    ("Other sources", (Family.OTHER,), "Whatever the precision and trueness studies did not vary."),
+    (
+        "Trueness",
+        (Family.RECOVERY, Family.SPREAD, Family.REPRESENTATIVE),
+        "How much of the analyte the method finds.",
+    ),
+    (
+        "Other sources",
+        (Family.OTHER, Family.CHECK),
+        "Whatever the precision and trueness studies did not vary.",
+    ),
 )
 
 
@@ -51,6 +60,7 @@ def _stages(method: Method, shelf: Shelf, analytes: list[Analyte]) -> list[dict[
         done = any(line["kind"].family == families[0] for line in own) and all(
             line["done"] for line in own
         )
+        kinds = [kind for kind in STUDY_KINDS.values() if kind.family in families]
         waived = method.empirical and Family.RECOVERY in families
         stages.append(
             {
@@ -59,7 +69,8 @@ def _stages(method: Method, shelf: Shelf, analytes: list[Analyte]) -> list[dict[
                 "studies": own,
                 "done": done or waived,
                 "optional": Family.OTHER in families and not own,
-                "kinds": [kind for kind in STUDY_KINDS.values() if kind.family in families],
+                "kinds": [kind for kind in kinds if kind.common],
+                "more_kinds": [kind for kind in kinds if not kind.common],
             }
         )
     return stages
@@ -98,9 +109,11 @@ class MethodPage(RecordPage):
         complete = (
             bool(rows) and all(row["budgets"] for row in rows) and not any(d.faults for d in worked)
         )
+        states = [n.source.state for n in tree.nodes(method.sources.all()) if n.is_leaf]
         pending = [s["title"] for s in stages if not s["done"] and not s["optional"]]
         return {
             "stages": stages,
+            "sources": states and {"listed": len(states), "open": states.count("open")},
             "analyte_count": count,
             "next": "Scope"
             if not count
@@ -129,7 +142,7 @@ class MakeBudgets(Page):
 
     def post(self, request: HttpRequest, pk: int) -> HttpResponse:
         method = get_object_or_404(Method, pk=pk)
-        values = {"corrected": "corrected" in request.POST}
+        values = {"corrected": True} if "corrected" in request.POST else {}
         try:
             budgets = make_budgets(actor=actor_of(request), method=method, values=values)
         except (Invalid, Conflict) as error:

@@ -18,6 +18,9 @@ from labuncert.exchange.method_file import load_method
 EXAMPLES = {
     "vam-a4-1.json": ["all-trans retinol"],
     "vam-a4-2.json": ["solvent red 24", "quinizarin", "solvent yellow 124"],
+    "pah-soil.json": [],
+    "pah-water-neat.json": [],
+    "pah-water-adjusted.json": [],
 }
 PREPARER, APPROVER = "example-data-preparer", "example-data-approver"
 

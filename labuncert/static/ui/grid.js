@@ -65,9 +65,9 @@
     const text = event.clipboardData.getData("text/plain");
     if (!grid || !event.target.closest("td") || !/[\t\n\r]/.test(text)) return;
     event.preventDefault();
-    // Exclusions and other optional columns are no part of a pasted block of results.
-    const inExtra = Boolean(event.target.closest(".extra"));
-    const takes = (row) => controls(row).filter((c) => inExtra || !c.closest(".extra"));
+    // A block lands on the columns that are on show, as it would in a spreadsheet.
+    const extras = grid.classList.contains("extras");
+    const takes = (row) => controls(row).filter((c) => extras || !c.closest(".extra"));
     let row = event.target.closest("tr");
     const first = takes(row).indexOf(event.target);
     const block = readBlock(text);

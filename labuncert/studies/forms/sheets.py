@@ -12,12 +12,13 @@ from labuncert.studies.kinds.base import Cell, Sheet
 from labuncert.studies.models import Measurement
 from labuncert.tables.numbers import read_number
 from labuncert.ui.fields import CountField, NumberField
+from labuncert.ui.figures import NOTHING
 from labuncert.ui.grid import Grid, GridColumn, Row
 
 
-def _label_column(name: str) -> GridColumn:
+def _label_column(sheet: Sheet, name: str) -> GridColumn:
     if name == "setting":
-        return GridColumn(name, NumberField(label="Setting"))
+        return GridColumn(name, NumberField(label=sheet.setting))
     field = forms.CharField(label=name.capitalize(), required=False)
     return GridColumn(name, field, suggestions="" if name == "batch" else f"{name}-names")
 
@@ -32,7 +33,7 @@ def _cell_column(analyte: Analyte, cell: Cell) -> GridColumn:
 def sheet_grid(
     sheet: Sheet, analytes: Sequence[Analyte], stored: Sequence[Measurement], runs: int
 ) -> Grid:
-    columns = [_label_column(name) for name in sheet.labels]
+    columns = [_label_column(sheet, name) for name in sheet.labels]
     for analyte in analytes:
         columns += [_cell_column(analyte, cell) for cell in sheet.cells]
         if not sheet.runs:
@@ -48,6 +49,8 @@ def sheet_grid(
     rows: list[Row] = [{} for _ in range(max(places.values(), default=-1) + 1)]
     for row in held:
         rows[places[row.row]] |= _stored_cells(sheet, row)
+    if sheet.fills_down and not sheet.is_summary:
+        _mark_unnamed(rows)
     optional = [
         cell.label.lower() if len(cell.label) > 2 else cell.label
         for cell in sheet.cells
@@ -65,6 +68,15 @@ def sheet_grid(
         folded=sheet.folded or bool(stored),  # an unused table only takes up room
         extra_label="Show " + ", ".join([*optional, "exclusions"]).replace("sd ", "SD "),
     )
+
+
+def _mark_unnamed(rows: list[Row]) -> None:
+    """A stored row with no name must not come to repeat the one above when it is saved again."""
+    for label in ("sample", "batch"):
+        named = False
+        for row in (row for row in rows if label in row):
+            named = named or bool(row[label])
+            row[label] = row[label] or (NOTHING if named else "")
 
 
 def _stored_cells(sheet: Sheet, row: Measurement) -> Row:
@@ -111,4 +123,4 @@ def _labels(sheet: Sheet, row: Row, above: Row) -> Row:
         repeated |= {name: above[name] for name in ("sample", "matrix") if name in above}
     elif own.get("sample") != above.get("sample"):
         repeated.pop("batch", None)  # a new sample does not inherit the last one's batch
-    return repeated | own
+    return {name: "" if text in (NOTHING, "-") else text for name, text in (repeated | own).items()}

@@ -1,7 +1,26 @@
 """The kinds of study. Each adds to a calculation how stored measurements become its input."""
 
-from labuncert.studies.kinds import other, precision, recovery, spread
+from labuncert.studies.kinds import (
+    first_estimates,
+    other,
+    portions,
+    precision,
+    recovery,
+    representative,
+    spread,
+    stated,
+    weighted,
+)
 
-STUDY_KINDS = {
-    kind.name: kind for module in (precision, recovery, spread, other) for kind in module.KINDS
-}
+_MODULES = (
+    precision,
+    recovery,
+    portions,
+    weighted,
+    first_estimates,
+    spread,
+    representative,
+    stated,
+    other,
+)
+STUDY_KINDS = {kind.name: kind for module in _MODULES for kind in module.KINDS}

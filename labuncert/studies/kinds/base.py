@@ -17,7 +17,9 @@ class Family(StrEnum):
     PRECISION = "precision"
     RECOVERY = "recovery"  # R̄m
     SPREAD = "spread"  # u(Rs)
+    REPRESENTATIVE = "representative"  # u(Rrep)
     OTHER = "other"
+    CHECK = "check"  # tests the finished budget, and adds nothing to it
 
 
 class Unfinished(Exception):
@@ -45,6 +47,7 @@ class Sheet:
     help: str = ""
     folded: bool = False
     runs: bool = False  # its rows are the runs of the study's design
+    setting: str = "Setting"  # what its `setting` column is called
     fills_down: bool = True  # an empty sample or batch repeats the one above
 
     @property
@@ -69,6 +72,8 @@ class StudyData:
     options: dict[str, Any]
     measurements: Sequence[Measurement]
     sources: Sequence["StudyData"] = ()  # the studies that this one draws on
+    group: str = ""  # of a split study, once it is narrowed to one
+    k: float = 2.0  # of the budget that asks, for the equations that divide by it
 
     def rows(self, role: str = "result") -> list[Measurement]:
         return [row for row in self.measurements if row.role == role]
@@ -105,6 +110,7 @@ class Finding:
     samples: Sequence[SampleLine] = ()
     dismissed: Sequence[tuple[str, str]] = ()  # sources looked at and left out, with the reason
     sources: Sequence[tuple[Study, "Finding"]] = ()
+    judgement: str = ""  # the analyst's reasoning, where that is all there is
 
 
 class NoOptions(Input):
@@ -125,3 +131,6 @@ class StudyKind:
     # What it offers to a study that draws on it, on the basis that one asks for.
     as_precision: Callable[[StudyData, str], Finding] | None = None
     lists_results: bool = True  # False where its working already tables every result
+    first_estimate: bool = False  # it rests on judgement
+    spiked: bool = False  # its recovery is a spike's, so the budget needs Rrep
+    common: bool = False  # offered first; the others are folded away

@@ -5,8 +5,11 @@ from typing import Any
 
 from labuncert.calc import units
 from labuncert.calc.errors import Invalid
+from labuncert.calc.inputs import parse
 from labuncert.calc.kinds import calculate
-from labuncert.calc.working import Working
+from labuncert.calc.replicates import Replicates
+from labuncert.calc.working import Outcome, Working
+from labuncert.catalog.models import SpikePreparation
 from labuncert.core.models import filled
 from labuncert.core.validation import fold
 from labuncert.studies.kinds.base import Cell, Sheet, StudyData, Unfinished
@@ -116,9 +119,35 @@ def spike_value(data: StudyData) -> tuple[dict[str, Any], Working]:
     spike = data.study.spike_preparation
     if spike is None:
         raise Unfinished("It needs a spike preparation.")
-    if not spike.steps_for(data.analyte.name):
-        raise Unfinished(f"The spike {spike} has no steps for “{data.analyte.name}”.")
     factor = _to_analyte_unit(data, spike.unit, f"The spike {spike}")
-    made = calculate("spike-preparation", spike.calculation_for(data.analyte.name))
+    made = _prepared(spike, data.analyte.name)
     stated = {"value": made.result.value * factor, "uncertainty": made.result.u * factor}
     return filled({**stated, "dof": made.result.dof}), Working(tables=made.working.tables)
+
+
+def mean_as_stated(given: dict[str, Any]) -> dict[str, Any]:
+    """Replicates as their mean and its standard uncertainty."""
+    results = parse(Replicates, given)
+    return {"value": results.average, "uncertainty": results.u_mean, "dof": results.dof_of_mean}
+
+
+def shared_spike(data: StudyData, u_added: float | None) -> tuple[float, Working]:
+    """The relative uncertainty that portions share, from the study's spike preparation.
+
+    Only the ratio is used, so the preparation may be of the solution, in any unit.
+    """
+    spike = data.study.spike_preparation
+    if spike is None:
+        if u_added is None:
+            raise Unfinished(
+                "It needs a spike preparation, or the uncertainty of the amounts added."
+            )
+        return 0.0, Working()
+    made = _prepared(spike, data.analyte.name)
+    return made.result.u_relative, Working(tables=made.working.tables)
+
+
+def _prepared(spike: SpikePreparation, analyte: str) -> Outcome[Any]:
+    if not spike.steps_for(analyte):
+        raise Unfinished(f"The spike {spike} has no steps for “{analyte}”.")
+    return calculate("spike-preparation", spike.calculation_for(analyte))

@@ -15,6 +15,12 @@ def find(data: StudyData, compute: Callable[[StudyData], Finding]) -> Finding:
     kept = [row for row in data.measurements if not row.excluded]
     if data.kind.sheets and not kept:
         raise Unfinished("Every result is excluded." if excluded else "It has no results yet.")
+    # With no unspiked result left, the sample would be taken for a blank.
+    left = {(row.role, str(row.sample)) for row in kept}
+    for row in excluded:
+        spiked = row.sample is None or ("result", str(row.sample)) in left
+        if row.role == "native" and spiked and ("native", str(row.sample)) not in left:
+            raise Unfinished(f"Every result on {sample_name(row)} before spiking is excluded.")
     finding = compute(replace(data, measurements=kept))
     if excluded:
         try:

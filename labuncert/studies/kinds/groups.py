@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from labuncert.calc import statistics
 from labuncert.calc.errors import Invalid
-from labuncert.calc.inputs import FieldError, Input, Labels, Number
+from labuncert.calc.inputs import FieldError, Input, Labels, Number, parse
 from labuncert.calc.rounding import plain
 from labuncert.studies.kinds.base import StudyData
 from labuncert.studies.kinds.common import by_sample
@@ -68,7 +68,9 @@ def split(data: StudyData, options: Input) -> list[tuple[Group, StudyData]]:
         inside = [r for r in data.measurements if _inside(levels[id(r)], low, high)]
         samples = {str(row.sample) for row in inside if row.role != "native"}
         rows = [row for row in inside if str(row.sample) in samples]
-        groups.append((Group(_name(low, high), "", low, high), replace(data, measurements=rows)))
+        groups.append(
+            (Group(level_name(low, high), "", low, high), replace(data, measurements=rows))
+        )
     return groups
 
 
@@ -76,7 +78,40 @@ def _inside(level: float | None, low: float | None, high: float | None) -> bool:
     return level is None or ((low is None or level >= low) and (high is None or level < high))
 
 
-def _name(low: float | None, high: float | None) -> str:
+def level_name(low: float | None, high: float | None) -> str:
     if low is None:
         return f"below {plain(high or 0)}"
     return f"from {plain(low)}" if high is None else f"{plain(low)} to {plain(high)}"
+
+
+@dataclass(frozen=True)
+class Scope:
+    """What a budget holds for."""
+
+    matrices: tuple[str, ...] = ()  # empty for any
+    low: float | None = None
+    high: float | None = None
+
+    def is_within(self, group: Group) -> bool:
+        if group.matrix:
+            return self.matrices == (group.matrix,)
+        above = group.low is None or (self.low is not None and self.low >= group.low)
+        return above and (group.high is None or (self.high is not None and self.high <= group.high))
+
+
+def narrowed(data: StudyData, scope: Scope) -> StudyData:
+    """The one group of a split study, and of each study that it pools, that the scope lies in."""
+    if not data.kind.sheets:
+        return replace(data, sources=[narrowed(source, scope) for source in data.sources])
+    if data.options.get("split_by", "none") == "none" or not data.measurements:
+        return data
+    groups = split(data, parse(data.kind.options, data.options))
+    for group, part in groups:
+        if scope.is_within(group):
+            return replace(part, options=data.options | {"split_by": "none"}, group=group.name)
+    raise Invalid(
+        "",
+        f"“{data.study}” is split into {'; '.join(group.name for group, _ in groups)}, and this "
+        "budget does not lie within one of those. Narrow its matrices or range, or archive it and "
+        "update the method's budgets.",
+    )

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import Basis, Dof, FieldError, Input, Positive, Text
 from labuncert.calc.kinds import calculate
+from labuncert.calc.precision.anova import Anova
 from labuncert.calc.stated import OtherSource
 from labuncert.core.models import filled
 from labuncert.core.validation import fold
@@ -68,11 +69,14 @@ def _precision(data: StudyData, options: RuggednessOptions) -> tuple[dict[str, A
     basis = "relative" if source.options.get("basis", "relative") == "relative" else "absolute"
     found = estimate_from(source, basis)
     level = options.normal_result or abs(sum(r.centre for r in data.rows()) / len(data.rows()))
-    term = found.terms[0]
-    sd = term.u * level if basis == "relative" else term.u
+    term, result = found.terms[0], found.outcome.result
+    sd, dof = term.u, term.dof
+    if isinstance(result, Anova):  # the runs are one batch, so its total SD would hide effects
+        sd, dof = sd * result.s_within / (result.s_total or 1), result.dof_within
+    sd *= level if basis == "relative" else 1
     if sd == 0:
         raise Invalid("", f"The SD from “{source.study}” is zero, so no effect can be tested.")
-    return {"sd": sd, "dof": term.dof}, [(source.study, found)]
+    return {"sd": sd, "dof": dof}, [(source.study, found)]
 
 
 def _ruggedness(data: StudyData, options: RuggednessOptions) -> Finding:
@@ -86,8 +90,15 @@ def _ruggedness(data: StudyData, options: RuggednessOptions) -> Finding:
     precision, sources = _precision(data, options)
     given = {"results": [results[run] for run in runs], "factors": _factors(data)}
     outcome = calculate("ruggedness", filled(options.model_dump()) | precision | given)
-    for source, _ in sources:
+    for source, found in sources:
         outcome.working.step("", "The SD is taken from", source.name)
+        batches = {row.batch for row in data.sources[0].measurements}
+        if len(batches) > 1 and not isinstance(found.outcome.result, Anova):
+            outcome.working.warn(
+                "between_batch_sd",
+                f"The SD from “{source}” spans several batches. If the runs were one batch, real "
+                "effects may go undetected: give a within-batch SD.",
+            )
     terms, dismissed = [], []
     for effect, factor in zip(outcome.result.factors, design.factors.all(), strict=True):
         verdict = "significant" if effect.significant else "not significant"
@@ -148,6 +159,7 @@ KINDS = (
         ),
         RuggednessOptions,
         links={"design": "Design", "draws_on": "Take the SD from"},
+        common=True,
     ),
     StudyKind(
         "other-source",
@@ -157,5 +169,6 @@ KINDS = (
         "of a flask. Name the study after the source.",
         _documented,
         options=DocumentedSource,
+        common=True,
     ),
 )

@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic import Field
 
+from labuncert.calc import statistics
 from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import Basis, Input, parse
 from labuncert.calc.kinds import calculate
@@ -88,6 +89,17 @@ def _pooled(data: StudyData, options: PooledOptions) -> Finding:
             ("All the results are from one batch" if results[0].batch else "No batches are named")
             + ". Precision should span several batches, or it shows repeatability alone.",
         )
+    for rows in common.by_sample(results):
+        batches = common.by_batch(rows)
+        if 1 < len(batches) < len(rows):
+            anova = calculate("precision-anova", {"batches": batches}).result
+            if anova.s_total > 1.1 * statistics.sd([row.centre for row in rows]):
+                finding.outcome.working.warn(
+                    "batch_effect",
+                    f"The batches of {common.sample_name(rows[0])} differ, and its plain SD is "
+                    "over "
+                    "10 % below the total SD of an ANOVA. A study of batches would be safer.",
+                )
     return finding
 
 
@@ -170,6 +182,7 @@ KINDS = (
             ),
         ),
         PooledOptions,
+        common=True,
         as_precision=_on_basis(_pooled, PooledOptions),
     ),
     StudyKind(
@@ -189,6 +202,7 @@ KINDS = (
             ),
         ),
         DuplicatesOptions,
+        common=True,
         as_precision=_on_basis(_duplicates, DuplicatesOptions),
         lists_results=False,
     ),
@@ -208,6 +222,7 @@ KINDS = (
             ),
         ),
         BasisOptions,
+        common=True,
         as_precision=_on_basis(_anova, BasisOptions),
     ),
     StudyKind(

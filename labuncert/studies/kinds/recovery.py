@@ -12,19 +12,21 @@ from labuncert.studies.kinds.base import Family, Finding, SampleLine, StudyData,
 from labuncert.studies.kinds.precision import from_groups
 
 
-def _line(name: str, level: float, observed: dict[str, Any], outcome: Outcome[Any]) -> SampleLine:
+def trueness_line(
+    name: str, level: float, observed: dict[str, Any], outcome: Outcome[Any]
+) -> SampleLine:
     results = parse(Replicates, observed)
     recovery = outcome.result.recovery
     return SampleLine(name, (level,), str(results.count), result=results.average, recovery=recovery)
 
 
-def _crm(data: StudyData, options: Any) -> Finding:
+def from_crm(data: StudyData, options: Any) -> Finding:
     certified = common.certified_value(data)
     observed = common.replicates_over_batches(data.rows(), "the CRM")
     outcome = calculate("recovery-crm", {"observed": observed, "certified": certified})
     common.warn_if_expired(outcome.working, data)
     name = f"CRM: {data.study.reference_material}"
-    return Finding(outcome, samples=[_line(name, certified["value"], observed, outcome)])
+    return Finding(outcome, samples=[trueness_line(name, certified["value"], observed, outcome)])
 
 
 def _spiked_name(data: StudyData) -> str:
@@ -39,7 +41,7 @@ def _spike(data: StudyData, options: Any) -> Finding:
         given["native"] = common.replicates_over_batches(native, "the unspiked sample")
     outcome = calculate("recovery-spike", given)
     outcome.working.include(preparation)
-    line = _line(f"Spike: {_spiked_name(data)}", spike["value"], observed, outcome)
+    line = trueness_line(f"Spike: {_spiked_name(data)}", spike["value"], observed, outcome)
     return Finding(outcome, samples=[line])
 
 
@@ -62,9 +64,10 @@ KINDS = (
         "Recovery from a CRM",
         "The best evidence of trueness. Take at least 10 portions of a certified reference "
         "material that resembles your samples through the whole method.",
-        _crm,
+        from_crm,
         common.replicate_sheets("result", "Results on the CRM"),
         links={"reference_material": "Reference material"},
+        common=True,
         as_precision=_as_precision,
     ),
     StudyKind(
@@ -76,6 +79,8 @@ KINDS = (
         _spike,
         (*_SPIKED, *common.replicate_sheets("native", "Results before spiking", folded=True)),
         links={"spike_preparation": "Spike preparation"},
+        spiked=True,
+        common=True,
         as_precision=_as_precision,
     ),
 )

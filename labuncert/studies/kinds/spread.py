@@ -23,7 +23,7 @@ from labuncert.studies.models import Measurement
 SAME_LEVEL = 1.1
 
 
-def _by_level(rows: list[Measurement]) -> list[list[Measurement]]:
+def by_level(rows: list[Measurement]) -> list[list[Measurement]]:
     levels: list[list[Measurement]] = []
     for row in sorted(rows, key=lambda row: row.added or 0):
         if not levels or (row.added or 0) > SAME_LEVEL * (levels[-1][0].added or 0):
@@ -62,7 +62,7 @@ def _spread(data: StudyData, options: Splittable) -> Finding:
     lines = [
         _line(rows, native.get(str(rows[0].sample), 0.0))
         for sample in (*given, *common.by_sample(data.rows()))
-        for rows in _by_level(sample)
+        for rows in by_level(sample)
     ]
     if len(lines) < 2:
         raise Unfinished(f"It needs at least two samples or levels, and has {len(lines)}.")
@@ -117,5 +117,6 @@ KINDS = (
             ),
         ),
         Splittable,
+        common=True,
     ),
 )

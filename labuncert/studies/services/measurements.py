@@ -87,7 +87,7 @@ def _check(sheet: Sheet, values: dict[str, Any]) -> None:
         if name not in values:
             raise Invalid(name, "This is required.", "required")
     if values.get("added", 1) <= 0:
-        raise Invalid("added", "The amount added must be greater than zero.")
+        raise Invalid("added", "This must be greater than zero.")
     for name in ("n", "row"):
         if not 1 <= values.get(name, 1) <= 10**9:
             raise Invalid(name, "Must be from 1 to 1,000,000,000.")

@@ -126,7 +126,11 @@
       },
     )
     counter(page).update(1)
-    for item in sheet.blocks { draw(item) }
+    for (index, item) in sheet.blocks.enumerate() {
+      // A heading and its one line of introduction stay with what they introduce.
+      let introduces = item.type == "paragraph" and index > 0 and sheet.blocks.at(index - 1).type == "heading"
+      if introduces and index + 1 < sheet.blocks.len() { block(sticky: true, draw(item)) } else { draw(item) }
+    }
     [#metadata(none)#last]
   }
 }

@@ -1,0 +1,88 @@
+"""What every finished budget is held against, whatever its approach."""
+
+from typing import Any
+
+from labuncert.budgets.draft.state import Draft
+from labuncert.budgets.rule import Rule
+from labuncert.calc.budget import Combined
+from labuncert.calc.kinds import calculate
+from labuncert.calc.working import Cell, Working
+from labuncert.studies.kinds.base import Family
+from labuncert.ui.figures import figure
+
+
+def inspect(draft: Draft) -> None:
+    assert draft.outcome
+    assert draft.rule
+    _target(draft, draft.rule)
+    _first_estimates(draft, draft.outcome.result, draft.rule)
+    for use in draft.of(Family.CHECK):
+        _compatibility(draft, draft.rule, use.title, use.finding.outcome.result)
+
+
+def _target(draft: Draft, rule: Rule) -> None:
+    # Where U is held constant below a boundary, so is its target (Mateos, Table 2).
+    ends = [end for end in (max(rule.low, rule.loq or rule.low), rule.high) if end or rule.floor]
+    worst = max((rule.expanded(end) / max(abs(end), rule.floor) for end in ends), default=0)
+    if (target := draft.analyte.target_u) and worst > target:
+        draft.warn(
+            "over_target",
+            f"U reaches {figure(worst, 'fraction', figures=3)}, which is over the target of "
+            f"{figure(target, 'fraction')}.",
+        )
+
+
+def _first_estimates(draft: Draft, result: Combined, rule: Rule) -> None:
+    top = result.levels[-1]
+    largest = max(share.u for share in top.contributions)
+    for use in draft.uses:
+        if use.data and use.data.kind.first_estimate:
+            u = (
+                draft.recovery.result.u_mean
+                if draft.recovery and use.family == Family.RECOVERY
+                else use.finding.outcome.result.u
+            )
+            if u * max(abs(top.level), rule.floor) > largest / 3:
+                draft.warn(
+                    "first_estimate_dominates",
+                    f"“{use.title}” is only a first estimate, yet it is a significant part of the "
+                    "budget. Replace it with a CRM or a spiking study.",
+                )
+
+
+def _compatibility(draft: Draft, rule: Rule, title: str, controls: Any) -> None:
+    working, rows = Working(), []
+    verdicts = []
+    for name, reference, found in controls.samples:
+        value = found if controls.already_corrected else found / rule.factor
+        row: list[Cell] = [name, reference, value, None, None, "Outside the range"]
+        # By its reference value: a result that is far off must fail, and not fall out of scope.
+        if rule.covers(reference):
+            u = rule.at(value)[0]
+            stated = {"value": reference, "uncertainty": controls.u_reference, "relative": True}
+            test = calculate(
+                "compatibility", {"result": {"value": value, "uncertainty": u}, "reference": stated}
+            ).result
+            row[3:] = test.difference, test.limit, test.compatible
+            verdicts.append(test.compatible)
+        rows.append(row)
+    working.table(
+        "Compatible if the difference is within 3 √(u² + u(reference)²) (Mateos, Eq. 3): "
+        f"{sum(verdicts)} in {len(verdicts)}",
+        [
+            "Sample",
+            ("Reference", "level"),
+            ("Result", "level"),
+            ("Difference", "level"),
+            ("Allowed", "level"),
+            "Compatible?",
+        ],
+        rows,
+    )
+    draft.sections.append((f"{title}: compatibility", working))
+    if not all(verdicts):
+        draft.warn(
+            "incompatible_controls",
+            f"{title}: {verdicts.count(False)} of {len(verdicts)} results are not compatible with "
+            "their reference values, so U may be too small.",
+        )

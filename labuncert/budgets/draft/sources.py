@@ -1,0 +1,82 @@
+"""Holds a budget against its method's cause-and-effect tree."""
+
+from labuncert.budgets import tree
+from labuncert.budgets.draft.state import Draft, Use
+from labuncert.budgets.models import Component
+from labuncert.core.models import field_values, filled
+from labuncert.core.validation import fold
+from labuncert.studies.kinds.base import Family, Finding
+from labuncert.studies.kinds.other import stated_term
+from labuncert.studies.shelf import Shelf
+
+NAMED = 8
+
+
+def add_sources(draft: Draft, shelf: Shelf) -> None:
+    """Quantified leaves become components; the others are checked against the studies used."""
+    draft.tree = tree.nodes(draft.analyte.method.sources.all())
+    leaves = [node for node in draft.tree if node.is_leaf]
+    used = {use.study.pk: use for use in draft.uses if use.study}
+    used |= {pk: use for use in used.values() for pk in _pooled(use.finding)}
+    # A ruggedness factor or a stated value with a leaf's name is that leaf, counted there.
+    terms = {fold(term.name): use for use in draft.of(Family.OTHER) for term in use.finding.terms}
+    twice = []
+    for node in leaves:
+        source = node.source
+        if source.study_id:
+            source.study = shelf.study(source.study_id)
+        counts = [
+            use.title
+            for use in (used.get(source.study_id or 0), terms.get(fold(source.name)))
+            if use
+        ]
+        counts = list(dict.fromkeys(counts))
+        if source.is_quantified:
+            finding = stated_term(source.name, source.as_input(), source.reference)
+            draft.uses.append(Use(Component(name=source.name), Family.OTHER, finding))
+            counts.append("its stated value")
+        state = (
+            "quantified"
+            if source.is_quantified
+            else "covered"
+            if counts
+            else "dismissed"
+            if source.dismissed
+            else "open"
+        )
+        draft.answers[source.pk] = state, " and ".join(counts) or source.dismissed
+        if len(counts) > 1:
+            twice.append(f"{node.title} (in {' and in '.join(counts)})")
+    _warn(
+        draft,
+        "open_sources",
+        "Not yet answered for",
+        [n.title for n in leaves if draft.answers[n.source.pk][0] == "open"],
+    )
+    _warn(draft, "source_counted_twice", "Counted twice", twice)
+    _warn(
+        draft,
+        "duplicate_sources",
+        "Listed more than once, with no rule applied",
+        [g[0].source.name for g in tree.duplicates(leaves)],
+    )
+    omit = ["version", "archived", "method", "parent", "name"]
+    for number, node in enumerate(leaves):
+        kept = draft.inputs.setdefault("sources", {})
+        kept[f"{node.title} {number}" if node.title in kept else node.title] = filled(
+            field_values(node.source, omit=omit)
+        )
+
+
+def _pooled(finding: Finding) -> list[int]:
+    return (
+        [study.pk for study, _ in finding.sources]
+        if finding.terms[:1] and finding.terms[0].name == "Precision"
+        else []
+    )
+
+
+def _warn(draft: Draft, code: str, words: str, names: list[str]) -> None:
+    if names:
+        more = f"; and {len(names) - NAMED} more" if len(names) > NAMED else ""
+        draft.warn(code, f"Sources of uncertainty. {words}: {'; '.join(names[:NAMED])}{more}.")

@@ -1,0 +1,90 @@
+"""Making a method's budgets in one action."""
+
+from itertools import pairwise, product
+
+from labuncert.audit import trail
+from labuncert.budgets.draft.build import with_parts
+from labuncert.budgets.draft.state import Draft
+from labuncert.budgets.models import Budget, Component
+from labuncert.budgets.services.budgets import save_budget, studies_of
+from labuncert.catalog.models import Analyte, Method
+from labuncert.core.errors import Conflict
+from labuncert.core.roles import Actor, Role
+from labuncert.core.validation import Values
+from labuncert.studies.kinds.groups import Group, Scope, level_name
+from labuncert.studies.shelf import Shelf
+
+_INHERITED = ("approach", "k", "corrected", "recovery_dof", "widen_corrected", "boundary")
+
+
+def make_budgets(*, actor: Actor, method: Method, values: Values | None = None) -> list[Budget]:
+    """Give every analyte a budget, or one for each group of its split studies, and add new
+    studies to the budgets that exist. `values` (such as `corrected`) go to new budgets only."""
+    actor.require(Role.ANALYST)
+    with trail.writing():
+        analytes = list(method.analytes.filter(archived=False))
+        if not analytes:
+            raise Conflict("The method has no analytes yet.")
+        shelf = Shelf(analytes)
+        for analyte in analytes:
+            every = list(with_parts(analyte.budgets.all()))
+            for budget in every:
+                _add_new_studies(actor, budget, shelf)
+            _add_budgets(actor, analyte, every, shelf, values or {})
+    return list(Budget.objects.filter(analyte__in=analytes, archived=False))
+
+
+def _components(budget: Budget, shelf: Shelf) -> list[Values]:
+    held = list(budget.components.all())
+    fields = [field for field in Component._meta.fields if field.name != "budget"]
+    kept: list[Values] = [{f.name: getattr(part, f.name) for f in fields} for part in held]
+    known = {part.study_id for part in held}
+    return kept + [{"study": s} for s in studies_of(shelf, budget.analyte) if s.pk not in known]
+
+
+def _add_new_studies(actor: Actor, budget: Budget, shelf: Shelf) -> None:
+    components = _components(budget, shelf)
+    if len(components) > len(budget.components.all()) and not budget.archived:
+        save_budget(actor=actor, record=budget, values={"components": components})
+
+
+def _groups(analyte: Analyte, shelf: Shelf) -> list[Group]:
+    """Every matrix with every stretch of the range, as the analyte's studies are split."""
+    split = [
+        part.group for s in studies_of(shelf, analyte) for part in shelf.assess(s, analyte).parts
+    ]
+    matrices = list(dict.fromkeys(group.matrix for group in split if group.matrix)) or [""]
+    inside = Scope((), analyte.range_low, analyte.range_high)
+    cuts = {
+        cut
+        for group in split
+        if (cut := group.low) is not None
+        and not inside.is_within(Group(low=cut))
+        and not inside.is_within(Group(high=cut))
+    }
+    return [
+        Group(
+            ", ".join(filter(None, (matrix, level_name(low, high) if cuts else ""))),
+            matrix,
+            low,
+            high,
+        )
+        for matrix, (low, high) in product(matrices, pairwise([None, *sorted(cuts), None]))
+    ]
+
+
+def _add_budgets(
+    actor: Actor, analyte: Analyte, every: list[Budget], shelf: Shelf, values: Values
+) -> None:
+    current = [budget for budget in every if not budget.archived]
+    # Splitting a budget must not quietly undo its correction, its k or its stated sources.
+    inherited = {name: getattr(current[-1], name) for name in _INHERITED} if current else {}
+    inherited |= {"components": _components(current[-1], shelf)} if current else {}
+    for group in _groups(analyte, shelf):
+        parts = Group(matrix=group.matrix), Group(low=group.low, high=group.high)
+        # A group whose budget was archived stays without one; a whole analyte does not.
+        scopes = [Draft(budget).scope for budget in (every if group.name else current)]
+        if not any(all(map(scope.is_within, parts)) for scope in scopes):
+            scope = {"name": group.name[:200], "range_low": group.low, "range_high": group.high}
+            own = {"analyte": analyte, "matrices": [group.matrix] if group.matrix else []}
+            save_budget(actor=actor, record=None, values={**inherited, **values, **scope, **own})

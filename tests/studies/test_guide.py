@@ -1,0 +1,28 @@
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("answers", "kinds"),
+    [
+        # The four rows of Table 1 in Barwick and Ellison (1999), then its alternatives.
+        ("representative_crm", "recovery-crm"),
+        ("", "recovery-spike representativeness-judgement"),
+        ("representative_crm many_matrices", "recovery-crm recovery-spread"),
+        ("many_levels other_crm", "recovery-spike recovery-spread spike-representativeness"),
+        ("standard_method", "recovery-standard-method"),
+        ("no_bulk_spike", "recovery-portions representativeness-judgement"),
+        ("no_spike other_crm", "recovery-worst-case"),
+        ("no_spike many_levels", "recovery-reextraction spread-judgement"),
+    ],
+)
+def test_the_plan_is_set_up_once(api, answers, kinds):
+    method = api.post("methods/", ref="M", title="T", analytes=[{"name": "Pb", "unit": "mg/kg"}])
+    path, given = f"methods/{method['id']}/guide/", dict.fromkeys(answers.split(), True)
+    plan = api.post(path, **given)["plan"]
+    assert [row["kind"] for row in plan] == ["precision-pooled", *kinds.split()]
+    assert (plan[0]["samples"], plan[0]["replicates"]) == ((3, 4) if "many" in answers else (1, 10))
+    assert api.rows("studies/") == []
+    assert [len(api.post(path, **given, set_up=True)["studies"]) for _ in range(2)] == [
+        len(plan),
+        0,
+    ]
