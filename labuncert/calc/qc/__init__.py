@@ -1,0 +1,1 @@
+"""Uncertainty from routine quality control, and checks of a budget against it."""
