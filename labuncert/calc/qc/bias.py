@@ -1,0 +1,150 @@
+"""Nordtest's u(bias) from CRMs, proficiency rounds or spikes (TR 537; ISO 11352)."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from labuncert.calc import statistics
+from labuncert.calc.errors import Invalid
+from labuncert.calc.inputs import (
+    Count,
+    Input,
+    NonNegative,
+    Number,
+    Percent,
+    Positive,
+    check_fraction,
+)
+from labuncert.calc.stated import Stated
+from labuncert.calc.working import Scale, Working
+
+SOURCE = "Nordtest TR 537"
+ENOUGH = 6
+ROBUST_FACTOR = 1.25  # a median or a robust mean is this much less certain than a plain mean
+
+
+class BiasCrm(Input):
+    mean: Number = Field(title="Mean found")
+    sd: NonNegative | None = Field(None, title="SD", description="Needed if this is the only CRM.")
+    n: Count | None = Field(None, title="n", description="Needed if this is the only CRM.")
+    certified: Stated = Field(title="Certified value")
+
+
+class ProficiencyRound(Input):
+    assigned: Positive = Field(title="Assigned value")
+    result: Number = Field(title="Our result")
+    rsd: Annotated[NonNegative, Percent()] = Field(title="RSD between laboratories")
+    labs: Count = Field(title="Laboratories")
+
+    @model_validator(mode="after")
+    def _fraction(self) -> Self:
+        check_fraction("rsd", self.rsd)
+        return self
+
+
+@dataclass(frozen=True)
+class BiasTerm:
+    u: float
+    bias: float  # signed for one CRM; otherwise the root mean square
+    u_reference: float
+    dof: float | None  # None for one CRM: a single squared bias is no variance estimate
+
+
+def from_crms(working: Working, crms: list[BiasCrm], scale: Scale) -> BiasTerm:
+    for index, crm in enumerate(crms):
+        crm.certified.require_positive(f"crms.{index}.certified", "certified value")
+    rows = [(crm.certified.value, crm.mean, crm.certified.u) for crm in crms]
+    biases, references = _compare(working, "CRM", rows, scale)
+    if len(crms) > 1:
+        return _root_mean_square(working, biases, statistics.mean(references), scale)
+    crm, bias, reference = crms[0], biases[0], references[0]
+    if crm.sd is None or crm.n is None:
+        missing = "sd" if crm.sd is None else "n"
+        raise Invalid(f"crms.0.{missing}", "A single CRM needs the SD and number of its results.")
+    if scale == "fraction" and crm.mean <= 0:
+        raise Invalid("crms.0.mean", "A mean of zero or less has no RSD. Use the absolute basis.")
+    if crm.n < 10:
+        working.warn("few_replicates", f"The CRM has {crm.n} results; at least 10 are advised.")
+    s = crm.sd / crm.mean if scale == "fraction" else crm.sd
+    u = math.hypot(bias, s / math.sqrt(crm.n), reference)
+    working.step("bias", "Bias on the CRM", bias, scale)
+    working.step("s", "Spread of its results", s, scale, "SD/mean" if scale == "fraction" else "")
+    working.step("n", "Number of results", crm.n)
+    working.step(
+        "u(C_ref)", "Uncertainty of the certified value", reference, scale, crm.certified.conversion
+    )
+    _show(working, u, scale, "√(bias² + s²/n + u(C_ref)²)")
+    return BiasTerm(u, bias, reference, None)
+
+
+def from_rounds(
+    working: Working, rounds: list[ProficiencyRound], robust: bool, scale: Scale
+) -> BiasTerm:
+    factor = ROBUST_FACTOR if robust else 1
+    rows = [(r.assigned, r.result, factor * r.rsd * r.assigned / math.sqrt(r.labs)) for r in rounds]
+    biases, references = _compare(working, "Round", rows, scale)
+    _warn_if_few(working, "few_rounds", len(rounds), "proficiency rounds")
+    formula = f"mean of {'1.25 ' if robust else ''}s_R/√laboratories"
+    return _root_mean_square(working, biases, statistics.mean(references), scale, formula)
+
+
+def from_spikes(working: Working, recoveries: list[float], u_spike: float) -> BiasTerm:
+    biases = [recovery - 1 for recovery in recoveries]
+    working.table(
+        "Bias of each spike",
+        ["Spike", ("Recovery", "fraction"), ("Bias", "fraction")],
+        [[i + 1, recoveries[i], bias] for i, bias in enumerate(biases)],
+    )
+    _warn_if_few(working, "few_spikes", len(recoveries), "spiked samples")
+    return _root_mean_square(working, biases, u_spike, "fraction", "of the amount added")
+
+
+def _compare(
+    working: Working, noun: str, rows: list[tuple[float, float, float]], scale: Scale
+) -> tuple[list[float], list[float]]:
+    """Each bias and u(Cref), from rows of reference value, result and absolute u(Cref)."""
+    biases, references = [], []
+    for number, (reference, found, u) in enumerate(rows, 1):
+        divisor = reference if scale == "fraction" else 1
+        biases.append((found - reference) / divisor)
+        references.append(u / divisor)
+        if not 0.5 <= found / reference <= 1.5:
+            working.warn(
+                "unusual_recovery",
+                f"{noun} {number} gave {found / reference * 100:.3g} % of its reference value. "
+                "Check the figures and their units.",
+            )
+    working.table(
+        "Bias against each reference value",
+        [noun, ("Reference", "level"), ("Found", "level"), ("Bias", scale), ("u(Cref)", scale)],
+        [[i + 1, row[0], row[1], biases[i], references[i]] for i, row in enumerate(rows)],
+    )
+    return biases, references
+
+
+def _root_mean_square(
+    working: Working,
+    biases: list[float],
+    reference: float,
+    scale: Scale,
+    formula: str = "mean of the CRMs' standard uncertainties",
+) -> BiasTerm:
+    n = len(biases)
+    rms = math.hypot(*biases) / math.sqrt(n)
+    u = math.hypot(rms, reference)
+    working.step("RMS_bias", "Root mean square bias", rms, scale, f"√(Σbias²/{n})", SOURCE)
+    working.step("u(C_ref)", "Uncertainty of the reference values", reference, scale, formula)
+    _show(working, u, scale, "√(RMS_bias² + u(C_ref)²)")
+    # No mean is taken out of the biases, so their mean square keeps all n degrees of freedom.
+    return BiasTerm(u, rms, reference, statistics.effective_dof([(rms, n), (reference, None)]))
+
+
+def _show(working: Working, u: float, scale: Scale, formula: str) -> None:
+    working.step("u(bias)", "Uncertainty from bias", u, scale, formula, SOURCE, headline=True)
+
+
+def _warn_if_few(working: Working, code: str, count: int, what: str) -> None:
+    if count < ENOUGH:
+        working.warn(code, f"At least {ENOUGH} {what} are advised; this rests on {count}.")
