@@ -1,0 +1,146 @@
+"""Tests a budget's claims against recent control results."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal
+
+from scipy import special
+
+from labuncert.calc import statistics
+from labuncert.calc.errors import Invalid
+from labuncert.calc.qc.coverage import chance_of_outside
+from labuncert.calc.working import Result
+
+# Each test's share of the false alarms. They sum to 4.5 %, which leaves room under 5 % for the
+# approximations. The spread gets most, since nothing else shows a doubled SD so soon.
+ALPHA = {"spread": 0.025, "mean": 0.015, "coverage": 0.005}
+LEAST_TO_TEST = 10
+LEAST_TO_HOLD = 20  # with fewer, passing the tests says little
+
+Status = Literal["holds", "too few results", "needs review"]
+
+
+class WatchCheck(Result):
+    name: Literal["spread", "mean", "coverage"]
+    observed: float  # the RSD, the mean recovery, or the share inside ± U
+    expected: float
+    statistic: float  # F, t, or the count outside ± U
+    critical: float | None
+    dof: float | None
+    p: float
+    alpha: float
+    failed: bool
+
+
+class WatchVerdict(Result):
+    status: Status
+    reasons: list[str]
+    n: int
+    inside: int
+    mean: float | None
+    rsd: float | None
+    tests: list[WatchCheck]
+
+
+def watch(
+    results: Sequence[float],
+    *,
+    precision: float,
+    precision_dof: float | None,
+    recovery: float,
+    u_recovery: float,
+    recovery_dof: float | None,
+    U_relative: float,
+    corrected: bool,
+) -> WatchVerdict:
+    """Judge uncorrected recoveries. `precision` is an RSD, and `u_recovery` is not relative.
+
+    `corrected` says whether the budget divides results by `recovery`, and so where ± U is centred.
+    """
+    claims = {"precision": precision, "recovery": recovery, "U_relative": U_relative}
+    for field, value in claims.items():
+        if not value > 0:
+            raise Invalid(field, "Must be greater than 0 for the budget to be tested.")
+    n, centre = len(results), recovery if corrected else 1.0
+    inside = sum(1 for r in results if abs(r / centre - 1) <= U_relative * (1 + 1e-9))
+    mean = statistics.centre_for_ratio(results) if n else None
+    sd = statistics.sd(results) if n > 1 else None
+    rsd = sd / mean if sd is not None and mean is not None and mean > 0 else None
+
+    tests: list[WatchCheck] = []
+    reasons: list[str] = []
+    if n >= LEAST_TO_TEST and mean is not None:
+        if not sd:
+            reasons.append(f"The {n} results have no spread: they are all the same.")
+        elif rsd is None:
+            reasons.append("The mean recovery is zero or negative.")
+        else:
+            tests = [
+                _spread(rsd, n, precision, precision_dof),
+                _mean(mean, sd, n, recovery, u_recovery, recovery_dof),
+                _coverage(inside, n, u_recovery / recovery / U_relative, precision_dof),
+            ]
+            reasons = [_reason(test, n) for test in tests if test.failed]
+    status: Status = "needs review"
+    if not reasons and n < LEAST_TO_HOLD:
+        status = "too few results"
+        reasons = [f"It takes {LEAST_TO_HOLD} results to confirm a budget; so far there are {n}."]
+    elif not reasons:
+        status = "holds"
+        reasons = [
+            f"The spread and the mean agree with the budget, and {inside} of {n} results lie "
+            "inside ± U."
+        ]
+    return WatchVerdict(
+        status=status, reasons=reasons, n=n, inside=inside, mean=mean, rsd=rsd, tests=tests
+    )
+
+
+def _spread(rsd: float, n: int, precision: float, dof: float | None) -> WatchCheck:
+    """One-tailed: a method that has become more precise does not put a result at risk."""
+    f, alpha = (rsd / precision) ** 2, ALPHA["spread"]
+    if dof is None or dof > 1e9:
+        p = special.chdtrc(n - 1, f * (n - 1))
+        critical = special.chdtri(n - 1, alpha) / (n - 1)
+    else:
+        p, critical = special.fdtrc(n - 1, dof, f), special.fdtri(n - 1, dof, 1 - alpha)
+    return WatchCheck(
+        name="spread", observed=rsd, expected=precision, statistic=f, critical=critical,
+        dof=n - 1, p=p, alpha=alpha, failed=bool(p < alpha),
+    )  # fmt: skip
+
+
+def _mean(
+    mean: float, sd: float, n: int, recovery: float, u: float, u_dof: float | None
+) -> WatchCheck:
+    """Welch's test, since the budget's recovery is an estimate too."""
+    u_mean, alpha = sd / math.sqrt(n), ALPHA["mean"]
+    t = abs(mean - recovery) / math.hypot(u_mean, u)
+    dof = statistics.effective_dof([(u_mean, n - 1), (u, u_dof)])
+    p = 2 * float(special.ndtr(-t) if dof is None else special.stdtr(dof, -t))
+    return WatchCheck(
+        name="mean", observed=mean, expected=recovery, statistic=t,
+        critical=statistics.t_critical(dof, 1 - alpha), dof=dof, p=p, alpha=alpha, failed=p < alpha,
+    )  # fmt: skip
+
+
+def _coverage(inside: int, n: int, shared: float, dof: float | None) -> WatchCheck:
+    p, alpha = chance_of_outside(n - inside, n, shared, dof), ALPHA["coverage"]
+    return WatchCheck(
+        name="coverage", observed=inside / n, expected=0.95, statistic=n - inside, critical=None,
+        dof=None, p=p, alpha=alpha, failed=p < alpha,
+    )  # fmt: skip
+
+
+def _reason(test: WatchCheck, n: int) -> str:
+    if test.name == "coverage":
+        return f"{test.statistic:.0f} of {n} results lie outside ± U; about 1 in 20 should."
+    if test.name == "spread":
+        return (
+            f"The recent RSD of {test.observed * 100:.3g} % exceeds the budget's precision of "
+            f"{test.expected * 100:.3g} % (F = {test.statistic:.2f}, limit {test.critical:.2f})."
+        )
+    return (
+        f"The recent mean recovery of {test.observed * 100:.4g} % differs from the budget's "
+        f"{test.expected * 100:.4g} % (t = {test.statistic:.2f}, limit {test.critical:.2f})."
+    )
