@@ -1,0 +1,1 @@
+"""Uncertainty from calibrations: one line, or many pooled (Andersen and Alfaloje)."""
