@@ -12,6 +12,13 @@ _NUMBER = re.compile(r"([+-]?)([0-9][0-9.,' ]*|[.,][0-9]+)([eE][+-]?[0-9]{1,3})?
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _SPACED = re.compile(r"[+-]?[1-9][0-9]{0,2}( [0-9]{3})+([.,][0-9]+)?")
 _QUALIFIED = re.compile(r"[<>≤≥].*|n\.?[dq]\.?", re.IGNORECASE)
+_BELOW = re.compile(
+    r"[<≤].*|n[./]? ?[dq]\.?|n\. ?n\.?|b\.?[dq]\.?l\.?|bl[dq]|blo[dq]|(not |non-?|un)detect(ed)?"
+    r"|not quantifi(ed|able)|(below|less than) (lo[dqr]|detection|quanti|[0-9]).*",
+    re.IGNORECASE | re.DOTALL,
+)
+_PLAIN = re.compile(r"-?[0-9]{1,15}(?:([.,])[0-9]{1,20})?")
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，＋－", "0123456789.,+-")
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
 
 
@@ -98,3 +105,44 @@ def split_numbers(text: str) -> list[str]:
             raise ValueError(f"“{part}” could be one number or several. Use ; between numbers.")
         entries += [entry for entry in part.split(" ") if entry]
     return entries
+
+
+def qualifier(text: str) -> str | None:
+    """Give "<" for a result below a limit (<0.05, n.d., <LOQ), ">" for one above, or None."""
+    text = text.strip()
+    if text.startswith((">", "≥")):
+        return ">"
+    return "<" if text != "Nd" and _BELOW.fullmatch(text) else None  # Nd is neodymium
+
+
+def readings(text: str) -> tuple[float | None, float | None]:
+    """A cell's value if the decimal mark is a point, and if it is a comma; None where it cannot be.
+
+    A whole number written without a decimal mark is an `int`.
+    """
+    if plain := _PLAIN.fullmatch(text):  # nearly every cell, so it skips the general path
+        if plain[1] is None:
+            return (whole := int(text)), whole
+        either = text[-4:-3] == plain[1] and _EITHER_WAY.fullmatch(text.lstrip("-"))
+        grouped = int(text.replace(plain[1], "")) if either else None
+        if plain[1] == ".":
+            return float(text) + 0.0, grouped
+        return grouped, float(text.replace(",", ".")) + 0.0
+    if len(text) > LONGEST or text[:1].isalpha():
+        return None, None
+    match = _NUMBER.fullmatch(text if text.isascii() else _tidy(text).translate(_FULL_WIDTH))
+    return (_reading(match, "."), _reading(match, ",")) if match else (None, None)
+
+
+def _reading(match: re.Match[str], mark: str) -> float | None:
+    sign, digits, exponent = match[1], match[2], match[3] or ""
+    spelled = _spelled(digits, mark)
+    # Nobody groups the thousands of a mantissa.
+    if spelled is None or (exponent and not digits.replace(mark, "").isdigit()):
+        return None
+    number = Decimal(sign + spelled + exponent)
+    try:
+        value = checked_number(float(number) or (5e-324 if number else 0.0))
+    except ValueError:
+        return None
+    return value if exponent or mark in digits else int(number)
