@@ -1,0 +1,89 @@
+"""A sheet of an xlsx, xls or ods workbook to rows of cells."""
+
+import json
+import math
+import subprocess
+import sys
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from labuncert.calc.errors import Invalid
+from labuncert.tables import limits
+from labuncert.tables.formats import DAMAGED, PERCENT, Formats, scan
+from labuncert.tables.table import Grid, Report, Row, Stored, listed, quoted
+
+_ZIP = b"PK\x03\x04"
+_XLS = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((_ZIP, _XLS))
+
+
+def read_sheet(content: bytes, wanted: str | None, report: Report) -> Grid:
+    scanned = scan(content) if content.startswith(_ZIP) else None
+    answer = _run(content, wanted)
+    if "locked" in answer:
+        raise Invalid("file", "The workbook has a password. Save a copy without one.")
+    names = listed([quoted(name) for name in answer["sheets"]])
+    if "sheet" not in answer:
+        if wanted:
+            raise Invalid("sheet", f"There is no sheet {quoted(wanted)}. The sheets are {names}.")
+        raise Invalid("file", "The workbook has no sheet of cells.")
+    name, (height, width) = answer["sheet"], answer["extent"]
+    limits.check_extent(height, width, f"The sheet {quoted(name)}")
+    if len(answer["sheets"]) > 1:
+        report.notes.append(f"The sheet {quoted(name)} was read. The sheets are {names}.")
+    if scanned is None:
+        report.notes.append(
+            "In an xls workbook, a cell shown as 95 % is read as 0.95, and an error such as "
+            "#DIV/0! as empty. If it has such cells, save it as xlsx."
+        )
+    formats = (scanned or {}).get(name, Formats())
+    if formats.hidden:
+        report.notes.append("The sheet has hidden rows or columns, which were read too.")
+    rows = []
+    for number, values in enumerate(answer["rows"], 1):
+        special = formats.cells.get(number, {})
+        cells = [_text(value, special.get(i, "")) for i, value in enumerate(values, 1)]
+        if any(cells):
+            rows.append(Row(number, cells))
+    return Grid(rows, sheets=answer["sheets"], sheet=name)
+
+
+def _run(content: bytes, sheet: str | None) -> dict[str, Any]:
+    request = {"sheet": sheet, "cells": limits.MAX_CELLS, "memory": limits.WORKBOOK_MEMORY}
+    try:
+        done = subprocess.run(
+            # Without -P, this folder's numbers.py would hide the standard library's.
+            [sys.executable, "-P", str(Path(__file__).with_name("sheet_process.py"))],
+            input=json.dumps(request).encode() + b"\n" + content,
+            capture_output=True,
+            timeout=limits.WORKBOOK_SECONDS,
+        )
+    except subprocess.TimeoutExpired:
+        raise limits.too_large("The workbook takes too long to read.") from None
+    if b"memory allocation" in done.stderr or b"MemoryError" in done.stderr:
+        raise limits.too_large("The workbook is damaged, or its cells span too large an area.")
+    if done.returncode:
+        raise Invalid("file", DAMAGED)
+    if len(done.stdout) > limits.MAX_UNPACKED_BYTES:  # one long text, shared by many cells
+        raise limits.too_large("The sheet holds too much text.")
+    return json.loads(done.stdout)
+
+
+def _text(value: str | float | bool, shown: str) -> str:
+    if shown.startswith("#") and value in ("", 0):
+        return shown
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, bool) or not math.isfinite(value):
+        return str(value).upper()
+    if shown == PERCENT:
+        return Stored(f"{Decimal(repr(value)).scaleb(2).normalize():f} %")
+    if value == int(value) and abs(value) < 1e15:
+        text = str(int(value))
+        # The format 000 shows 7 as the code 007.
+        return text.zfill(len(shown)) if len(shown) > len(text) and value >= 0 else Stored(text)
+    return Stored(repr(value))
