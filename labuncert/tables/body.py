@@ -43,10 +43,12 @@ def find_blocks(rows: list[Row], header: Header, report: Report) -> list[Block]:
         summaries += _take_summaries(block.rows)
     report.skipped("as summaries, not results", summaries)
     report.skipped("under the table", footers)
+    if summaries:
+        after = [row for row in blocks[-1].rows if row.number > summaries[-1].number]
+        report.doubt("although under the last summary", after)
     if header.names and header.names.reach > 1:
         bare = [r for b in blocks for r in b.rows if not any(r.cells[1:]) and _lone(r)]
-        if places := listed([f"row {row.number} ({quoted(row.cells[0])})" for row in bare]):
-            report.notes.append(f"Kept, with a name but no results, so check them: {places}.")
+        report.doubt("with a name but no results", bare)
     if blocks[0].title:
         names = listed([quoted(block.name) for block in blocks])
         report.notes.append(f"The block for each compound was joined into one table: {names}.")
@@ -166,13 +168,12 @@ def _take_summaries(rows: list[Row]) -> list[Row]:
         spread = any(map(SPREAD.fullmatch, labels)) and (closes or len(labels) > 1)
         total = closes and any(map(TOTAL.fullmatch, labels))
         if run[0] is not rows[0] and (spread or total or any(map(MEAN.fullmatch, labels))):
-            while run[0].cells[index] in ("N", "S") and not _counts(run[0], index):
-                del run[0]
-            found += run
+            found += run[next(i for i, row in enumerate(run) if not _is_element(row, index)) :]
     numbers = {row.number for row in found}
     rows[:] = [row for row in rows if row.number not in numbers]
     return found
 
 
-def _counts(row: Row, index: int) -> bool:
-    return row.cells[index] == "N" and all(c.isdigit() for c in row.cells[index + 1 :] if c)
+def _is_element(row: Row, index: int) -> bool:
+    counts = all(cell.isdigit() for cell in row.cells[index + 1 :] if cell)
+    return row.cells[index] == "S" or (row.cells[index] == "N" and not counts)

@@ -37,6 +37,8 @@ def read_table(
     header = find_header(grid.rows)
     blocks = find_blocks(grid.rows, header, report)
     rows = [row for block in blocks for row in block.rows]
+    if not rows and header.names is None:
+        raise Invalid("file", "The file has titles, but no header and no results.")
     if len(rows) > MAX_ROWS:
         raise too_large(f"The table has {len(rows):,} rows; at most {MAX_ROWS:,} are read.")
     if grid.delimiter and header.names:

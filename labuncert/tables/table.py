@@ -75,8 +75,15 @@ class Report:
 
     def skipped(self, what: str, rows: Sequence[Row]) -> None:
         if rows:
-            places = [f"row {row.number} ({quoted(row.filled[0])})" for row in rows]
-            self.notes.append(f"Skipped {what}: {listed(places)}.")
+            self.notes.append(f"Skipped {what}: {_places(rows)}.")
+
+    def doubt(self, what: str, rows: Sequence[Row]) -> None:
+        if rows:
+            self.notes.append(f"Kept {what}, so check them: {_places(rows)}.")
+
+
+def _places(rows: Sequence[Row]) -> str:
+    return listed([f"row {row.number} ({quoted(row.filled[0])})" for row in rows])
 
 
 def quoted(text: str) -> str:

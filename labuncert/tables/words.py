@@ -21,12 +21,13 @@ MEAN = re.compile(
     r"(grand |overall )?(mean|average)( value)?|avg|mittel(wert)?|moyenne|gemiddelde|promedio"
 )
 SPREAD = re.compile(
-    r"r?sd|(rel(ative)? )?(st(d|andard)? ?dev(iation)?( ?[sp])?|standardabweichung)|stabw"
+    r"(r ?)?s ?d|(rel(ative)? )?(st(d|andard)? ?dev(iation)?( ?[sp])?|standardabweichung)|stabw"
     r"|[ée]cart type|variance|varianz|dev st"
 )
 TOTAL = re.compile(r"sum|summe|(grand )?total")
-_OTHER = re.compile(
-    r"[ns]|cv|vk|mw|sem|std|median?|min(imum)?|max(imum)?|range|count|number|anzahl"
+_OTHER = re.compile(  # summaries only beside one of those above
+    r"[ns]|c ?v|vk|mw|sem|std|median?|min(imum)?|max(imum)?|range|count|number|anzahl"
+    r"|recovery|wiederfindung|bias|lo[dq]|(mean|average|r?sd) .+"
 )
 
 

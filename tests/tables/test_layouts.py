@@ -19,6 +19,7 @@ def read(text):
         ("Operator:;Kim\nDate;2026-03-04\nDilution;10\n" + HEAD + DATA, "Dilution"),
         (HEAD + DATA + "n;2;2\nMEAN;2;3\nStd. dev.;0.7;1.4\nRSD (%);35;47\n", "RSD (%)"),
         (HEAD + DATA + "\nMittelwert;2;3\n", "Mittelwert"),
+        (HEAD + DATA + "Mean Pb;2;\nS.D.;0.7;1.4\nRecovery;95;96\nBias;5;4\n", "Bias"),
         (HEAD + DATA + "Total;4;6\n", "Total"),
         (HEAD + "A;1.5;2\nMean;1.5;2\nB;2.5;4\nMean;2.5;4\n", "row 3"),
         (HEAD + DATA + "\nEnd of report\n", "End of report"),
@@ -41,6 +42,12 @@ def test_a_name_that_is_also_a_statistic_is_data(name):
 def test_nitrogen_above_the_mean_and_an_analysts_initials_are_data():
     assert read(HEAD + DATA + "N;3.5;1\nMean;2.5;2.3\n").rows == [*ROWS, ["N", 3.5, 1]]
     assert read("Run;By;x\n1;AB;2\n2;SD;3\n").rows == [[1, "AB", 2], [2, "SD", 3]]
+
+
+def test_an_unknown_row_under_the_summaries_is_kept_and_noted():
+    table = read(HEAD + DATA + "Mean;2;3\nHorRat;1;1\n")
+    assert table.rows == [*ROWS, ["HorRat", 1, 1]]
+    assert "check them: row 5 (“HorRat”)" in " ".join(table.notes)
 
 
 def test_a_first_row_without_results_is_data():

@@ -62,6 +62,7 @@ def test_a_doubtful_code_page_is_asked_about(name, page):
     ("content", "options", "path", "cause"),
     [
         (b" \n;;\n", {}, "file", "empty"),
+        (b"Compound 1: A\nCompound 2: B\t9\n", {}, "file", "no results"),
         (b"%PDF-1.7", {}, "file", "PDF"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(256)), {}, "file", "not text"),
         (b"<html><table></table></html>", {}, "file", "web page"),
