@@ -12,6 +12,16 @@ from labuncert.calc.budget import Component, expand
 _SLACK = 1e-12
 
 
+class Control(BaseModel):
+    """The control samples' recovery, where the budget rests on them (Georgian)."""
+
+    model_config = ConfigDict(frozen=True)
+
+    mean: float
+    sd: float
+    correction: str
+
+
 class Rule(BaseModel):
     model_config = ConfigDict(frozen=True)
 
@@ -25,6 +35,32 @@ class Rule(BaseModel):
     k: float | str
     round_up: bool
     components: list[Component]  # of the corrected result
+    recovery: tuple[float, float, float | None] | None = None  # expected of a control, its u and ν
+    control: Control | None = None
+
+    @property
+    def is_by_batch(self) -> bool:
+        return self.control is not None and self.control.correction == "batch"
+
+    def for_batch(self, recovery: float) -> "Rule":
+        """Corrected by one batch's control, which then scales the precision too (Eq. 11B)."""
+        scaled = [
+            c.model_copy(update={"u": c.u * self.factor / recovery})
+            if index == 0 or c.basis == "absolute"
+            else c
+            for index, c in enumerate(self.components)
+        ]
+        return Rule(
+            **{
+                **{name: getattr(self, name) for name in Rule.model_fields},
+                "factor": recovery,
+                "components": scaled,
+            }
+        )
+
+    @cached_property
+    def _is_plain(self) -> bool:
+        return not any(component.floor or component.slope for component in self.components)
 
     @cached_property
     def _combined(self) -> tuple[float, float]:
@@ -41,7 +77,7 @@ class Rule(BaseModel):
 
     def at(self, level: float) -> tuple[float, float]:
         """The standard uncertainty and the coverage factor."""
-        if isinstance(self.k, str) or self.floor:
+        if isinstance(self.k, str) or not self._is_plain:
             return expand([(c.at(level), c.dof) for c in self.components], self.k)
         absolute, relative = self._combined
         return math.hypot(absolute, relative * level), self.k

@@ -20,6 +20,11 @@ urlpatterns = [
         "budgets", budgets.BudgetPage, budgets.BudgetEdit, new="analytes/<int:analyte>/budgets/new/"
     ),
     path("budgets/<int:pk>/proforma/", budgets.BudgetProforma.as_view(), name="budget-proforma"),
+    path(
+        "budgets/<int:pk>/long-term-precision/",
+        budgets.LongTermPrecision.as_view(),
+        name="long-term-precision",
+    ),
     path("revisions/<int:pk>/", signoff.RevisionPage.as_view(), name="revision"),
     path(
         "revisions/<int:pk>/proforma/", budgets.RevisionProforma.as_view(), name="revision-proforma"

@@ -46,6 +46,11 @@ def relative_span(rule: Rule) -> str:
 
 
 def correction(rule: Rule) -> str:
+    if rule.is_by_batch:
+        return (
+            "Divide each measured value by its own batch's recovery. U here is for a control at "
+            "its mean, and is larger after a low one."
+        )
     if rule.factor == 1:
         return ""
     return (
@@ -87,7 +92,8 @@ def contributions_table(result: Combined, rule: Rule, index: int = 0) -> blocks.
     rows = [
         [
             share.name,
-            uncertainty(component.u, component.basis, rule.unit),
+            uncertainty(component.u, component.basis, rule.unit)
+            + (f" {component.slope:+.3g} y" if component.slope else ""),
             rounding.significant(share.u, 3),
             f"{share.variance_share * 100:.1f}\u00a0%",
             "Significant" if share.significant else "No",

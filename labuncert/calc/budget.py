@@ -56,8 +56,14 @@ class Component(Input):
         description="A relative component stops shrinking at this level.",
     )
 
+    slope: Number | None = Field(
+        None, title="Slope", description="An absolute component is then u + slope × level."
+    )
+
     def at(self, level: float) -> float:
-        return self.u * max(abs(level), self.floor or 0) if self.basis == "relative" else self.u
+        if self.basis == "relative":
+            return self.u * max(abs(level), self.floor or 0)
+        return abs(self.u + (self.slope or 0) * abs(level))
 
 
 class BudgetInput(Input):
@@ -122,6 +128,8 @@ def budget(given: BudgetInput) -> Outcome[Combined]:
         u_relative=u_relative, u_absolute=u_absolute, confidence=confidence, levels=levels
     )
     working = Working()
+    for c in (c for c in given.components if c.slope and c.basis == "absolute"):
+        working.step("", f"{c.name}: added for each unit of y", c.slope)
     working.step(
         "u(y)/y", "Proportional sources combined", u_relative, "fraction", "√(Σ(u(p)/p)²)",
         "VAM 5.1", headline=True,
@@ -134,7 +142,8 @@ def budget(given: BudgetInput) -> Outcome[Combined]:
         at = f"at {rounding.plain(level.level)} {given.unit}".strip()
         floor = max(c.floor or 0 for c in given.components)
         y = "y" if abs(level.level) >= floor else rounding.plain(floor)
-        formula = f"√(u(y)′² + ({y} × u(y)/y)²)"
+        sloped = any(c.slope for c in given.components)
+        formula = "√(Σu_i(y)²)" if sloped else f"√(u(y)′² + ({y} × u(y)/y)²)"
         working.step("u(y)", f"Standard uncertainty {at}", level.u, "level", formula, "VAM 5.3")
         working.step(
             "U(y)", f"Expanded uncertainty {at}", level.U, "level", "k × u(y)", "VAM 5.4",

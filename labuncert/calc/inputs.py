@@ -42,6 +42,11 @@ class Percent:
 
 
 @dataclass(frozen=True)
+class EquationText:
+    """Marks text whose names are the rows of the sibling `inputs`."""
+
+
+@dataclass(frozen=True)
 class Labels:
     """The words that pages show for a field's choices."""
 
@@ -67,6 +72,11 @@ Basis = Annotated[
 
 class Input(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
+
+    @property
+    def is_long(self) -> bool:
+        """Whether calculating it takes more than a second or two."""
+        return False
 
 
 class FieldError(ValueError):

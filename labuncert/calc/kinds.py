@@ -11,9 +11,13 @@ from typing import Any, get_args, get_type_hints
 from pydantic import ValidationError
 
 from labuncert.calc import budget, conformity, rounding, spike, stated
+from labuncert.calc.calibration import line as calibration_line
+from labuncert.calc.calibration import pooled as pooled_calibration
 from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import Input, parse
+from labuncert.calc.model import measurement_model, run_model
 from labuncert.calc.precision import anova, duplicates, estimates, pooled
+from labuncert.calc.qc import budget_watch, chart, horwitz, interval, nordtest, reproducibility
 from labuncert.calc.recovery import (
     judged,
     mean,
@@ -35,6 +39,8 @@ class Kind:
     section: str
     title: str
     help: str
+    # For a kind whose input can be `is_long`: the same, reporting its progress.
+    with_progress: Callable[[Any, Callable[[float], None]], Outcome[Any]] | None = None
 
     @cached_property
     def input(self) -> type[Input]:
@@ -218,6 +224,70 @@ _DECLARED = (
         "Other sources",
         "Ruggedness test",
         "The effects of deliberate changes to the method, from a design of 8 to 24 runs.",
+    ),
+    Kind(
+        "control-chart",
+        chart.control_chart,
+        "Quality control",
+        "Control chart",
+        "Warning and control limits, run rules and a test for bias.",
+    ),
+    Kind(
+        "control-interval",
+        interval.control_interval,
+        "Quality control",
+        "Interval from control samples",
+        "A result's interval from the controls' mean recovery and SD, with J and R flags.",
+    ),
+    Kind(
+        "within-lab-reproducibility",
+        reproducibility.within_lab_reproducibility,
+        "Quality control",
+        "Within-laboratory reproducibility",
+        "u(Rw) from a control sample and routine duplicates.",
+    ),
+    Kind(
+        "nordtest",
+        nordtest.nordtest,
+        "Quality control",
+        "Nordtest and ISO 11352",
+        "Combine u(Rw) with the bias seen on CRMs, proficiency rounds or spikes.",
+    ),
+    Kind(
+        "budget-watch",
+        budget_watch.budget_watch,
+        "Quality control",
+        "Budget against recent results",
+        "Whether recent control results bear out a budget's precision, recovery and U.",
+    ),
+    Kind(
+        "horwitz",
+        horwitz.horwitz,
+        "Quality control",
+        "Horwitz and Thompson",
+        "Set an uncertainty beside the RSD that is usual at its level.",
+    ),
+    Kind(
+        "calibration-line",
+        calibration_line.calibration_line,
+        "Calibration",
+        "Single calibration line",
+        "A concentration read from one line, with its uncertainty from the fit.",
+    ),
+    Kind(
+        "pooled-calibration",
+        pooled_calibration.pooled_calibration,
+        "Calibration",
+        "Pooled calibrations",
+        "The linear range, and the uncertainty across it, from many independent series.",
+    ),
+    Kind(
+        "model",
+        measurement_model,
+        "Models",
+        "Measurement model",
+        "Any equation with uncertain inputs, to first order and by Monte Carlo.",
+        run_model,
     ),
     Kind(
         "budget",

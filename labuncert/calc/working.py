@@ -3,10 +3,10 @@
 Symbols and formulas mark a subscript with an underscore, as in u(C_CRM).
 """
 
-from dataclasses import dataclass, field
-from typing import Generic, Literal, TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, TypeAdapter
 
 # "level" is in the unit of the results; "fraction" is shown in per cent.
 Scale = Literal["level", "fraction", "number"]
@@ -147,6 +147,13 @@ class Working:
         self.tables += other.tables
         self.charts += other.charts
 
+    def as_json(self) -> dict[str, Any]:
+        return {name: [part.model_dump() for part in parts] for name, parts in vars(self).items()}
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Working":
+        return TypeAdapter(cls).validate_python(data)
+
     def outcome(self, result: _R) -> "Outcome[_R]":
         return Outcome(result, self)
 
@@ -155,6 +162,14 @@ class Working:
 class Outcome(Generic[ResultT]):
     result: ResultT
     working: Working
+
+    def as_json(self) -> dict[str, Any]:
+        """As the API answers."""
+        shown = replace(self.working, charts=[]).as_json()
+        return {
+            "result": self.result.model_dump(),
+            **{n: shown[n] for n in ("steps", "tables", "warnings")},
+        }
 
 
 def scale_of(basis: str) -> Scale:

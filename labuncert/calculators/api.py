@@ -1,7 +1,5 @@
 """`calculate/KIND/`, a route for each declared kind."""
 
-from typing import Any
-
 from django.urls import URLPattern, path
 from drf_spectacular.utils import extend_schema
 from pydantic import create_model
@@ -9,16 +7,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from labuncert.calc.kinds import KINDS, Kind, calculate
-from labuncert.calc.working import Caution, Outcome, Step, Table
+from labuncert.calc.working import Caution, Step, Table
+from labuncert.calculators import long
 from labuncert.core.api.views import Route
-
-
-def as_json(outcome: Outcome[Any]) -> dict[str, Any]:
-    parts: dict[str, Any] = vars(outcome.working)
-    working = {
-        name: [p.model_dump() for p in parts[name]] for name in ("steps", "tables", "warnings")
-    }
-    return {"result": outcome.result.model_dump(), **working}
+from labuncert.core.roles import actor_of
+from labuncert.jobs.api import JobSerializer, accepted
 
 
 def _route(kind: Kind) -> URLPattern:
@@ -36,12 +29,17 @@ def _route(kind: Kind) -> URLPattern:
         @extend_schema(
             operation_id=f"calculate_{kind.name.replace('-', '_')}",
             summary=kind.title,
-            description=kind.help,
+            description=kind.help
+            + (" With `Prefer: respond-async`, a long run is a job." if kind.with_progress else ""),
             request=kind.input,
-            responses=answer,
+            responses={200: answer, **({202: JobSerializer} if kind.with_progress else {})},
         )
         def post(self, request: Request) -> Response:
-            return Response(as_json(calculate(kind.name, request.data)))
+            if "respond-async" in request.headers.get("Prefer", "") and long.is_long(
+                kind.name, request.data
+            ):
+                return accepted(long.start(actor_of(request), kind.name, request.data))
+            return Response(calculate(kind.name, request.data).as_json())
 
     return path(f"calculate/{kind.name}/", Calculate.as_view(), name=f"calculate-{kind.name}")
 

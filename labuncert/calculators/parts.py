@@ -1,19 +1,18 @@
 """How each shape of input is typed on a calculator page, and read back."""
 
 from dataclasses import dataclass, field
-from typing import Any, get_origin
+from typing import Any, get_args, get_origin
 
 from django import forms
 from pydantic.fields import FieldInfo
 
+from labuncert.calc.errors import Invalid
 from labuncert.calc.replicates import Replicates
 from labuncert.core.models import filled
 from labuncert.core.validation import fold
 from labuncert.ui.fields import NumberField
 from labuncert.ui.grid import Grid, GridColumn
 from labuncert.ui.typed_fields import Hint, field_for, hint_of
-
-_SELDOM = {"relative", "form", "k", "level", "dof", "sd_of_mean", "batches"}
 
 
 def _flat_fields(model: Any, prefix: str) -> dict[str, forms.Field]:
@@ -83,8 +82,10 @@ class ModelPart(Part):
 class RowsPart(Part):
     """A list of models: a row each."""
 
+    seldom = frozenset({"relative", "form", "k", "level", "dof", "sd_of_mean", "batches"})
+
     def __post_init__(self) -> None:
-        model = hint_of(self.info).item.type  # type: ignore[union-attr]
+        model = Hint.of(get_args(hint_of(self.info).type)[-1]).type
         titles = {name: info.title or "" for name, info in model.model_fields.items()}
         fields = _flat_fields(model, "")
         # A row of stated values would be a yard wide with every way of stating them on show.
@@ -94,7 +95,7 @@ class RowsPart(Part):
                 path,
                 field,
                 titles[path.split(".")[0]] if "." in path else "",
-                extra=wide and path.rpartition(".")[2] in _SELDOM,
+                extra=wide and path.rpartition(".")[2] in self.seldom,
             )
             for path, field in fields.items()
         ]
@@ -103,6 +104,46 @@ class RowsPart(Part):
     def read(self, cleaned: dict[str, Any]) -> Any:
         rows = [_nested(row) for row in self.grids[0].rows()]
         return rows if rows or self.info.is_required() else None
+
+    def show(self, value: Any) -> None:
+        """Start from stored rows."""
+        self.grids[0].initial = [
+            row
+            if isinstance(row, dict)
+            else dict(zip((c.key for c in self.grids[0].columns), row, strict=False))
+            for row in value
+        ]
+
+
+class NamedRowsPart(RowsPart):
+    """A dict of models: a row each, led by its name."""
+
+    seldom = frozenset({"level", "mean", "sd", "n", "sd_of_mean", "batches"})
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.grids[0].columns.insert(0, GridColumn("name", forms.CharField(label="Name")))
+
+    def show(self, value: Any) -> None:
+        super().show([{"name": name, **row} for name, row in value.items()])
+
+    def read(self, cleaned: dict[str, Any]) -> Any:
+        rows = [filled(row) for row in self.grids[0].rows()]
+        names = [row["name"] for row in rows]
+        for index, name in enumerate(names):
+            if name in names[:index]:
+                raise Invalid(f"{self.name}.{index}.name", f"“{name}” is listed twice.")
+        # What is left at its default is left out, since a row is a stated value or replicates.
+        return {
+            row.pop("name"): {k: v for k, v in row.items() if v is not False and v != "standard"}
+            for row in rows
+        }
+
+    def place(self, path: list[str], message: str) -> bool:
+        names = [row["name"] for row in self.grids[0].rows()]
+        return super().place(
+            [str(names.index(path[0])), *path[1:]] if path and path[0] in names else path, message
+        )
 
 
 class PairsPart(Part):
@@ -174,6 +215,8 @@ def part_for(name: str, info: FieldInfo) -> Part:
     hint: Hint = hint_of(info)
     if hint.is_model:
         return ModelPart(name, info)
+    if get_origin(hint.type) is dict:
+        return NamedRowsPart(name, info)
     if item := hint.item:
         if item.is_model:
             return (SamplesPart if item.type is Replicates else RowsPart)(name, info)

@@ -18,6 +18,11 @@ class AnalyteFilters(MethodFilters, NameFilters):
     lims_code = filters.CharFilter()
 
 
+class OfAnalyteFilters(RecordFilters):
+    method = filters.CharFilter("analyte__method__ref", help_text="The method's ref.")
+    analyte = filters.CharFilter("analyte__name")
+
+
 class SampleFilters(NameFilters):
     matrix = filters.CharFilter("matrix__name")
 

@@ -128,3 +128,18 @@ class SpikePreparationSerializer(RecordSerializer):
             | calculate("spike-preparation", spike.calculation_for(name)).result.model_dump()
             for name in spike.analytes()
         ]
+
+
+class NameField(serializers.CharField):
+    """A related record by its name. The service finds it."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(max_length=200, **options)
+
+    def to_representation(self, value: Any) -> str:
+        return getattr(value, "name", value)
+
+
+class AnalyteMethodField(MethodField):
+    def get_attribute(self, instance: Any) -> Any:
+        return instance.analyte.method

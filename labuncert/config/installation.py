@@ -16,6 +16,13 @@ def setting(name: str) -> str:
     return os.environ.get(f"LABUNCERT_{name}", "").strip()
 
 
+def seconds(name: str, default: int) -> int:
+    text = setting(name) or str(default)
+    if not text.isdecimal() or int(text) < 1:
+        raise ImproperlyConfigured(f"LABUNCERT_{name} is a whole number of seconds.")
+    return int(text)
+
+
 def data_dir() -> Path:
     folder = Path(setting("DATA_DIR") or platformdirs.user_data_dir("labuncert", appauthor=False))
     folder = folder.expanduser().resolve()

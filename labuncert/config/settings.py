@@ -28,7 +28,9 @@ INSTALLED_APPS = [
     "labuncert.ui",
     "labuncert.audit",
     "labuncert.accounts",
+    "labuncert.jobs",
     "labuncert.catalog",
+    "labuncert.qc",
     "labuncert.studies",
     "labuncert.budgets",
     "labuncert.exchange",
@@ -66,6 +68,16 @@ TIME_ZONE = "UTC"
 USE_I18N = False
 DATA_UPLOAD_MAX_MEMORY_SIZE = 50 * 2**20
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 100_000  # a study's grid posts every cell
+
+BROKER_URL = installation.setting("BROKER_URL")
+JOB_TASK = "labuncert.config.celery.run_job"
+JOB_KINDS = {
+    "calculation": "labuncert.calculators.long.run",
+    "import": "labuncert.exchange.imports.running.run",
+    "simulation": "labuncert.studies.services.simulations.run",
+}
+# Seconds of silence after which a job's worker is taken for dead.
+JOB_TIMEOUT = installation.seconds("JOB_TIMEOUT", 60)
 
 TEMPLATES = [
     {

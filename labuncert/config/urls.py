@@ -11,6 +11,8 @@ from labuncert.audit.api import AuditEventViewSet
 from labuncert.budgets.api import budgets, results, revisions, sources
 from labuncert.catalog import api as catalog
 from labuncert.config import errors
+from labuncert.jobs.api import JobViewSet
+from labuncert.qc.api import ControlChartViewSet
 from labuncert.studies import api as studies
 
 
@@ -38,6 +40,8 @@ for prefix, viewset in {
     "sources": sources.SourceViewSet,
     "budgets": budgets.BudgetViewSet,
     "revisions": revisions.RevisionViewSet,
+    "control-charts": ControlChartViewSet,
+    "jobs": JobViewSet,
     "audit-events": AuditEventViewSet,
     "users": accounts.UserViewSet,
     "tokens": accounts.TokenViewSet,
@@ -63,7 +67,9 @@ PAGES = (
     "accounts.views.sessions",
     "accounts.views.manage",
     "audit.views",
+    "jobs.views",
     "catalog.views",
+    "qc.views",
     "calculators.views",
     "studies.views.designs",
     "studies.views.guide",

@@ -27,8 +27,8 @@ from labuncert.core import database
 
 FORMAT = "labuncert-backup", 1
 MANIFEST = "manifest.json"
-# Django's own bookkeeping, sign-in sessions and lockout counters are not the laboratory's data.
-_NOT_DATA = {"auth", "axes", "contenttypes", "sessions"}
+# Django's bookkeeping, jobs, sign-in sessions and lockout counters are not the laboratory's data.
+_NOT_DATA = {"auth", "axes", "contenttypes", "jobs", "sessions"}
 Migration = tuple[str, str]
 
 

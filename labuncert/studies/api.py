@@ -5,6 +5,7 @@ from django.shortcuts import get_object_or_404
 from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema
 from pydantic import Field
+from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -13,10 +14,11 @@ from labuncert.catalog.models import Method
 from labuncert.core.api.filters import MethodFilters
 from labuncert.core.api.views import RecordViewSet, Route
 from labuncert.core.roles import actor_of
+from labuncert.jobs.api import JobSerializer, accepted
 from labuncert.studies import guide, serializers
 from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.models import Measurement, RuggednessDesign, Study
-from labuncert.studies.services import designs, studies
+from labuncert.studies.services import designs, simulations, studies
 
 
 class RuggednessDesignViewSet(RecordViewSet):
@@ -48,6 +50,14 @@ class StudyViewSet(RecordViewSet):
             super()
             .get_queryset()
             .prefetch_related(Prefetch("measurements", rows), "choices__analyte")
+        )
+
+    @extend_schema(request=None, responses={200: JobSerializer, 202: JobSerializer})
+    @action(["post"], detail=True)
+    def simulate(self, request: Request, pk: str) -> Response:
+        """Run a model study's Monte Carlo trials. A long run answers 202."""
+        return accepted(
+            simulations.start_simulation(actor=actor_of(request), study=self.get_object())
         )
 
     def get_serializer_class(self) -> Any:

@@ -166,6 +166,9 @@ class Measurement(models.Model):
     n = _count("n")
     sd_of_mean = number("SD of the mean")
     batches = _count("batches")
+    u_reference = number("u of the reference")
+    # Such as "<0.05", in place of a number. Both of a pair are joined by " | ".
+    qualified = models.CharField(max_length=100, blank=True)
     entered = models.CharField(max_length=100, blank=True)  # the result or mean as it was typed
     excluded = models.CharField("excluded because", max_length=500, blank=True)
 
@@ -174,7 +177,8 @@ class Measurement(models.Model):
         indexes = [models.Index(fields=["study", "analyte"])]
         constraints = [
             models.CheckConstraint(
-                condition=models.Q(value__isnull=True) ^ models.Q(mean__isnull=True),
+                condition=(models.Q(value__isnull=True) ^ models.Q(mean__isnull=True))
+                | (models.Q(mean__isnull=True) & ~models.Q(qualified="")),
                 name="result_or_summary",
             ),
             models.UniqueConstraint(
@@ -206,5 +210,25 @@ class Measurement(models.Model):
     def matrix(self) -> str:
         return self.sample.matrix.name if self.sample and self.sample.matrix else ""
 
+    def cell(self, name: str) -> Any:
+        """A column's number, or the qualified text that stands in its place."""
+        if self.qualified and name in ("value", "second") and getattr(self, name) is None:
+            return self.qualified.split(" | ")[0 if name == "value" else -1]
+        return getattr(self, name)
+
     def snapshot(self) -> Snapshot:
         return filled(field_values(self, omit=["study", "analyte", "role", "row", "entered"]))
+
+
+class Simulation(models.Model):
+    """A model study's Monte Carlo result, kept because a run can take long."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="simulations")
+    digest = models.CharField(max_length=64)  # of the input that it is for
+    content = models.JSONField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["study", "digest"], name="simulated_once")]
+
+    def __str__(self) -> str:
+        return self.digest

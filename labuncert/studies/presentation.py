@@ -81,8 +81,8 @@ def measurement_tables(data: StudyData) -> list[blocks.Block]:
                 (blocks.column(sheet.setting if label == "setting" else label.capitalize()), words)
             )
         for cell in sheet.cells:
-            unit = "" if cell.percent or cell.name in ("n", "batches") else data.analyte.unit
-            values = [typed(getattr(row, cell.name), percent=cell.percent) for row in rows]
+            unit = data.analyte.unit if cell.has_unit else ""
+            values = [typed(row.cell(cell.name), percent=cell.percent) for row in rows]
             columns.append((blocks.column(cell.label or "Result", "number", unit), values))
         columns.append((blocks.column("Excluded because"), [row.excluded for row in rows]))
         if used := [(head, cells) for head, cells in columns if any(cells)]:
@@ -96,7 +96,7 @@ def _runs_across(rows: list[Measurement], unit: str) -> list[blocks.Block]:
     return [
         blocks.table(
             [blocks.column(f"Run {row.row}", "number") for row in line],
-            [[typed(row.value) for row in line]],
+            [[typed(row.cell("value")) for row in line]],
             "" if start else f"Results ({unit})",
         )
         for start in range(0, len(rows), 8)

@@ -4,24 +4,13 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from labuncert.calc.inputs import MOST_VALUES
-from labuncert.calculators.api import as_json
-from labuncert.catalog.serializers import MethodField
+from labuncert.catalog.serializers import MethodField, NameField
 from labuncert.catalog.services.methods import MOST_ANALYTES
-from labuncert.core.api.serializers import RecordSerializer, RowSerializer, rows
+from labuncert.core.api.serializers import RecordSerializer, ResultField, RowSerializer, rows
 from labuncert.studies import models
 from labuncert.studies.assessment import Assessment
 from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.shelf import Shelf
-
-
-class NameField(serializers.CharField):
-    """A related record by its name. The service finds it."""
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(max_length=200, **options)
-
-    def to_representation(self, value: Any) -> str:
-        return getattr(value, "name", value)
 
 
 class DesignFactorSerializer(RowSerializer):
@@ -56,6 +45,11 @@ class MeasurementSerializer(RowSerializer):
     analyte = NameField(help_text="Its name or LIMS code.")
     sample = NameField(required=False, allow_null=True, help_text="New ones are added.")
     matrix = NameField(required=False, allow_blank=True, help_text="New ones are added.")
+
+    value = ResultField(
+        required=False, allow_null=True, help_text='A number, or a limit such as "<0.05".'
+    )
+    second = ResultField(required=False, allow_null=True)
 
     class Meta:
         model = models.Measurement
@@ -93,7 +87,7 @@ def _finding(analyte: str, assessment: Assessment) -> dict[str, Any]:
         "group": assessment.group.name,
         "status": assessment.status,
         "message": assessment.message,
-        **(as_json(assessment.finding.outcome) if assessment.finding else found),
+        **(assessment.finding.outcome.as_json() if assessment.finding else found),
     }
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from labuncert.catalog.models import Analyte, Sample
 from labuncert.core.models import Snapshot, field_values
+from labuncert.qc.models import ControlChart
 from labuncert.studies.assessment import NOT_STUDIED, Assessment, assess
 from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.kinds.base import StudyData
@@ -33,6 +34,7 @@ class Shelf:
             .select_related("reference_material", "spike_preparation", "design")
             .prefetch_related(
                 "draws_on",
+                "simulations",
                 "reference_material__values",
                 "spike_preparation__steps",
                 "design__factors",
@@ -54,6 +56,11 @@ class Shelf:
         for row in rows:
             row.sample = samples.get(row.sample_id or 0)
             self.contents[row.study_id].measurements[row.analyte_id].append(row)
+        self.charts: dict[int, list[ControlChart]] = defaultdict(list)
+        for chart in ControlChart.objects.filter(
+            analyte__in=scope["analyte__in"], archived=False
+        ).select_related("analyte"):
+            self.charts[chart.analyte_id].append(chart)
         self._assessed: dict[tuple[object, ...], Assessment] = {}
 
     def studies(self, analyte: Analyte) -> list[Study]:
@@ -78,6 +85,7 @@ class Shelf:
             contents.study.options | (choice.options if choice else {}),
             contents.measurements[analyte.pk],
             [self.data(s, analyte) for s in contents.draws_on if self.covers(s, analyte)],
+            self.charts[analyte.pk],
         )
 
     def assess(self, study: Study, analyte: Analyte) -> Assessment:
@@ -107,6 +115,8 @@ def inputs(data: StudyData) -> Snapshot:
     if spike := study.spike_preparation:
         steps = enumerate(spike.steps_for(name), 1)
         kept["spike"] = {"unit": spike.unit, **{f"step {n}": step.snapshot() for n, step in steps}}
+    if data.chart:
+        kept["chart"] = data.chart.snapshot()
     if study.design:
         kept["factors"] = study.design.factors_by_column()
     return kept

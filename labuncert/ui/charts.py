@@ -6,6 +6,7 @@ import textwrap
 import threading
 import warnings
 from functools import lru_cache
+from itertools import cycle
 from typing import Any
 
 from labuncert.calc.working import Bars, Column, Fishbone, Plot
@@ -29,6 +30,22 @@ _STYLE: Any = {
     "grid.color": "#e3e8eb",
     "legend.frameon": False,
 }
+ALERT, CAUTION = "#a8231a", "#b26a00"
+_POINTS: list[dict[str, Any]] = [
+    {},
+    {"marker": "s", "color": ALERT, "markersize": 5},
+    {"marker": "^", "color": CAUTION},
+]
+_DASHES: list[dict[str, Any]] = [
+    {},
+    {"linestyle": ":", "color": ALERT},
+    {"linestyle": "-.", "color": CAUTION},
+]
+_LINES: list[dict[str, Any]] = [
+    {},
+    {"color": INK, "linewidth": 0.8},
+    {"color": CAUTION, "linewidth": 2},
+]
 _drawing = threading.Lock()  # matplotlib's style and font cache are shared by all threads
 
 
@@ -81,13 +98,21 @@ def _plot(axes: Any, plot: Plot, unit: str) -> float:
         "line": {"color": ACCENT, "linewidth": 1.4},
         "dashed": {"color": INK, "linewidth": 1, "linestyle": "--"},
     }
+    # A second or third series of one style differs in shape as well as in colour.
+    marks = {"points": cycle(_POINTS), "dashed": cycle(_DASHES), "line": cycle(_LINES)}
+    named: dict[tuple[str, str], dict[str, Any]] = {}
+    last: dict[str, dict[str, Any]] = {}
     for series in plot.series:
+        if series.label or series.style not in last:  # an unnamed one goes with the one before
+            last[series.style] = named.setdefault(
+                (series.style, series.label), next(marks[series.style])
+            )
         axes.plot(
             [x * x_factor for x in series.x],
             [y * y_factor for y in series.y],
             label=_label(series.label),
             rasterized=len(series.x) > MOST_POINTS,
-            **styles[series.style],
+            **styles[series.style] | last[series.style],
         )
     axes.set(xlabel=x_title, ylabel=y_title)
     axes.grid(True)

@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 
-from labuncert.tables.numbers import read_number, split_numbers
+from labuncert.tables.numbers import qualifier, read_number, split_numbers
 from labuncert.ui.figures import typed
 
 
@@ -46,10 +46,22 @@ class NumberField(forms.Field):
         return read_number(text, self.mark, percent=percent)
 
     def show(self, value: Any, percent: bool) -> str:
-        return value if isinstance(value, str) else typed(value, percent=percent)
+        return typed(value, percent=percent)
 
     def prepare_value(self, value: Any) -> str:
         return self.show(value, self.percent is True)
+
+
+class ResultField(NumberField):
+    """A number, or a qualified result such as <0.05, which stays text."""
+
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
+        return {"autocomplete": "off", "class": "number"}
+
+    def convert(self, text: str, percent: bool) -> Any:
+        if len(text) <= 45 and text.isprintable() and qualifier(text):
+            return text.strip()
+        return super().convert(text, percent)
 
 
 class CountField(NumberField):

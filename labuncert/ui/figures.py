@@ -32,10 +32,10 @@ def _digits(value: float, figures: int) -> str:
     return rounding.significant(value, max(figures, min(whole, 9))).replace("-", "−")
 
 
-def typed(value: float | None, *, percent: bool = False) -> str:
+def typed(value: float | str | None, *, percent: bool = False) -> str:
     """A stored number for a form, with every digit, so that saving again changes nothing."""
-    if value is None:
-        return ""
+    if value is None or isinstance(value, str):
+        return value or ""
     number = Decimal(repr(value)).scaleb(2 if percent else 0).normalize()
     return f"{number:f}" if -10 < number.adjusted() < 16 else f"{number:e}"
 

@@ -5,9 +5,10 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from django import forms
+from django.urls import reverse_lazy
 from pydantic.fields import FieldInfo
 
-from labuncert.calc.inputs import Input, Labels, Percent
+from labuncert.calc.inputs import EquationText, Input, Labels, Percent
 from labuncert.ui import fields
 from labuncert.ui.grid import GridColumn
 
@@ -31,6 +32,11 @@ class Hint:
     @property
     def item(self) -> "Hint | None":
         return Hint.of(get_args(self.type)[0]) if get_origin(self.type) is list else None
+
+    @property
+    def is_table(self) -> bool:
+        """Rows of a model, in a list or by name."""
+        return get_origin(self.type) is dict or bool(self.item and self.item.is_model)
 
     @property
     def is_model(self) -> bool:
@@ -65,6 +71,13 @@ def field_for(info: FieldInfo, prefix: str = "", blank: str | None = None) -> fo
             return forms.BooleanField(initial=default, **options)
         choices = [("", blank), ("True", "Yes"), ("False", "No")]
         return forms.TypedChoiceField(choices=choices, coerce="True".__eq__, **options)
+    if hint.mark(EquationText):
+        attributes = {
+            "rows": 3,
+            "spellcheck": "false",
+            "data-inputs-from": reverse_lazy("equation-inputs"),
+        }
+        return forms.CharField(widget=forms.Textarea(attributes), **options)
     if hint.type is str:
         return forms.CharField(**options)
     if mark := (hint.item or hint).mark(Percent):
@@ -79,5 +92,7 @@ def field_for(info: FieldInfo, prefix: str = "", blank: str | None = None) -> fo
 
 def columns_for(model: type[Input], blank: str | None = None) -> list[GridColumn]:
     return [
-        GridColumn(name, field_for(info, blank=blank)) for name, info in model.model_fields.items()
+        GridColumn(name, field_for(info, blank=blank))
+        for name, info in model.model_fields.items()
+        if not hint_of(info).is_table
     ]

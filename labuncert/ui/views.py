@@ -41,6 +41,7 @@ class RecordList(Page, generic.ListView):
     search: tuple[str, ...] = ("name",)
     columns: tuple[tuple[str, str], ...] = ()  # heading and attribute
     intro = ""
+    has_new = True  # False where a record is made from another's page
     edit_role: str = Role.ANALYST
 
     def get_queryset(self) -> QuerySet:
@@ -55,7 +56,7 @@ class RecordList(Page, generic.ListView):
             "noun": meta.verbose_name,
             "nouns": meta.verbose_name_plural,
             "new_url": f"{meta.model_name}-new",
-            "may_add": actor_of(self.request).has(self.edit_role),
+            "may_add": self.has_new and actor_of(self.request).has(self.edit_role),
             "rows": [
                 (record, [getattr(record, name) for _, name in self.columns])
                 for record in context["object_list"]

@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 
 from labuncert.calc.errors import Invalid
 from labuncert.calc.kinds import KINDS, calculate
-from labuncert.calculators.api import as_json
 from labuncert.core.canonical import canonical
 from tests.calculators.cases import CASES
 from tests.support import errors_on, fill_in, form_data
@@ -24,7 +23,7 @@ def test_the_page_and_the_route_agree(api, analyst, kind):
     assert errors_on(response) == ""
     assert answer["steps"]
     assert canonical(
-        as_json(calculate(kind, response.context["form"].values()))["result"]
+        calculate(kind, response.context["form"].values()).as_json()["result"]
     ) == canonical(answer["result"])
     assert response.context["outcome"]["headlines"]
 
@@ -69,7 +68,7 @@ def test_extreme_numbers_give_a_finite_answer_or_a_refusal(kind, data):
     for path in data.draw(st.lists(st.sampled_from(list(leaves(body))), min_size=1, max_size=8)):
         body = replaced(body, path, data.draw(EXTREMES))
     try:
-        text = canonical(as_json(calculate(kind, body)))  # which refuses NaN and infinity
+        text = canonical(calculate(kind, body).as_json())  # which refuses NaN and infinity
     except Invalid as error:
         text = str(error)
     assert text

@@ -5,7 +5,6 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import path
-from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -17,8 +16,9 @@ from labuncert.budgets.lims.bands import bands
 from labuncert.budgets.models import Budget, Revision
 from labuncert.budgets.proforma import printing
 from labuncert.budgets.services import budgets, making, signoff
+from labuncert.budgets.services.renewal import adopt_long_term_precision
+from labuncert.catalog.api import OfAnalyteFilters
 from labuncert.catalog.models import Method
-from labuncert.core.api.filters import RecordFilters
 from labuncert.core.api.views import RecordViewSet, Route, download, validated, version_matched
 from labuncert.core.errors import Conflict, StaleVersion
 from labuncert.core.roles import actor_of
@@ -33,17 +33,12 @@ def senaite_ranges(revision: Revision | None) -> Response:
     return Response([band.for_senaite() for band in bands(revision.rule)])
 
 
-class BudgetFilters(RecordFilters):
-    method = filters.CharFilter("analyte__method__ref", help_text="The method's ref.")
-    analyte = filters.CharFilter("analyte__name")
-
-
 class BudgetViewSet(RecordViewSet):
     """Budgets, each with the figures that its data give now."""
 
     queryset = with_parts()
     serializer_class = serializers.BudgetSerializer
-    filterset_class = BudgetFilters
+    filterset_class = OfAnalyteFilters
     search_fields = ["analyte__name", "name"]
     service = budgets.save_budget
 
@@ -74,6 +69,13 @@ class BudgetViewSet(RecordViewSet):
         revisions = signoff.submit(actor=actor_of(request), **values)
         return Response(serializers.RevisionSerializer(revisions, many=True).data, 201)
 
+    @extend_schema(request=None)
+    @action(["post"], detail=True, url_path="long-term-precision")
+    def long_term_precision(self, request: Request, pk: str) -> Response:
+        """Put its chart's long-term precision into the draft. The revision in force stands."""
+        budget = adopt_long_term_precision(actor=actor_of(request), budget=self.get_object())
+        return self.answer(self.get_queryset().get(pk=budget.pk))
+
     @BANDS
     @action(detail=True, pagination_class=None, filter_backends=[])
     def ranges(self, request: Request, pk: str) -> Response:
@@ -96,19 +98,19 @@ class MakeBudgets(Route):
 
 def budget_pdf(pk: int) -> HttpResponse:
     budget = get_object_or_404(with_parts(), pk=pk)
-    return download(printing.budget_pdf(budget), "application/pdf", str(budget), "pdf")
+    return download(printing.budget_pdf(budget), str(budget), "pdf")
 
 
 def revision_pdf(pk: int) -> HttpResponse:
     revision = get_object_or_404(Revision, pk=pk)
-    return download(printing.revision_pdf(revision), "application/pdf", str(revision), "pdf")
+    return download(printing.revision_pdf(revision), str(revision), "pdf")
 
 
 def method_pdf(pk: int) -> HttpResponse:
     method = get_object_or_404(Method, pk=pk)
     current = Budget.objects.filter(analyte__method=method, analyte__archived=False, archived=False)
     content = printing.collected_pdf(with_parts(current))
-    return download(content, "application/pdf", f"{method} budgets", "pdf")
+    return download(content, f"{method} budgets", "pdf")
 
 
 class BudgetProforma(Route):

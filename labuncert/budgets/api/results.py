@@ -26,6 +26,9 @@ class ResultToEvaluate(BaseModel):
     lower: float | None = None
     upper: float | None = None
     rule: conformity.Rule | None = None
+    batch_recovery: float | None = Field(
+        None, description="The batch's control, as a fraction, for a budget from control samples."
+    )
     guard: float | None = Field(None, description="The guard band in multiples of U; 1 by default.")
 
 
@@ -50,6 +53,7 @@ class EvaluatedResult(BaseModel):
         None, description="If the row named none, and the budget covers only some of the method's."
     )
     decision: conformity.Decision | None = None
+    flag: Literal["J", "R"] | None = Field(None, description="If the batch's control failed low.")
     probability: float | None = None
 
 

@@ -9,9 +9,10 @@ from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import Budget, Component, Decision, Revision, State
 from labuncert.budgets.models.budgets import APPROACHES
 from labuncert.budgets.services.budgets import MOST_COMPONENTS
+from labuncert.budgets.watching import verdicts
 from labuncert.calc import budget as combined
 from labuncert.calc.working import Caution, Step, Table
-from labuncert.catalog.serializers import MethodField, NamesField
+from labuncert.catalog.serializers import AnalyteMethodField, NameField, NamesField
 from labuncert.core.api.serializers import (
     IdField,
     NumberField,
@@ -21,7 +22,6 @@ from labuncert.core.api.serializers import (
     rows,
 )
 from labuncert.core.models import STATED_FIELDS
-from labuncert.studies.serializers import NameField
 
 
 @extend_schema_field({"oneOf": [{"type": "number"}, {"type": "string", "enum": ["t"]}]})
@@ -33,11 +33,6 @@ class CoverageField(serializers.Field):
 
     def to_representation(self, value: Any) -> Any:
         return value
-
-
-class BudgetMethodField(MethodField):
-    def get_attribute(self, instance: Budget) -> Any:
-        return instance.analyte.method
 
 
 def _shaped(shape: Any, **options: Any) -> Any:
@@ -96,18 +91,22 @@ def _figures(draft: Draft) -> dict[str, Any]:
         "steps": [step.model_dump() for working in workings for step in working.steps],
         "tables": [table.model_dump() for _, working in draft.sections for table in working.tables],
         "components_used": [c.model_dump() for c in rule.components] if rule else [],
-        "corrected_by": rule.factor if rule and draft.budget.corrected else None,
+        "corrected_by": rule.factor if rule and rule.factor != 1 else None,
         "data_changed": bool(in_force and has_moved(in_force, draft)),
     }
 
 
 class BudgetListSerializer(serializers.ListSerializer):
     def to_representation(self, data: Any) -> list[Any]:
-        return [self.child.to_representation(draft) for draft in drafts(data)]  # type: ignore[union-attr]
+        worked = drafts(data)
+        watches = verdicts([draft.budget for draft in worked])
+        for draft in worked:
+            vars(draft.budget)["verdict"] = watches.get(draft.budget.pk)
+        return [self.child.to_representation(draft) for draft in worked]  # type: ignore[union-attr]
 
 
 class BudgetSerializer(RecordSerializer, FiguresSerializer):
-    method = BudgetMethodField()
+    method = AnalyteMethodField()
     analyte = NameField(help_text="Its name.")
     matrices = NamesField(help_text="Names. With none, it holds for the method's matrices.")
     levels = serializers.ListField(
@@ -116,6 +115,13 @@ class BudgetSerializer(RecordSerializer, FiguresSerializer):
     k = CoverageField(required=False, help_text='A number, or "t" for Student\'s t at 95 %.')
     components = rows(
         BudgetComponentSerializer, MOST_COMPONENTS, help_text="By default, every study."
+    )
+    watch = serializers.DictField(
+        source="verdict",
+        read_only=True,
+        allow_null=True,
+        help_text="What its chart says of the revision in force: `status` is holds, too few "
+        "results, or needs review.",
     )
     state = serializers.ChoiceField(["draft", *State.values], read_only=True)
     revision_in_force = serializers.IntegerField(
@@ -138,12 +144,23 @@ class BudgetSerializer(RecordSerializer, FiguresSerializer):
                 "levels",
                 "k",
             ),
-            *("corrected", "recovery_dof", "widen_corrected", "notes", "components"),
+            *(
+                "corrected",
+                "recovery_dof",
+                "widen_corrected",
+                "notes",
+                "components",
+                "chart",
+                "watch",
+            ),
             *("state", "revision_in_force", *FiguresSerializer._declared_fields),
         ]
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
-        draft = instance if isinstance(instance, Draft) else drafts([instance])[0]
+        draft = instance
+        if not isinstance(instance, Draft):
+            draft = drafts([instance])[0]
+            vars(instance)["verdict"] = verdicts([instance]).get(instance.pk)
         vars(draft.budget).update(_figures(draft))
         return super().to_representation(draft.budget)
 

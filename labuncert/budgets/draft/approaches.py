@@ -2,9 +2,12 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 
-from labuncert.budgets.draft import mateos, vam
+from labuncert.budgets.draft import mateos, vam, whole
 from labuncert.budgets.draft.state import Draft
+from labuncert.studies.kinds import STUDY_KINDS
+from labuncert.studies.kinds.base import Family
 from labuncert.studies.models import Study
 
 
@@ -30,9 +33,25 @@ APPROACHES = {
         "recovery-weighted",
         "“Mateos” is Mateos et al., Talanta 207 (2020) 120274.",
     ),
+    **{
+        kind: Approach(partial(whole.add_terms, kind=kind), whole.inspect, kind, source)
+        for kind, source in {
+            "control-samples": "“Georgian” is his Estimation of laboratory analytical "
+            "uncertainty using laboratory control samples.",
+            "nordtest": "“Nordtest” is Nordtest TR 537, which ISO 11352 follows.",
+            "pooled-calibration": "“Andersen” is Andersen and Alfaloje, on pooled calibrations.",
+        }.items()
+    },
+    "bottom-up": Approach(
+        whole.add_bottom_up_terms, whole.inspect, "model", "Models follow JCGM 100 and 101."
+    ),
 }
 
 
 def approach_for(studies: Iterable[Study]) -> str:
     kinds = {study.kind for study in studies}
+    if "recovery-weighted" not in kinds and any(
+        STUDY_KINDS[k].family in (Family.PRECISION, Family.RECOVERY) for k in kinds
+    ):
+        return "vam"
     return next((name for name, found in APPROACHES.items() if found.study_kind in kinds), "vam")

@@ -1,21 +1,24 @@
 """Works a budget out from its data."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 
 from django.db.models import QuerySet
 
 from labuncert.accounts.models import Laboratory
-from labuncert.budgets.draft import checks, scope
+from labuncert.budgets.draft import checks, scope, vam
 from labuncert.budgets.draft.approaches import APPROACHES
 from labuncert.budgets.draft.gathering import gather
 from labuncert.budgets.draft.sources import add_sources
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import Budget
-from labuncert.budgets.rule import Rule
+from labuncert.budgets.rule import Control, Rule
 from labuncert.calc.budget import Component
 from labuncert.calc.errors import Invalid
 from labuncert.calc.kinds import calculate
+from labuncert.calc.statistics import effective_dof
+from labuncert.studies.kinds.base import Family
 from labuncert.studies.shelf import Shelf
 
 
@@ -81,10 +84,22 @@ def _components(draft: Draft) -> list[dict[str, object]]:
                 "u": u,
                 "basis": term.basis,
                 "dof": term.dof,
+                "slope": term.slope,
                 "floor": draft.floor if term.basis == "relative" else None,
             }
         )
     return components
+
+
+def _expected_recovery(draft: Draft) -> tuple[float, float, float | None] | None:
+    """Of a control sample, whose matrix and spike may differ from the validation's."""
+    if draft.whole:
+        return draft.whole.recovery
+    if (mean := draft.one_of(Family.RECOVERY)) is None:
+        return None
+    found = mean.finding.outcome.result
+    parts = [(found.u, found.dof), *((u * found.recovery, dof) for u, dof in vam.variation(draft))]
+    return found.recovery, math.hypot(*(u for u, _ in parts)), effective_dof(parts)
 
 
 def _combine(draft: Draft, low: float, high: float, round_up: bool) -> None:
@@ -93,6 +108,7 @@ def _combine(draft: Draft, low: float, high: float, round_up: bool) -> None:
     levels = scope.settle_levels(draft, low, high)
     draft.outcome = calculate("budget", {"components": components, "levels": levels, **shared})
     draft.cautions += draft.outcome.working.warnings
+    control = draft.whole and draft.whole.control
     draft.rule = Rule(
         low=low,
         high=high,
@@ -100,6 +116,8 @@ def _combine(draft: Draft, low: float, high: float, round_up: bool) -> None:
         matrices=[matrix.name for matrix in draft.matrices],
         matrix_ids=[matrix.pk for matrix in draft.matrices],
         factor=draft.factor,
+        recovery=_expected_recovery(draft),
+        control=Control(mean=control[0], sd=control[1], correction=control[2]) if control else None,
         components=[Component.model_validate(component) for component in components],
         **shared,
     )

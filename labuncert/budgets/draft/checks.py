@@ -4,8 +4,10 @@ from typing import Any
 
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.rule import Rule
+from labuncert.calc import units
 from labuncert.calc.budget import Combined
 from labuncert.calc.kinds import calculate
+from labuncert.calc.qc.horwitz import predicted_rsds
 from labuncert.calc.working import Cell, Working
 from labuncert.studies.kinds.base import Family
 from labuncert.ui.figures import figure
@@ -16,6 +18,7 @@ def inspect(draft: Draft) -> None:
     assert draft.rule
     _target(draft, draft.rule)
     _first_estimates(draft, draft.outcome.result, draft.rule)
+    _horwitz(draft, draft.outcome.result, draft.rule)
     for use in draft.of(Family.CHECK):
         _compatibility(draft, draft.rule, use.title, use.finding.outcome.result)
 
@@ -48,6 +51,38 @@ def _first_estimates(draft: Draft, result: Combined, rule: Rule) -> None:
                     f"“{use.title}” is only a first estimate, yet it is a significant part of the "
                     "budget. Replace it with a CRM or a spiking study.",
                 )
+
+
+def _horwitz(draft: Draft, result: Combined, rule: Rule) -> None:
+    factor = units.conversion(rule.unit, "g/g")
+    levels = [
+        level for level in result.levels if factor and level.u and 0 < level.level * factor <= 1
+    ]
+    if not levels or factor is None:
+        return
+    working, middle = Working(), levels[len(levels) // 2]
+    working.table(
+        "The RSD that is usual between laboratories. It is a check of plausibility, and no limit.",
+        [
+            ("Level", "level"),
+            ("u(y)/y", "fraction"),
+            ("Horwitz", "fraction"),
+            ("Thompson", "fraction"),
+            "u ÷ Thompson",
+        ],
+        [
+            [v.level, v.u / v.level, *rsds, v.u / v.level / rsds.thompson]
+            for v in levels
+            for rsds in [predicted_rsds(v.level * factor)]
+        ],
+    )
+    draft.sections.append(("Horwitz and Thompson", working))
+    given = {
+        "level": middle.level,
+        "unit": rule.unit,
+        "u_relative": min(1.0, middle.u / middle.level),
+    }
+    draft.cautions += calculate("horwitz", given).working.warnings
 
 
 def _compatibility(draft: Draft, rule: Rule, title: str, controls: Any) -> None:

@@ -95,9 +95,11 @@ def _pass_on_warnings(draft: Draft, study: Study, finding: Finding) -> None:
 
 def _record_inputs(draft: Draft, studies: dict[str, object]) -> None:
     analyte = draft.analyte
+    # The chart that watches a budget has no part in its figures.
     draft.inputs = {
         "method": field_values(analyte.method, omit=["version", "archived"]),
         "analyte": field_values(analyte, omit=["version", "archived", "method", "lims_code"]),
-        "budget": draft.budget.snapshot() | {"matrices": [m.name for m in draft.matrices]},
+        "budget": draft.budget.snapshot()
+        | {"matrices": [m.name for m in draft.matrices], "chart": None},
         "studies": studies,
     }

@@ -16,6 +16,7 @@ from labuncert.studies.kinds.exclusions import estimate_from
 
 
 def add_terms(draft: Draft) -> None:
+    draft.set_aside([Family.WHOLE], "It gives a budget by another approach.")
     mean = draft.one_of(Family.RECOVERY)
     if mean and mean.data and mean.data.kind.as_precision and not draft.of(Family.PRECISION):
         # The paper takes the precision from the very samples that give the recovery.

@@ -33,16 +33,31 @@ def settle_range(draft: Draft) -> tuple[float, float] | None:
         for _, line in sample_lines(use.study, use.finding)
         for level in line.levels
     ]
-    stated = _first(draft.scope.low, analyte.loq if draft.floor else None), draft.scope.high
+    limits = draft.whole and draft.whole.limits
+    ends = studied or [
+        float(rounding.plain(use.finding.level, 6)) for use in draft.uses if use.finding.level
+    ]
+    if limits:  # rounded inwards
+        ends = [float(rounding.significant(limits[0], 3, up=True)), limits[1]]
+    stated = (
+        _first(draft.scope.low, analyte.loq if draft.floor or draft.whole else None),
+        draft.scope.high,
+    )
     low, high = (
-        _first(stated[0], min(studied, default=None)),
-        _first(stated[1], max(studied, default=None)),
+        _first(stated[0], min(ends, default=None)),
+        _first(stated[1], max(ends, default=None)),
     )
     if low is None or high is None or low > high:
         draft.fail("no_range", "The budget needs a range: give both its ends, the lower first.")
         return None
     words = span(low, high, analyte.unit)
-    if None in stated:
+    if limits and (low < limits[0] or high > limits[1]):
+        held = span(ends[0], ends[1], analyte.unit)
+        draft.fail(
+            "outside_calibration", f"The range ({words}) goes beyond the calibration's, {held}."
+        )
+        return None
+    if None in stated and not limits:
         draft.warn(
             "range_from_studies",
             f"No full range is stated, so the budget holds only for what was studied: {words}.",

@@ -10,7 +10,7 @@ from labuncert.budgets.tree import Node
 from labuncert.calc import budget as combined
 from labuncert.calc.working import Caution, Outcome, Working
 from labuncert.catalog.models import Analyte, Matrix
-from labuncert.studies.kinds.base import Family, Finding, StudyData, Term
+from labuncert.studies.kinds.base import Family, Finding, StudyData, Term, Whole
 from labuncert.studies.kinds.groups import Scope
 from labuncert.studies.models import Study
 
@@ -57,6 +57,7 @@ class Draft:
     factor: float = 1.0
     floor: float | None = None  # below this level, relative terms stop shrinking
     recovery: Outcome[Any] | None = None
+    whole: Whole | None = None  # where one study gives the whole budget
     sections: list[tuple[str, Working]] = field(default_factory=list)  # shown after the figures
     tree: list[Node] = field(default_factory=list)
     answers: dict[int, tuple[str, str]] = field(default_factory=dict)  # each leaf's state, and how

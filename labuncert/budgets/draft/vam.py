@@ -13,6 +13,7 @@ ONE_LEVEL = 2
 
 
 def add_terms(draft: Draft) -> None:
+    draft.set_aside([Family.WHOLE], "It gives a budget by another approach.")
     empirical = draft.analyte.method.empirical
     if empirical:
         _empirical(draft)

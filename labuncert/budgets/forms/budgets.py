@@ -34,7 +34,7 @@ class BudgetForm(RecordForm):
                 "k",
                 "recovery_dof",
             ),
-            *("corrected", "widen_corrected", "matrices", "notes"),
+            *("corrected", "widen_corrected", "matrices", "chart", "notes"),
         ]
         widgets = {"matrices": forms.CheckboxSelectMultiple}
 
@@ -46,6 +46,8 @@ class BudgetForm(RecordForm):
             self.initial["approach"] = approach_for(self.shelf.studies(budget.analyte))
         for name in ("range_low", "range_high", "boundary", "levels"):
             self.fields[name].label = f"{self.fields[name].label} ({budget.analyte.unit})"
+        charts: Any = self.fields["chart"]
+        charts.queryset = charts.queryset.filter(analyte=budget.analyte)
         field: Any = self.fields["matrices"]
         if offered := [*budget.analyte.method.matrices.all(), *self.initial.get("matrices", [])]:
             field.queryset = field.queryset.filter(pk__in=[matrix.pk for matrix in offered])

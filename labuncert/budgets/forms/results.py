@@ -22,6 +22,7 @@ _COLUMNS = {
     "lower": "Lower limit",
     "upper": "Upper limit",
     "measured_at": "Measured (YYYY-MM-DD)",
+    "batch_recovery": "Batch's control (0.95 for 95 %)",
 }
 
 
@@ -46,7 +47,10 @@ class ResultsForm(PlainForm):
         # All text: a bad cell gets its own row's message, and the other rows are still answered.
         columns = [
             GridColumn(
-                key, forms.CharField(label=label, required=False), suggestions=f"{key}-names"
+                key,
+                forms.CharField(label=label, required=False),
+                suggestions=f"{key}-names",
+                extra=key == "batch_recovery",
             )
             for key, label in _COLUMNS.items()
         ]

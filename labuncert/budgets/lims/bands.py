@@ -70,6 +70,10 @@ def _band(rule: Rule, low: float, high: float) -> Band:
 
 def bands(rule: Rule) -> list[Band]:
     """Inclusive bands that never understate U and overstate it by at most 5 %."""
+    if rule.is_by_batch:
+        raise Conflict(
+            "This budget's U depends on each batch's control, so it has no fixed ranges."
+        )
     low = rule.low if rule.loq is None else max(rule.low, rule.loq)
     if low > rule.high:
         raise Conflict("The budget's whole range is below the LOQ.")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from labuncert.accounts.models import Laboratory
@@ -9,6 +10,7 @@ from labuncert.budgets.lims.register import Entry, Register
 from labuncert.budgets.lims.rows import Refused, Row, read_row
 from labuncert.calc import conformity, rounding, units
 from labuncert.calc.errors import Invalid
+from labuncert.calc.qc import georgian
 from labuncert.ui.figures import span
 
 MOST_RESULTS = 100_000
@@ -29,7 +31,7 @@ def evaluate(rows: Sequence[Any], mark: str | None = None) -> list[dict[str, Any
                 raise Refused("invalid", "id: expected text or a whole number.")
             answer |= _answer(read_row(raw, zone, mark), register)
         except Refused as refusal:
-            answer |= _NO_FIGURES
+            answer |= _NO_FIGURES | refusal.more
             answer |= {"status": refusal.status, "message": refusal.message, "text": refusal.text}
         answers.append(answer)
     return answers
@@ -46,6 +48,46 @@ def _answer(row: Row, register: Register) -> dict[str, Any]:
     scaled = [(e, f) for e in entries if (f := units.conversion(unit, e.rule.unit)) is not None]
     if not scaled:
         raise Refused("invalid", f"unit: {unit} does not convert to {entries[0].rule.unit}.")
+    flag = _flag(row, *scaled[0]) if row.batch_recovery else {}
+    try:
+        return _figures(row, unit, [(_for_batch(entry, row), f) for entry, f in scaled]) | flag
+    except Refused as refusal:
+        refusal.more = flag  # a result under the LOQ in a failed batch is just what gets a flag
+        raise
+
+
+def _for_batch(entry: Entry, row: Row) -> Entry:
+    if not entry.rule.is_by_batch or row.qualifier:
+        return entry
+    if row.batch_recovery is None:
+        raise Refused("invalid", "batch_recovery: this budget corrects by the batch's own control.")
+    return replace(entry, rule=entry.rule.for_batch(row.batch_recovery))
+
+
+def _flag(row: Row, entry: Entry, factor: float) -> dict[str, Any]:
+    """J or R, where the batch's control failed low and `upper` is the decision limit (Georgian)."""
+    rule = entry.rule
+    if rule.control is None or row.upper is None or row.qualifier == ">":
+        return {}
+    measured = (row.value or 0) * factor
+    if row.already_corrected and not row.qualifier:
+        measured *= (row.batch_recovery or 1) if rule.is_by_batch else rule.factor
+    k = rule.at(rule.high)[1]
+    return {
+        "flag": georgian.flag(
+            measured,
+            rule.control.mean,
+            rule.control.sd,
+            row.batch_recovery,
+            row.upper * factor,
+            k,
+            rule.loq,
+        )
+    }
+
+
+def _figures(row: Row, unit: str, scaled: list[tuple[Entry, float]]) -> dict[str, Any]:
+    entries = [entry for entry, _ in scaled]
     if row.qualifier or row.value is None:
         raise _qualified(row, unit)
     if not row.matrix and len(entries) > 1 and len({tuple(e.rule.matrix_ids) for e in entries}) > 1:

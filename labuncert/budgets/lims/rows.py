@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from labuncert.calc.conformity import RULES
-from labuncert.calc.inputs import checked_number
+from labuncert.calc.inputs import HIGHEST_RECOVERY, checked_number
 from labuncert.tables.numbers import read_number
 
 FIELDS = frozenset(
-    [
+    {
         "id",
         "method",
         "analyte",
@@ -23,7 +23,8 @@ FIELDS = frozenset(
         "upper",
         "rule",
         "guard",
-    ]
+        "batch_recovery",
+    }
 )
 _QUALIFIED = re.compile(r"([<≤>≥])=?\s*(.*)")
 _NOT_FOUND = re.compile(r"n\.?\s?[dq]\.?|not detected|bdl|bql|bloq", re.IGNORECASE)
@@ -35,6 +36,7 @@ class Refused(Exception):
     def __init__(self, status: str, message: str, text: str | None = None) -> None:
         super().__init__(message)
         self.status, self.message, self.text = status, message, text
+        self.more: dict[str, Any] = {}
 
 
 @dataclass(slots=True)
@@ -51,6 +53,7 @@ class Row:
     upper: float | None
     rule: str
     guard: float
+    batch_recovery: float | None
 
 
 def _text(raw: dict[str, Any], name: str, *, required: bool = False) -> str:
@@ -121,9 +124,12 @@ def read_row(raw: Any, zone: datetime.tzinfo, mark: str | None) -> Row:
         _number(raw.get("upper"), "upper", mark),
         _text(raw, "rule") or "simple",
         1.0 if guard is None else guard,
+        _number(raw.get("batch_recovery"), "batch_recovery", mark),
     )
     if row.rule not in RULES:
         raise Refused("invalid", f"rule: use one of {', '.join(RULES)}.")
+    if row.batch_recovery is not None and not 0 < row.batch_recovery < HIGHEST_RECOVERY:
+        raise Refused("invalid", "batch_recovery: give a fraction above zero, such as 0.95.")
     if row.guard < 0:
         raise Refused("invalid", "guard: it cannot be negative.")
     if row.lower is not None and row.upper is not None and row.lower > row.upper:

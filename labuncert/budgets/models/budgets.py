@@ -6,6 +6,7 @@ from django.db import models
 
 from labuncert.catalog.models import Analyte, Matrix
 from labuncert.core.models import Record, Snapshot, StatedValue, field_values, filled, number
+from labuncert.qc.models import ControlChart
 from labuncert.studies.models import Study
 
 if TYPE_CHECKING:
@@ -15,6 +16,10 @@ if TYPE_CHECKING:
 APPROACHES = {
     "vam": "Validation data (VAM protocol)",
     "mateos": "Weighted recovery, two intervals (Mateos)",
+    "control-samples": "Control samples (Georgian)",
+    "nordtest": "Nordtest TR 537 and ISO 11352",
+    "pooled-calibration": "Pooled calibrations (Andersen)",
+    "bottom-up": "Models and stated sources alone",
 }
 
 
@@ -47,6 +52,15 @@ class Budget(Record):
         "widen a corrected recovery by t/1.96",
         default=False,
         help_text="As Barwick and Ellison (1999), eqn. 21. Needs the degrees of freedom.",
+    )
+    chart = models.ForeignKey(
+        ControlChart,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="budgets",
+        verbose_name="watched by the chart",
+        help_text="Its recent results test the approved budget.",
     )
     notes = models.TextField(blank=True, max_length=5000, help_text="Printed on the proforma.")
 
@@ -122,6 +136,10 @@ class Component(StatedSource):
 
     def __str__(self) -> str:
         return f"study {self.study}" if self.study else self.name
+
+    def as_values(self) -> dict[str, Any]:
+        """As `save_budget` takes it."""
+        return {f.name: getattr(self, f.name) for f in self._meta.fields if f.name != "budget"}
 
     def snapshot(self) -> Snapshot:
         if self.study_id:

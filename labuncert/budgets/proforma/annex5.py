@@ -141,6 +141,54 @@ def _recovery_boxes(draft: Draft) -> list[tuple[str, str]]:
     ]
 
 
+def from_one_study(draft: Draft) -> list[Block]:
+    """Sections 1 and 2, for an approach that has no separate precision and recovery studies."""
+    unit, uses = draft.analyte.unit, draft.of(Family.WHOLE)
+    shown = [
+        blocks.heading("1. Precision and 2. Trueness", 2),
+        blocks.boxes([("Approach", draft.budget.get_approach_display())]),
+    ]
+    for use in uses:
+        heads = (
+            ("Concentration", unit),
+            ("No. replicates", ""),
+            ("RSD", ""),
+            ("Result", unit),
+            ("Recovery", ""),
+        )
+        columns = [
+            column("Material"),
+            *(column(label, "number", own) for label, own in heads),
+            column("Analyst / date"),
+        ]
+        rows = [
+            [
+                line.name,
+                _levels(line),
+                line.replicates,
+                wording.percent(line.rsd),
+                figure(line.result),
+                wording.percent(line.recovery),
+                who(use.study),
+            ]
+            for line in use.finding.samples
+        ]
+        terms = [
+            (
+                term.name,
+                wording.uncertainty(term.u, term.basis, unit)
+                + (f" {term.slope:+.3g} y" if term.slope else "")
+                + f". {term.evaluation}",
+            )
+            for term in use.finding.terms
+        ]
+        shown += [
+            blocks.table(columns, rows, "Samples analysed"),
+            blocks.boxes([*terms, ("Correction applied?", figure(draft.factor != 1))]),
+        ]
+    return shown
+
+
 def other(draft: Draft) -> list[Block]:
     columns = [
         column("Source of Uncertainty"),
@@ -164,7 +212,9 @@ def totals(result: Combined, rule: Rule) -> list[Block]:
         rounding.significant(result.u_absolute, 3),
         rounding.significant(result.u_relative, 3),
     )
-    if not result.u_absolute:
+    if any(component.slope for component in rule.components):
+        combined = "u(y) is the root sum of squares of the terms above, at the result y"
+    elif not result.u_absolute:
         combined = f"u(y)/y = {ratio(result.u_relative)}"
     elif not result.u_relative:
         combined = f"u(y) = {fixed} {rule.unit}"

@@ -28,8 +28,11 @@ def body(draft: Draft) -> Document:
     front = [
         *annex5.scope_boxes(draft, draft.rule),
         blocks.heading("Sources of Uncertainty"),
-        *annex5.precision(draft),
-        *annex5.trueness(draft),
+        *(
+            [*annex5.precision(draft), *annex5.trueness(draft)]
+            if draft.recovery
+            else annex5.from_one_study(draft)
+        ),
         *annex5.other(draft),
         *annex5.totals(draft.outcome.result, draft.rule),
     ]

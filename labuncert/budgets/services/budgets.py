@@ -12,10 +12,10 @@ from labuncert.calc.errors import Invalid, Problems
 from labuncert.calc.inputs import Dof, Input, Number, Positive, parse
 from labuncert.calc.kinds import calculate
 from labuncert.catalog.models import Analyte, Matrix
-from labuncert.catalog.services.methods import AnalyteNames
+from labuncert.catalog.services.methods import set_analyte
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import Actor
-from labuncert.core.validation import Values, check_range, fill, fold, refuse_repeats, set_once
+from labuncert.core.validation import Values, check_range, fill, fold, refuse_repeats
 from labuncert.studies.models import Study
 from labuncert.studies.shelf import Shelf
 
@@ -40,9 +40,10 @@ def save_budget(
     """A new budget with no `components` takes every study of its analyte."""
     with editing(actor, record or Budget(), version, reason) as budget:
         is_new = budget.pk is None
-        _set_analyte(budget, values)
+        set_analyte(budget, values)
         fill(budget, values, skip=["analyte", "levels", "coverage"])
         _set_choices(budget, values)
+        _set_chart(budget, values)
         if budget.archived and not is_new and (budget.in_force or budget.state == State.SUBMITTED):
             raise Conflict("This budget has a revision in force or waiting. Withdraw that first.")
         budget.save()
@@ -59,17 +60,6 @@ def save_budget(
             )
             budget.save()
     return budget
-
-
-def _set_analyte(budget: Budget, values: Values) -> None:
-    """The analyte is a record, or a name within `method`."""
-    method = values.get("method") or (budget.analyte.method if budget.pk else None)
-    analyte = values.get("analyte") or (budget.analyte.name if budget.pk else None)
-    if isinstance(analyte, str):
-        if method is None:
-            raise Invalid("method", "This is required.", "required")
-        analyte = AnalyteNames(method).find(analyte)
-    set_once(budget, {"analyte": analyte}, "analyte")
 
 
 def _set_choices(budget: Budget, values: Values) -> None:
@@ -94,6 +84,14 @@ def _set_choices(budget: Budget, values: Values) -> None:
         raise Invalid("recovery_dof", "Widening by t/1.96 needs the degrees of freedom.")
     if budget.corrected and budget.analyte.method.empirical and "corrected" in values:
         raise Invalid("corrected", "An empirical method is not corrected for recovery.")
+
+
+def _set_chart(budget: Budget, values: Values) -> None:
+    if budget.chart and budget.chart.analyte_id != budget.analyte.pk:
+        raise Invalid("chart", "This chart is of another analyte.")
+    if budget.pk is None and "chart" not in values:
+        charts = list(budget.analyte.charts.filter(archived=False))
+        budget.chart = charts[0] if len(charts) == 1 else None
 
 
 def _matrices(given: Sequence[Matrix | str]) -> list[Matrix]:

@@ -5,7 +5,7 @@ from itertools import pairwise, product
 from labuncert.audit import trail
 from labuncert.budgets.draft.build import with_parts
 from labuncert.budgets.draft.state import Draft
-from labuncert.budgets.models import Budget, Component
+from labuncert.budgets.models import Budget
 from labuncert.budgets.services.budgets import save_budget, studies_of
 from labuncert.catalog.models import Analyte, Method
 from labuncert.core.errors import Conflict
@@ -36,8 +36,7 @@ def make_budgets(*, actor: Actor, method: Method, values: Values | None = None) 
 
 def _components(budget: Budget, shelf: Shelf) -> list[Values]:
     held = list(budget.components.all())
-    fields = [field for field in Component._meta.fields if field.name != "budget"]
-    kept: list[Values] = [{f.name: getattr(part, f.name) for f in fields} for part in held]
+    kept: list[Values] = [part.as_values() for part in held]
     known = {part.study_id for part in held}
     return kept + [{"study": s} for s in studies_of(shelf, budget.analyte) if s.pk not in known]
 

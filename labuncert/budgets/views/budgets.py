@@ -17,9 +17,13 @@ from labuncert.budgets.forms.budgets import BudgetForm
 from labuncert.budgets.models import Budget, Revision
 from labuncert.budgets.proforma import document, printing
 from labuncert.budgets.services import budgets, signoff
+from labuncert.budgets.services.renewal import adopt_long_term_precision
+from labuncert.budgets.watching import verdicts
 from labuncert.calc.budget import contribution_bars
+from labuncert.calc.errors import Invalid
 from labuncert.catalog.models import Analyte
 from labuncert.core.errors import Conflict
+from labuncert.core.roles import Role, actor_of
 from labuncert.ui import blocks
 from labuncert.ui.views import Page, RecordEdit, RecordPage
 
@@ -56,6 +60,8 @@ class BudgetPage(RecordPage):
         draft, in_force = draft_of(self.object), self.object.in_force
         return {
             "draft": draft,
+            "watch": verdicts([self.object]).get(self.object.pk),
+            "has_charts": self.object.analyte.charts.filter(archived=False).exists(),
             "sibling": namesakes(self.object).exclude(pk=self.object.pk).first(),
             "cautions": blocks.cautions(draft.cautions),
             "in_force": in_force,
@@ -64,6 +70,18 @@ class BudgetPage(RecordPage):
             "needs_submitting": signoff.needs_submitting(draft),
             **_figures(draft, self.request.GET.get("level", "")),
         }
+
+
+class LongTermPrecision(Page):
+    role = Role.ANALYST
+
+    def post(self, request: HttpRequest, pk: int) -> HttpResponse:
+        budget = get_object_or_404(Budget, pk=pk)
+        try:
+            adopt_long_term_precision(actor=actor_of(request), budget=budget)
+        except (Invalid, Conflict) as error:
+            messages.error(request, str(error))
+        return redirect(budget)
 
 
 class BudgetEdit(RecordEdit):

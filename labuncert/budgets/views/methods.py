@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404, redirect
 
 from labuncert.budgets import tree
 from labuncert.budgets.comparison import has_moved
+from labuncert.budgets.draft.approaches import approach_for
 from labuncert.budgets.draft.build import drafts, with_parts
 from labuncert.budgets.models import Budget
 from labuncert.budgets.services.making import make_budgets
@@ -18,6 +19,7 @@ from labuncert.calc.errors import Invalid
 from labuncert.catalog.models import Analyte, Method
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import Role, actor_of
+from labuncert.qc.models import ControlChart
 from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.kinds.base import Family
 from labuncert.studies.models import Study
@@ -37,6 +39,12 @@ STAGES = (
         (Family.OTHER, Family.CHECK),
         "Whatever the precision and trueness studies did not vary.",
     ),
+    (
+        "Routine data",
+        (Family.WHOLE,),
+        "Control charts watch approved budgets, and can give a budget in place of the studies "
+        "above.",
+    ),
 )
 
 
@@ -54,6 +62,7 @@ def _stages(method: Method, shelf: Shelf, analytes: list[Analyte]) -> list[dict[
         contents.study for contents in shelf.contents.values() if not contents.study.archived
     ]
     lines = [_study_line(study, shelf, analytes) for study in studies]
+    whole = approach_for(studies) != "vam"  # then precision and recovery studies are not needed
     stages = []
     for title, families, purpose in STAGES:
         own = [line for line in lines if line["kind"].family in families]
@@ -68,7 +77,8 @@ def _stages(method: Method, shelf: Shelf, analytes: list[Analyte]) -> list[dict[
                 "purpose": "An empirical method needs no recovery study." if waived else purpose,
                 "studies": own,
                 "done": done or waived,
-                "optional": Family.OTHER in families and not own,
+                "optional": not own
+                and (whole or not {Family.PRECISION, Family.RECOVERY} & set(families)),
                 "kinds": [kind for kind in kinds if kind.common],
                 "more_kinds": [kind for kind in kinds if not kind.common],
             }
@@ -126,6 +136,9 @@ class MethodPage(RecordPage):
             "has_budgets": bool(worked),
             "page_obj": page,
             "rows": rows,
+            "charts": ControlChart.objects.filter(
+                analyte__in=analytes, archived=False
+            ).select_related("analyte"),
             "designs": method.designs.filter(archived=False),
             "archived": [
                 *method.studies.filter(archived=True),

@@ -16,6 +16,7 @@ from labuncert.budgets.draft.build import drafts, with_parts
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import Budget, Revision, State
 from labuncert.budgets.rule import Rule
+from labuncert.budgets.watching import NEEDS_REVIEW, refresh, verdicts, watched
 from labuncert.catalog.models import Method
 from labuncert.ui.views import Page, searched
 
@@ -30,6 +31,7 @@ class Line:
 
     budget: Budget
     draft: Draft | None
+    watch: dict[str, Any] | None = None
 
     @property
     def rule(self) -> Rule | None:
@@ -63,11 +65,14 @@ class Home(Page):
         )
         budgets = list(with_parts(current.annotate(place=place).filter(place__lte=BUDGETS_SHOWN)))
         worked = {d.budget.pk: d for d in drafts(b for b in budgets if not b.in_force)}
+        watches = verdicts(budgets)
         rows = [
             {
                 "method": method,
                 "lines": [
-                    Line(b, worked.get(b.pk)) for b in budgets if b.analyte.method_id == method.pk
+                    Line(b, worked.get(b.pk), watches.get(b.pk))
+                    for b in budgets
+                    if b.analyte.method_id == method.pk
                 ],
                 "more": max(0, counts.get(method.pk, 0) - BUDGETS_SHOWN),
             }
@@ -80,7 +85,7 @@ class Home(Page):
 
 def _attention() -> dict[str, Any]:
     related = "budget__analyte__method"
-    today = timezone.localdate()
+    today, watches = timezone.localdate(), refresh(watched())
     waiting = Revision.objects.in_state(State.SUBMITTED)
     due = Revision.objects.in_state(State.APPROVED).filter(
         decisions__review_date__lte=today + DUE_WITHIN
@@ -90,6 +95,9 @@ def _attention() -> dict[str, Any]:
     returned = returned.alias(later=Count("budget__revisions", filter=later)).filter(later=0)
     return {
         "today": today,
+        "flagged": watches.filter(watch__status=NEEDS_REVIEW).select_related("analyte__method")[
+            :LISTED
+        ],
         "waiting": waiting.values(f"{related}__ref", related)
         .annotate(count=Count("id"))
         .order_by(f"{related}__ref"),

@@ -12,6 +12,7 @@ from labuncert.calc.inputs import (
     Count,
     CoverageFactor,
     Dof,
+    EquationText,
     FieldError,
     Flag,
     Input,
@@ -98,7 +99,7 @@ def _checked_confidence(level: float) -> float:
 
 
 class ModelInput(Input):
-    equation: str = Field(
+    equation: Annotated[str, EquationText()] = Field(
         title="Equation",
         description="The right-hand side, as in 1000 * m * P / V. Lines such as "
         "V = V_flask + V_T may come before it.",
@@ -124,3 +125,9 @@ class ModelInput(Input):
     )
     unit: Text = Field("", title="Unit")
     round_up: Flag = Field(False, title="Always round U up")
+
+    @property
+    def is_long(self) -> bool:
+        # A correlated input with few degrees of freedom is some forty times slower to draw.
+        draws = len(self.inputs) * (40 if self.correlations else 1) + len(self.equation) / 20
+        return (self.trials or 0) * draws > 3e7

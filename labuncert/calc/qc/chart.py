@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from labuncert.calc import statistics
 from labuncert.calc.errors import Invalid
-from labuncert.calc.inputs import MOST_VALUES, Count, FieldError, Input, NonNegative, Number
+from labuncert.calc.inputs import MOST_VALUES, Count, FieldError, Flag, Input, NonNegative, Number
 from labuncert.calc.qc.plot import chart_plot
 from labuncert.calc.qc.rules import RULES, Rule, Signal, signals
 from labuncert.calc.working import Outcome, Result, Working
@@ -29,6 +29,7 @@ class ControlChartInput(Input):
         description="What an unbiased method would give: 100 for recoveries in per cent, or "
         "the material's value. If empty, 1, for recoveries as fractions.",
     )
+    test_bias: Flag = Field(True, title="Test the mean against the target")
     baseline: Count | None = Field(
         None, title="Baseline", description="How many of the first results set the limits."
     )
@@ -90,7 +91,7 @@ def control_chart(given: ControlChartInput) -> Outcome[ControlChartResult]:
 
     target = 1.0 if given.target is None else given.target
     t = critical = biased = None
-    if tested := _tested(working, given.values, mean, sd, n):
+    if given.test_bias and (tested := _tested(working, given.values, mean, sd, n)):
         centre, spread, count = tested
         t = abs(centre - target) * math.sqrt(count) / spread
         critical = statistics.t_critical(count - 1)

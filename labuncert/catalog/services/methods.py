@@ -1,6 +1,7 @@
 """Methods and their analytes."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from labuncert.audit import trail
 from labuncert.audit.editing import editing, touch
@@ -119,3 +120,14 @@ class AnalyteNames:
         if fold(name) not in self._named:
             raise Invalid("analyte", f"The method has no analyte “{name}”.", "does_not_exist")
         return self._named[fold(name)]
+
+
+def set_analyte(record: Any, values: Values) -> None:
+    """The analyte is a record, or a name within `method`."""
+    method = values.get("method") or (record.analyte.method if record.pk else None)
+    analyte = values.get("analyte") or (record.analyte.name if record.pk else None)
+    if isinstance(analyte, str):
+        if method is None:
+            raise Invalid("method", "This is required.", "required")
+        analyte = AnalyteNames(method).find(analyte)
+    set_once(record, {"analyte": analyte}, "analyte")

@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from django.db import models
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.exceptions import ErrorDetail
 from rest_framework.validators import UniqueValidator
 
 from labuncert.calc.inputs import checked_number
+from labuncert.tables.numbers import qualifier
 
 
 class NumberField(serializers.FloatField):
@@ -19,6 +21,16 @@ class NumberField(serializers.FloatField):
             return checked_number(super().to_internal_value(data))
         except ValueError as error:
             raise serializers.ValidationError(str(error)) from None
+
+
+@extend_schema_field({"type": ["number", "string", "null"]})
+class ResultField(NumberField):
+    """A number, or a qualified result such as "<0.05", which stays text."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, str) and len(data) <= 45 and data.isprintable() and qualifier(data):
+            return data.strip()
+        return super().to_internal_value(data)
 
 
 class IdField(serializers.PrimaryKeyRelatedField):

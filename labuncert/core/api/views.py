@@ -65,10 +65,19 @@ def version_matched(request: Request) -> int | None:
     return int(match[1])
 
 
-def download(content: bytes, content_type: str, name: str, extension: str) -> HttpResponse:
-    filename = f"{slugify(name, allow_unicode=True)[:120] or 'labuncert'}.{extension}"
-    disposition = content_disposition_header(True, filename)
-    return HttpResponse(content, content_type, headers={"Content-Disposition": disposition})
+_TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "json": "application/json",
+    "pdf": "application/pdf",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+
+def download(content: bytes, name: str, extension: str) -> HttpResponse:
+    stem = slugify(name, allow_unicode=True)[:120] or "labuncert"
+    filename = f"{stem}.{slugify(extension)[:8] or 'txt'}"
+    headers = {"Content-Disposition": content_disposition_header(True, filename)}
+    return HttpResponse(content, _TYPES.get(extension, "application/octet-stream"), headers=headers)
 
 
 class ReadViewSet(Route, viewsets.ReadOnlyModelViewSet):

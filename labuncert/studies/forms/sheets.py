@@ -11,7 +11,7 @@ from labuncert.core.models import filled
 from labuncert.studies.kinds.base import Cell, Sheet
 from labuncert.studies.models import Measurement
 from labuncert.tables.numbers import read_number
-from labuncert.ui.fields import CountField, NumberField
+from labuncert.ui.fields import CountField, NumberField, ResultField
 from labuncert.ui.figures import NOTHING
 from labuncert.ui.grid import Grid, GridColumn, Row
 
@@ -24,9 +24,15 @@ def _label_column(sheet: Sheet, name: str) -> GridColumn:
 
 
 def _cell_column(analyte: Analyte, cell: Cell) -> GridColumn:
-    kind = CountField if cell.name in ("n", "batches") else NumberField
+    kind = (
+        CountField
+        if cell.is_count
+        else ResultField
+        if cell.name in ("value", "second")
+        else NumberField
+    )
     field = kind(label=cell.label or analyte.unit, percent=cell.percent)
-    group = f"{analyte.name} ({analyte.unit})" if cell.label else analyte.name
+    group = f"{analyte.name} ({analyte.unit})" if cell.label and cell.in_unit else analyte.name
     return GridColumn(f"{analyte.pk}.{cell.name}", field, group, extra=not cell.required)
 
 
@@ -85,7 +91,7 @@ def _stored_cells(sheet: Sheet, row: Measurement) -> Row:
         cells["sample"] = row.sample.name if row.sample else ""
     cells[f"{row.analyte_id}.excluded"] = row.excluded
     for cell in sheet.cells:
-        value = getattr(row, cell.name)
+        value = row.cell(cell.name)
         if cell.name in ("value", "mean") and "," not in row.entered:
             with suppress(ValueError):  # as it was typed, so that 5.10 keeps its zero
                 value = (
@@ -103,7 +109,7 @@ def typed_measurements(
     """Each measurement in the grid, with its row's index."""
     labels: Row = {}
     for index, row in grid.cleaned.items():
-        labels = _labels(sheet, row, labels if sheet.fills_down else {})
+        labels = sheet.repeating(row, labels)
         for analyte in analytes:
             names = [*(cell.name for cell in sheet.cells), "excluded"]
             if cells := filled({name: row.get(f"{analyte.pk}.{name}") for name in names}):
@@ -111,16 +117,3 @@ def typed_measurements(
                 entered = grid.texts[index].get(f"{analyte.pk}.{main}", "").strip()
                 place = {"analyte": analyte.name, "role": sheet.role, "row": index + 1}
                 yield index, analyte, {**place, **labels, **cells, "entered": entered[:100]}
-
-
-def _labels(sheet: Sheet, row: Row, above: Row) -> Row:
-    """A spreadsheet's merged cells paste as one name and then blanks."""
-    own = filled({name: row[name] for name in sheet.labels})
-    if sheet.is_summary:
-        return own
-    repeated: Row = {name: above[name] for name in ("batch", "factor") if name in above}
-    if "sample" not in own and own.get("matrix") in (None, above.get("matrix")):
-        repeated |= {name: above[name] for name in ("sample", "matrix") if name in above}
-    elif own.get("sample") != above.get("sample"):
-        repeated.pop("batch", None)  # a new sample does not inherit the last one's batch
-    return {name: "" if text in (NOTHING, "-") else text for name, text in (repeated | own).items()}

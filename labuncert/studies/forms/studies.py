@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 
+from labuncert.calculators.parts import part_for
 from labuncert.catalog.models import Analyte
 from labuncert.core.models import filled
 from labuncert.studies.forms.sheets import sheet_grid, typed_measurements
@@ -14,7 +15,7 @@ from labuncert.studies.services.studies import LINKS
 from labuncert.ui.fields import NumberField
 from labuncert.ui.forms import RecordForm
 from labuncert.ui.grid import MOST_ROWS, Grid, GridColumn
-from labuncert.ui.typed_fields import columns_for, field_for
+from labuncert.ui.typed_fields import columns_for, field_for, hint_of
 
 # A form posts every cell, and the server takes a bounded number of fields.
 MOST_CELLS = 30_000
@@ -31,7 +32,13 @@ class StudyForm(RecordForm):
         study = self.instance
         self.kind = STUDY_KINDS[study.kind]
         self._offer_links(study)
+        self.parts: dict[str, Any] = {}  # options that are tables, such as a model's inputs
         for name, info in self.kind.options.model_fields.items():
+            if hint_of(info).is_table:
+                self.parts[name] = part_for(name, info)
+                if study.options.get(name):
+                    self.parts[name].show(study.options[name])
+                continue
             field = self.fields[f"options.{name}"] = field_for(info, "options.")
             if name in study.options:
                 value = study.options[name]
@@ -86,12 +93,17 @@ class StudyForm(RecordForm):
     def make_grids(self) -> list[Grid]:
         sheets = () if self.too_large else self.kind.sheets
         grids = [sheet_grid(sheet, self.analytes, self.stored, self.runs) for sheet in sheets]
-        return [*grids, self._choices_grid()]
+        return [
+            *grids,
+            *(g for part in self.parts.values() for g in part.grids),
+            self._choices_grid(),
+        ]
 
     def _choices_grid(self) -> Grid:
         study = self.instance
         stored = {choice.analyte_id: choice for choice in study.choices.all()} if study.pk else {}
         columns = columns_for(self.kind.options, blank="As above")
+        columns = [column for column in columns if not self.kind.prepare or column.key == "basis"]
         for field in (column.field for column in columns):
             if isinstance(field, NumberField) and isinstance(field.percent, tuple):
                 name = field.percent[0]
@@ -129,9 +141,15 @@ class StudyForm(RecordForm):
     def values(self) -> dict[str, Any]:
         cleaned = self.cleaned_data
         values = {name: value for name, value in cleaned.items() if "." not in name}
-        values["options"] = filled(
-            {n: cleaned[f"options.{n}"] for n in self.kind.options.model_fields}
-        )
+        options = {
+            n.removeprefix("options."): v for n, v in cleaned.items() if n.startswith("options.")
+        }
+        # A table is kept even when empty, as its default is.
+        tables = {
+            name: part.read(cleaned) or (None if part.info.is_required() else [])
+            for name, part in self.parts.items()
+        }
+        values["options"] = filled(options | tables)
         values["choices"] = [
             {
                 "analyte": self.analytes[index].name,
@@ -151,7 +169,9 @@ class StudyForm(RecordForm):
 
     def place(self, path: str, message: str) -> None:
         head, *rest = path.split(".")
-        if head == "measurements" and rest:
+        if part := self.parts.get("".join(rest[:1]) if head == "options" else head):
+            part.place(rest[1:] if head == "options" else rest, message)
+        elif head == "measurements" and rest:
             grid, index, analyte = self.origins[int(rest[0])]
             name, keys = "".join(rest[1:2]), [column.key for column in grid.columns]
             own = [key for key in keys if key.startswith(f"{analyte.pk}.")]

@@ -1,10 +1,13 @@
 """The kinds of study. Each adds to a calculation how stored measurements become its input."""
 
 from labuncert.studies.kinds import (
+    calibration,
     first_estimates,
+    models,
     other,
     portions,
     precision,
+    quality,
     recovery,
     representative,
     spread,
@@ -22,5 +25,8 @@ _MODULES = (
     representative,
     stated,
     other,
+    models,
+    quality,
+    calibration,
 )
 STUDY_KINDS = {kind.name: kind for module in _MODULES for kind in module.KINDS}

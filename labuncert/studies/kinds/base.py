@@ -8,6 +8,8 @@ from typing import Any
 from labuncert.calc.inputs import Input
 from labuncert.calc.working import Outcome
 from labuncert.catalog.models import Analyte
+from labuncert.core.validation import fold
+from labuncert.qc.models import ControlChart
 from labuncert.studies.models import Measurement, Study
 
 
@@ -19,6 +21,7 @@ class Family(StrEnum):
     SPREAD = "spread"  # u(Rs)
     REPRESENTATIVE = "representative"  # u(Rrep)
     OTHER = "other"
+    WHOLE = "whole"  # gives a whole budget, by an approach of its own
     CHECK = "check"  # tests the finished budget, and adds nothing to it
 
 
@@ -34,6 +37,15 @@ class Cell:
     label: str = ""
     required: bool = True
     percent: bool = False
+    in_unit: bool = True  # False for an instrument's response
+
+    @property
+    def is_count(self) -> bool:
+        return self.name in ("n", "batches")
+
+    @property
+    def has_unit(self) -> bool:
+        return self.in_unit and not self.percent and not self.is_count
 
 
 @dataclass(frozen=True)
@@ -58,6 +70,20 @@ class Sheet:
     def name(self) -> str:
         return self.role + ("_summaries" if self.is_summary else "s")
 
+    def repeating(self, given: dict[str, Any], above: dict[str, Any]) -> dict[str, Any]:
+        """A row's labels. A spreadsheet's merged cells come as one name and then blanks."""
+        own = {name: given[name] for name in self.labels if given.get(name) not in (None, "")}
+        if self.is_summary or not self.fills_down:
+            return own
+        repeated: dict[str, Any] = {
+            name: above[name] for name in ("batch", "factor") if name in above
+        }
+        if "sample" not in own and own.get("matrix") in (None, above.get("matrix")):
+            repeated |= {name: above[name] for name in ("sample", "matrix") if name in above}
+        elif own.get("sample") != above.get("sample"):
+            repeated.pop("batch", None)  # a new sample does not inherit the last one's batch
+        return {name: "" if text in ("–", "-") else text for name, text in (repeated | own).items()}
+
     def holds(self, measurement: Measurement) -> bool:
         return (measurement.role, measurement.is_summary) == (self.role, self.is_summary)
 
@@ -72,8 +98,18 @@ class StudyData:
     options: dict[str, Any]
     measurements: Sequence[Measurement]
     sources: Sequence["StudyData"] = ()  # the studies that this one draws on
+    charts: Sequence[ControlChart] = ()  # the analyte's
     group: str = ""  # of a split study, once it is narrowed to one
     k: float = 2.0  # of the budget that asks, for the equations that divide by it
+
+    @property
+    def chart(self) -> ControlChart | None:
+        """The one chart that the option `material` picks, for a kind that has that option."""
+        wanted = fold(self.options.get("material", ""))
+        found = [chart for chart in self.charts if wanted in ("", fold(chart.material))]
+        return (
+            found[0] if len(found) == 1 and "material" in self.kind.options.model_fields else None
+        )
 
     def rows(self, role: str = "result") -> list[Measurement]:
         return [row for row in self.measurements if row.role == role]
@@ -88,6 +124,7 @@ class Term:
     basis: str
     dof: float | None
     evaluation: str
+    slope: float | None = None  # an absolute term is then u + slope × level
 
 
 @dataclass(frozen=True)
@@ -104,6 +141,17 @@ class SampleLine:
 
 
 @dataclass(frozen=True)
+class Whole:
+    """What a budget needs from a study that gives all of it, beside the terms."""
+
+    factor: float = 1.0  # the recovery that results are divided by
+    floor: float | None = None  # below this level, relative terms stop shrinking
+    limits: tuple[float, float] | None = None  # the range that it holds for
+    recovery: tuple[float, float, float | None] | None = None  # expected of a control, its u and ν
+    control: tuple[float, float, str] | None = None  # the controls' mean, SD and correction
+
+
+@dataclass(frozen=True)
 class Finding:
     outcome: Outcome[Any]
     terms: Sequence[Term] = ()
@@ -111,6 +159,8 @@ class Finding:
     dismissed: Sequence[tuple[str, str]] = ()  # sources looked at and left out, with the reason
     sources: Sequence[tuple[Study, "Finding"]] = ()
     judgement: str = ""  # the analyst's reasoning, where that is all there is
+    whole: Whole | None = None
+    level: float | None = None  # the one value that a model or a line speaks of
 
 
 class NoOptions(Input):
@@ -134,3 +184,5 @@ class StudyKind:
     first_estimate: bool = False  # it rests on judgement
     spiked: bool = False  # its recovery is a spike's, so the budget needs Rrep
     common: bool = False  # offered first; the others are folded away
+    # Completes and checks its options as they are stored.
+    prepare: Callable[[dict[str, Any]], dict[str, Any]] | None = None

@@ -12,19 +12,38 @@ from labuncert.ui.figures import NOTHING, counted, figure, typed
 
 def find(data: StudyData, compute: Callable[[StudyData], Finding]) -> Finding:
     excluded = [row for row in data.measurements if row.excluded]
-    kept = [row for row in data.measurements if not row.excluded]
+    qualified = [row for row in data.measurements if row.qualified and not row.excluded]
+    kept = [row for row in data.measurements if not row.excluded and not row.qualified]
     if data.kind.sheets and not kept:
-        raise Unfinished("Every result is excluded." if excluded else "It has no results yet.")
+        unusable = "Every result is excluded, or is a limit and not a number."
+        raise Unfinished(unusable if data.measurements else "It has no results yet.")
     # With no unspiked result left, the sample would be taken for a blank.
     left = {(row.role, str(row.sample)) for row in kept}
-    for row in excluded:
+    for row in excluded + qualified:
         spiked = row.sample is None or ("result", str(row.sample)) in left
         if row.role == "native" and spiked and ("native", str(row.sample)) not in left:
-            raise Unfinished(f"Every result on {sample_name(row)} before spiking is excluded.")
-    finding = compute(replace(data, measurements=kept))
+            raise Unfinished(
+                f"Every result on {sample_name(row)} before spiking is excluded or a limit. If "
+                "it is a blank, remove those rows."
+            )
+    unused = (
+        f"Not used: {counted(len(qualified), 'result')} given as a limit, such as "
+        f"{qualified[0].qualified}."
+        if qualified
+        else ""
+    )
+    try:
+        finding = compute(replace(data, measurements=kept))
+    except Unfinished as error:
+        raise Unfinished(f"{error} {unused}".strip()) from None
+    if qualified:
+        advice = "Leaving out only the lowest or highest biases the mean and the spread."
+        finding.outcome.working.warn("qualified_results", f"{unused} {advice}")
     if excluded:
         try:
-            whole = compute(data)
+            whole = compute(
+                replace(data, measurements=[r for r in data.measurements if not r.qualified])
+            )
         except (Invalid, Unfinished):
             whole = None
         _show(finding, whole, excluded, data.analyte.unit)
@@ -34,7 +53,9 @@ def find(data: StudyData, compute: Callable[[StudyData], Finding]) -> Finding:
 def _value(row: Measurement) -> str:
     if row.role == "recovery":
         return figure(row.value, "fraction")
-    return " and ".join(typed(v) for v in (row.value, row.second, row.mean) if v is not None)
+    return " and ".join(
+        typed(v) for v in (row.qualified or row.value, row.second, row.mean) if v is not None
+    )
 
 
 def _show(finding: Finding, whole: Finding | None, excluded: list[Measurement], unit: str) -> None:

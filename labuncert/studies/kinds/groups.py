@@ -53,7 +53,7 @@ def split(data: StudyData, options: Input) -> list[tuple[Group, StudyData]]:
     # A sample's replicates stay together, even where they straddle a boundary.
     levels: dict[int, float | None] = {}
     for rows in by_sample(data.measurements):
-        centre = statistics.mean([row.centre for row in rows])
+        centre = statistics.mean([row.centre for row in rows if not row.qualified] or [0])
         for row in rows:
             if row.role == "recovery" and row.added is None:
                 raise Invalid("", "To split by level, every recovery needs its level.")

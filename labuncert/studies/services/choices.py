@@ -64,6 +64,10 @@ def check_options(study: Study, kind: StudyKind, choices: Sequence[Choice], anal
         # 2 % inherited by an analyte that is not relative would be read as 0.02 units.
         if "relative" in choice.options and "uncertainty" not in choice.options:
             faults.append(Problem("uncertainty", "Give the uncertainty that this applies to."))
+        if kind.prepare and set(choice.options) - {"basis"}:
+            faults.append(
+                Problem(min(set(choice.options) - {"basis"}), "This is shared by all the analytes.")
+            )
         found += [replace(p, path=f"choices.{index}.options.{p.path}") for p in faults]
     if found:
         raise Invalid.of(found)

@@ -14,6 +14,7 @@ from labuncert.core.models import filled
 from labuncert.core.validation import Values, fold
 from labuncert.studies.kinds.base import Sheet, StudyKind
 from labuncert.studies.models import Measurement, Study
+from labuncert.tables.numbers import qualifier
 
 _TEXTS = {"batch": 100, "factor": 200, "entered": 100, "excluded": 500}
 _ALWAYS = {"analyte", "role", "row", "entered"}
@@ -21,18 +22,27 @@ _SUMMARY = ("mean", "sd", "n", "sd_of_mean", "batches")
 
 
 def build_measurements(
-    study: Study, kind: StudyKind, given: Sequence[Values], analytes: AnalyteNames, names: Names
+    study: Study,
+    kind: StudyKind,
+    given: Sequence[Values],
+    analytes: AnalyteNames,
+    names: Names,
+    after: Sequence[Measurement] = (),
 ) -> list[Measurement]:
-    if len(given) > MOST_VALUES:
+    """`after` are stored rows that these are added below."""
+    if len(given) + len(after) > MOST_VALUES:
         raise Invalid("measurements", f"A study takes at most {MOST_VALUES:,} measurements.")
     matrices = _matrix_of_each_sample(given)
     layouts: dict[str, _Layout] = defaultdict(_Layout)
+    for stored in after:
+        layouts[next(s.name for s in kind.sheets if s.holds(stored))].place(stored)
     problems, rows = Problems(), []
     for index, raw in enumerate(given):
         with problems.at("measurements", index):
             values = filled(dict(raw))
             sheet = _sheet(kind, values)
             _check(sheet, values)
+            _set_limits_apart(values)
             row = Measurement(study=study, analyte=analytes.find(values.pop("analyte", "")))
             sample, matrix = values.pop("sample", ""), values.pop("matrix", "")
             if sample or matrix:
@@ -61,6 +71,17 @@ def _matrix_of_each_sample(given: Sequence[Values]) -> dict[str, str]:
 def _sheet(kind: StudyKind, values: dict[str, Any]) -> Sheet:
     if not kind.sheets:
         raise Invalid("", "This kind of study takes no measurements.")
+    if texts := values.pop("qualified", "").split(" | ") if "qualified" in values else None:
+        # As it was read from the API: the text stands for whichever number is missing.
+        pair = any(
+            cell.name == "second"
+            for sheet in kind.sheets
+            if sheet.role == values.get("role", sheet.role)
+            for cell in sheet.cells
+        )
+        values.setdefault("value", texts[0])
+        if pair:
+            values.setdefault("second", texts[-1])
     role = values.get("role", kind.sheets[0].role)
     sheets = [sheet for sheet in kind.sheets if sheet.role == role]
     if not sheets:
@@ -77,6 +98,12 @@ def _check(sheet: Sheet, values: dict[str, Any]) -> None:
             raise Invalid(name, "This kind of measurement does not take this field.")
         if name in _TEXTS and len(value) > _TEXTS[name]:
             raise Invalid(name, f"Use at most {_TEXTS[name]} characters.")
+        if (
+            name in ("value", "second")
+            and isinstance(value, str)
+            and (len(value) > 45 or not qualifier(value))
+        ):
+            raise Invalid(name, "Enter a number, or a limit such as <0.05.")
         if isinstance(value, float):
             try:
                 checked_number(value)
@@ -93,11 +120,20 @@ def _check(sheet: Sheet, values: dict[str, Any]) -> None:
             raise Invalid(name, "Must be from 1 to 1,000,000,000.")
     if sheet.is_summary:
         parse(Replicates, {name: values[name] for name in _SUMMARY if name in values})
-    if sheet.role == "recovery":
+    for name in ("sd", "u_reference"):
+        if values.get(name, 0) < 0:
+            raise Invalid(name, "Must be at least 0.")
+    if sheet.role == "recovery" and not isinstance(values["value"], str):
         try:
             parse(SpreadInput, {"recoveries": [values["value"]] * 2})
         except Invalid as error:
             raise Invalid("value", str(error)) from None
+
+
+def _set_limits_apart(values: dict[str, Any]) -> None:
+    """A qualified result is never a number, least of all zero."""
+    texts = [values.pop(name) for name in ("value", "second") if isinstance(values.get(name), str)]
+    values["qualified"] = " | ".join(texts)
 
 
 def _check_run(study: Study, row: Measurement) -> None:

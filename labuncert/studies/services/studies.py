@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from labuncert.audit.editing import editing
-from labuncert.calc.errors import Invalid
+from labuncert.calc.errors import Invalid, within
 from labuncert.catalog.services.methods import AnalyteNames
 from labuncert.catalog.services.samples import Names
 from labuncert.core.canonical import canonical
@@ -104,6 +104,9 @@ def _prepare(study: Study, values: Values, stored: list[Measurement], names: Nam
                 raise Invalid(f"choices.{index}.not_studied", message)
             choice.not_studied = False
     check_options(study, kind, choices, sum(not analyte.archived for analyte in analytes.all))
+    if kind.prepare:
+        with within("options"):
+            study.options = kind.prepare(study.options)
     contents.choices = {choice.analyte_id: choice for choice in choices}
     return contents
 

@@ -1,16 +1,21 @@
 from typing import Any
 
+from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import path, reverse
 
+from labuncert.calc.errors import Invalid
 from labuncert.catalog.models import Matrix, Method, Sample
+from labuncert.core.errors import Conflict
+from labuncert.core.roles import Role, actor_of
 from labuncert.studies import presentation
 from labuncert.studies.forms.studies import StudyForm
 from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.models import Factor, Study
-from labuncert.studies.services import studies
+from labuncert.studies.services import simulations, studies
 from labuncert.studies.shelf import Shelf
-from labuncert.ui.views import RecordEdit, RecordPage, attempt, record_routes
+from labuncert.ui.views import Page, RecordEdit, RecordPage, attempt, record_routes
 
 NEW = "methods/<int:method>/studies/new/<slug:kind>/"
 
@@ -31,7 +36,27 @@ class StudyPage(RecordPage):
             study.design,
             *study.draws_on.all(),
         ]
-        return context | {"kind": STUDY_KINDS[study.kind], "links": list(filter(None, links))}
+        return context | {
+            "pending": simulations.is_pending(study),
+            "kind": STUDY_KINDS[study.kind],
+            "links": list(filter(None, links)),
+        }
+
+
+class Simulate(Page):
+    role = Role.ANALYST
+
+    def post(self, request: HttpRequest, pk: int) -> HttpResponse:
+        return _simulate(request, get_object_or_404(Study, pk=pk))
+
+
+def _simulate(request: HttpRequest, study: Study) -> HttpResponse:
+    try:
+        job = simulations.start_simulation(actor=actor_of(request), study=study)
+    except (Invalid, Conflict) as error:
+        messages.error(request, str(error))
+        return redirect(study)
+    return redirect(study if job.state == "done" else job)
 
 
 class StudyEdit(RecordEdit):
@@ -60,6 +85,14 @@ class StudyEdit(RecordEdit):
             return super().post(request, **kwargs)
         form = self.make_form()
         return render(request, "studies/preview.html", {"form": form, **self.preview(form)})
+
+    def saved(self, record: Study) -> HttpResponse:
+        if "import" in self.request.POST:
+            return redirect(
+                f"{reverse('import-new', args=['study', record.method_id])}?study={record.pk}"
+            )
+        ready = simulations.is_pending(record) and record.options.get("inputs")
+        return _simulate(self.request, record) if ready else redirect(record)
 
     def preview(self, form: StudyForm) -> dict[str, Any]:
         study, analytes = form.instance, form.instance.method.current_analytes()
@@ -90,4 +123,7 @@ class StudyEdit(RecordEdit):
         return {"suggestions": suggestions, "intro": form.kind.help, **title, **preview}
 
 
-urlpatterns = record_routes("studies", StudyPage, StudyEdit, new=NEW)
+urlpatterns = [
+    *record_routes("studies", StudyPage, StudyEdit, new=NEW),
+    path("studies/<int:pk>/simulate/", Simulate.as_view(), name="simulate"),
+]

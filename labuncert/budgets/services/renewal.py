@@ -1,0 +1,81 @@
+"""A new draft from a control chart's long-term precision."""
+
+from django.utils import timezone
+
+from labuncert.audit import trail
+from labuncert.budgets.models import Budget, Component
+from labuncert.budgets.services.budgets import save_budget
+from labuncert.calc import statistics
+from labuncert.core.errors import Conflict
+from labuncert.core.roles import Actor, Role
+from labuncert.core.validation import unused_name
+from labuncert.qc import readings
+from labuncert.studies.kinds import STUDY_KINDS
+from labuncert.studies.kinds.base import Family
+from labuncert.studies.services.studies import save_study
+
+LEAST = 20
+
+
+def adopt_long_term_precision(*, actor: Actor, budget: Budget) -> Budget:
+    """Only the draft changes. The revision in force stands until another is approved."""
+    actor.require(Role.ANALYST)
+    with trail.writing():
+        budget = Budget.objects.get(pk=budget.pk)
+        chart, analyte = budget.chart, budget.analyte
+        if chart is None:
+            raise Conflict("The budget has no control chart.")
+        if budget.approach not in ("vam", "mateos"):
+            raise Conflict(
+                "This budget has no precision study to replace. Give its chart a later baseline."
+            )
+        values = readings.newest(readings.usable(chart))
+        if len(values) < LEAST or not statistics.sd(values) or statistics.mean(values) <= 0:
+            raise Conflict(
+                f"Long-term precision needs at least {LEAST} positive results that vary."
+            )
+        mean = statistics.mean(values)
+        level = mean * (chart.reference or 0) if chart.as_recovery else mean
+        if not level:
+            raise Conflict("Give the chart its reference value, so that the precision has a level.")
+        # One level cannot show how the SD scales, so the budget keeps its basis.
+        absolute = (
+            budget.in_force is not None and budget.in_force.rule.components[0].basis == "absolute"
+        )
+        u = statistics.sd(values) / mean * (level if absolute else 1)
+        if not absolute and u > 1:
+            raise Conflict("The chart's RSD is over 100 %. Check its results.")
+        method, today = analyte.method, timezone.localdate()
+        options = {
+            "basis": "absolute" if absolute else "relative",
+            "u": u,
+            "dof": len(values) - 1,
+            "level": level,
+            "reference": f"Control chart of {chart.material}, {len(values)} results to {today}",
+        }
+        name = unused_name(
+            method.studies.values_list("name", flat=True),
+            f"Long-term precision: {analyte.name[:150]}",
+        )
+        others = [
+            {"analyte": a.name, "not_studied": True} for a in method.analytes.exclude(pk=analyte.pk)
+        ]
+        given = {"method": method, "kind": "precision-stated", "name": name, "date": today}
+        study = save_study(
+            actor=actor, record=None, values={**given, "options": options, "choices": others}
+        )
+        components = [
+            part.as_values()
+            | ({"left_out": f"Replaced by “{name}”"} if _is_precision(part) else {})
+            for part in budget.components.all()
+        ]
+        change = {"components": [*components, {"study": study}]}
+        return save_budget(
+            actor=actor, record=budget, values=change, reason=f"Precision from the chart of {chart}"
+        )
+
+
+def _is_precision(part: Component) -> bool:
+    return bool(
+        part.study and not part.left_out and STUDY_KINDS[part.study.kind].family == Family.PRECISION
+    )

@@ -1,0 +1,1 @@
+"""Long work: a row with its progress, run by a thread or by a Celery worker."""

@@ -1,0 +1,95 @@
+"""Runs one job. It is safe to ask twice, from any process."""
+
+import logging
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import PermissionDenied
+from django.db import DatabaseError, InterfaceError, OperationalError, connection
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.module_loading import import_string
+
+from labuncert.calc.errors import Invalid
+from labuncert.core.errors import Conflict
+from labuncert.core.requests import request_id
+from labuncert.jobs.models import Job, JobState
+
+logger = logging.getLogger(__name__)
+
+
+class Stopped(Exception):
+    """The job was cancelled, or given to another worker."""
+
+
+class Running:
+    """What a job's function is given."""
+
+    def __init__(self, job: Job) -> None:
+        self.job, self.actor, self.parameters = job, job.actor, job.parameters
+        self._reported = 0.0
+
+    @property
+    def mine(self) -> QuerySet[Job]:
+        return Job.objects.filter(pk=self.job.pk, state=JobState.RUNNING, attempt=self.job.attempt)
+
+    def progress(self, fraction: float, message: str = "") -> None:
+        """Raises `Stopped` once the job is cancelled."""
+        if message or time.monotonic() - self._reported > 0.3:
+            self._reported = time.monotonic()
+            words = {"message": message} if message else {}
+            if not self.mine.update(progress=fraction, heartbeat=timezone.now(), **words):
+                raise Stopped
+
+    def finish(self, message: str, **outcome: Any) -> None:
+        """Call it in the transaction of what the job stores: then both happen or neither."""
+        if not self.mine.update(state=JobState.DONE, progress=1, message=message, **outcome):
+            raise Stopped
+
+
+@contextmanager
+def _beating(running: Running) -> Iterator[None]:
+    """Shows that the worker is alive, even through a long step that reports no progress."""
+    done = threading.Event()
+
+    def beat() -> None:
+        while not done.wait(settings.JOB_TIMEOUT / 4):
+            with suppress(DatabaseError):
+                running.mine.update(heartbeat=timezone.now())
+            connection.close()
+
+    threading.Thread(target=beat, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
+
+
+def run(pk: int) -> None:
+    job = Job.objects.filter(pk=pk, state=JobState.QUEUED).first()
+    if job is None:
+        return
+    unclaimed = Job.objects.filter(pk=pk, state=JobState.QUEUED, attempt=job.attempt)
+    job.attempt += 1
+    if not unclaimed.update(state=JobState.RUNNING, attempt=job.attempt, heartbeat=timezone.now()):
+        return
+    running, token = Running(job), request_id.set(job.request_id)
+    try:
+        with _beating(running):
+            import_string(settings.JOB_KINDS[job.kind])(running)
+    except Stopped:
+        pass
+    except (Invalid, Conflict, PermissionDenied) as error:
+        running.mine.update(state=JobState.FAILED, message=str(error)[:2000])
+    except (OperationalError, InterfaceError):
+        logger.warning("Job %s lost the database, and will be tried again.", pk)
+    except Exception:
+        logger.exception("Job %s failed.", pk)
+        message = f"The server's log has the cause, under the request id {job.request_id}."
+        running.mine.update(state=JobState.FAILED, message=message)
+    finally:
+        request_id.reset(token)

@@ -1,0 +1,1 @@
+"""Actions on control charts."""

@@ -1,0 +1,95 @@
+"""Saving a control chart and fixing its limits."""
+
+from labuncert.audit.editing import editing
+from labuncert.calc import statistics
+from labuncert.calc.errors import Invalid
+from labuncert.calc.inputs import HIGHEST_RECOVERY
+from labuncert.catalog.services.methods import set_analyte
+from labuncert.core.roles import Actor
+from labuncert.core.validation import Values, fill, refuse_duplicate
+from labuncert.qc import readings
+from labuncert.qc.models import ControlChart
+
+
+def save_chart(
+    *,
+    actor: Actor,
+    record: ControlChart | None,
+    values: Values,
+    version: int | None = None,
+    reason: str = "",
+) -> ControlChart:
+    """Limits come from a baseline, or from `mean` with `sd`, or with `lcl` and `ucl`."""
+    with editing(actor, record or ControlChart(), version, reason) as chart:
+        set_analyte(chart, values)
+        limits, period = (chart.mean, chart.sd), (chart.baseline_from, chart.baseline_to)
+        if (
+            chart.pk
+            and values.get("as_recovery", chart.as_recovery) != chart.as_recovery
+            and chart.results.exists()
+        ):
+            raise Invalid("as_recovery", "This cannot change once the chart has results.")
+        refuse_duplicate(fill(chart, values, skip=["analyte"]), "material", analyte=chart.analyte)
+        if chart.reference is not None and chart.reference <= 0:
+            raise Invalid("reference", "The reference value must be greater than zero.")
+        if chart.baseline_from and not chart.baseline_to:
+            raise Invalid("baseline_to", "A baseline needs its last day.")
+        _from_control_limits(chart, values)
+        if chart.baseline_to and (
+            period != (chart.baseline_from, chart.baseline_to) or values.get("recalculate")
+        ):
+            _from_baseline(chart)
+        elif chart.baseline_to and limits != (chart.mean, chart.sd):
+            raise Invalid("baseline_to", "Clear the baseline to enter limits of your own.")
+        _check_limits(chart)
+        if limits[0] is not None and limits != (chart.mean, chart.sd) and not reason.strip():
+            raise Invalid("reason", "The limits would change. Say why.", "required")
+        chart.save()
+    return chart
+
+
+def _from_control_limits(chart: ControlChart, values: Values) -> None:
+    low, high = values.get("lcl"), values.get("ucl")
+    if low is None and high is None:
+        return
+    if low is None or high is None or low >= high:
+        raise Invalid("ucl", "Give both control limits, the upper above the lower.")
+    if values.get("sd") is not None and (low, high) == (chart.limit(-3), chart.limit(3)):
+        return  # all four came back as they were read
+    chart.sd = float(f"{(high - low) / 6:.15g}")
+    chart.mean = (low + high) / 2 if chart.mean is None else chart.mean
+    if abs(chart.mean - (low + high) / 2) > chart.sd / 2:
+        raise Invalid(
+            "mean", "The mean is not midway between the limits, as it is for limits at ± 3s."
+        )
+
+
+def _from_baseline(chart: ControlChart) -> None:
+    values = (
+        readings.newest(readings.between(chart, chart.baseline_from, chart.baseline_to))
+        if chart.pk
+        else []
+    )
+    if len(values) < 2:
+        raise Invalid(
+            "baseline_to", f"A baseline needs at least two results, and this has {len(values)}."
+        )
+    chart.mean, chart.sd, chart.n = statistics.mean(values), statistics.sd(values), len(values)
+    if chart.sd == 0:
+        raise Invalid(
+            "baseline_to", "The baseline's results have no spread. Enter them with more digits."
+        )
+
+
+def _check_limits(chart: ControlChart) -> None:
+    if (chart.mean is None) != (chart.sd is None):
+        raise Invalid(
+            "mean" if chart.mean is None else "sd",
+            "Give the mean with its SD or its control limits.",
+        )
+    if chart.sd is not None and chart.sd <= 0:
+        raise Invalid("sd", "The SD must be greater than zero.")
+    if chart.n is not None and chart.n < 2:
+        raise Invalid("n", "Must be at least 2.")
+    if chart.as_recovery and chart.mean is not None and not 0.02 <= chart.mean < HIGHEST_RECOVERY:
+        raise Invalid("mean", f"A mean recovery of {chart.mean * 100:g} % is not plausible.")

@@ -1,0 +1,192 @@
+"""Adding control results, each once, and excluding one."""
+
+import datetime
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from django.db.models import F
+from django.utils import timezone
+
+from labuncert.accounts.models import Laboratory
+from labuncert.audit import trail
+from labuncert.calc.errors import Invalid, Problem
+from labuncert.calc.inputs import HIGHEST_RECOVERY, MOST_VALUES
+from labuncert.core.canonical import canonical, sha256
+from labuncert.core.errors import Conflict
+from labuncert.core.models import filled
+from labuncert.core.roles import Actor, Role
+from labuncert.core.validation import Values
+from labuncert.qc.models import ControlChart, ControlResult
+from labuncert.tables.numbers import qualifier
+
+LISTED_IN_THE_TRAIL = 200
+# An instrument's clock may be a time zone ahead; a later date is a mistake.
+AHEAD = datetime.timedelta(days=2)
+
+
+@dataclass(frozen=True)
+class Added:
+    stored: int
+    already_stored: int
+
+
+def build_results(chart: ControlChart, rows: Sequence[Values]) -> list[ControlResult]:
+    """Rows have `value`, and at least one of `id`, `measured_at` and `batch` to know them by."""
+    if len(rows) > MOST_VALUES:
+        raise Invalid("results", f"Send at most {MOST_VALUES:,} results at a time.")
+    zone, now = Laboratory.current().zone, timezone.now()
+    seen: Counter[str] = Counter()
+    built, problems = [], []
+    for index, row in enumerate(rows):
+        try:
+            built.append(_result(chart, row, zone, now, seen))
+        except Invalid as error:
+            problems += error.under("results", index).problems
+    if problems:
+        raise Invalid.of(problems)
+    return built
+
+
+def _result(
+    chart: ControlChart,
+    row: Values,
+    zone: datetime.tzinfo,
+    now: datetime.datetime,
+    seen: Counter[str],
+) -> ControlResult:
+    value, batch, key, moment = (
+        row.get("value"),
+        row.get("batch") or "",
+        row.get("id"),
+        row.get("measured_at"),
+    )
+    qualified = value if isinstance(value, str) else ""
+    if value is None or (isinstance(value, str) and not qualifier(value)):
+        raise Invalid("value", "Enter a number, or a limit such as <0.05.")
+    if chart.as_recovery and not qualified and value >= HIGHEST_RECOVERY:
+        raise Invalid(
+            "value",
+            f"A recovery of {value * 100:g} % is not plausible. As a fraction, 95 % is 0.95.",
+        )
+    if not (key or moment or batch):
+        raise Invalid(
+            "measured_at", "Give a date, a batch or an id, so that a repeat can be recognised."
+        )
+    if moment:
+        moment = _moment(moment, zone, now)
+    if not key:
+        # Two equal results in one sending are two results; the same sending again is not.
+        key = f"{moment.timestamp() if moment else ''}|{batch}|{value}"
+        seen[key] += 1
+        key = f"{key}|{seen[key]}"
+    for name, text, most in (("batch", batch, 100), ("value", qualified, 100), ("id", key, 200)):
+        if len(text) > most:
+            raise Invalid(name, f"Use at most {most} characters.")
+    # In the order of the model's columns, which is far quicker than by name.
+    fields = (None, chart.pk, key, moment or now, batch, None if qualified else value, qualified)
+    return ControlResult(*fields, "")
+
+
+def _moment(
+    given: str | datetime.date, zone: datetime.tzinfo, now: datetime.datetime
+) -> datetime.datetime:
+    try:
+        moment = datetime.datetime.fromisoformat(str(given))
+        moment = (moment if moment.tzinfo else moment.replace(tzinfo=zone)).astimezone(datetime.UTC)
+    except (ValueError, OverflowError):
+        raise Invalid(
+            "measured_at", "Use a date such as 2026-03-14, with a time if you wish."
+        ) from None
+    if moment > now + AHEAD or moment.year < 1970:
+        raise Invalid("measured_at", "This date is in the future, or before 1970.")
+    return moment
+
+
+def add_results(*, actor: Actor, chart: ControlChart, rows: Sequence[Values]) -> Added:
+    actor.require(Role.ANALYST)
+    return store_results(actor=actor, chart=chart, results=build_results(chart, rows))
+
+
+def store_results(*, actor: Actor, chart: ControlChart, results: Sequence[ControlResult]) -> Added:
+    actor.require(Role.ANALYST)
+    with trail.writing():
+        if ControlChart.objects.get(pk=chart.pk).archived:
+            raise Conflict(f"The chart of {chart} is archived.")
+        stored = chart.results.order_by()
+        stored = stored.filter(key__in=[r.key for r in results]) if len(results) < 900 else stored
+        known = {
+            key: qualified or value
+            for key, value, qualified in stored.values_list("key", "value", "qualified")
+        }
+        new, clashes = [], []
+        for index, result in enumerate(results):
+            value = result.qualified or result.value
+            if result.key not in known:
+                known[result.key] = value
+                new.append(result)
+            elif known[result.key] != value:
+                clashes.append(
+                    Problem(
+                        f"results.{index}.id",
+                        f"This id already has the result {known[result.key]}.",
+                    )
+                )
+        if clashes:
+            raise Invalid.of(clashes)
+        if new:
+            ControlResult.objects.bulk_create(new, batch_size=5000)
+            _results_changed(chart)
+            trail.record(actor, "results added", chart, after=_described(new))
+    return Added(len(new), len(results) - len(new))
+
+
+def _described(results: Sequence[ControlResult]) -> dict[str, object]:
+    if len(results) > LISTED_IN_THE_TRAIL:
+        digest = sha256(
+            canonical([(result.key, result.qualified or result.value) for result in results])
+        )
+        return {"count": len(results), "SHA-256 of the keys and values": digest}
+    rows = (
+        filled(
+            {
+                "measured": r.measured_at.isoformat(),
+                "batch": r.batch,
+                "value": r.qualified or r.value,
+            }
+        )
+        for r in results
+    )
+    return {"count": len(results), "results": {f"result {n}": row for n, row in enumerate(rows, 1)}}
+
+
+def _results_changed(chart: ControlChart) -> None:
+    ControlChart.objects.filter(pk=chart.pk).update(results_version=F("results_version") + 1)
+
+
+def exclude_result(
+    *, actor: Actor, result: ControlResult, reason: str, excluded: bool = True
+) -> ControlResult:
+    """The result stays on the list. Limits that are already fixed do not move."""
+    actor.require(Role.ANALYST)
+    if not reason.strip() or len(reason) > 500:
+        raise Invalid("reason", "Say why, in at most 500 characters.", "required")
+    with trail.writing():
+        result = ControlResult.objects.get(pk=result.pk)
+        what = {
+            "measured": result.measured_at.isoformat(),
+            "value": result.qualified or result.value,
+        }
+        before, result.excluded = what | {"excluded": result.excluded}, reason if excluded else ""
+        result.save(update_fields=["excluded"])
+        _results_changed(result.chart)
+        action = "result excluded" if excluded else "result readmitted"
+        trail.record(
+            actor,
+            action,
+            result.chart,
+            before=before,
+            after=what | {"excluded": result.excluded},
+            reason=reason,
+        )
+    return result
