@@ -1,11 +1,13 @@
 """Helpers that tests share."""
 
+import json
 import os
 import shutil
 import subprocess
 from html.parser import HTMLParser
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 
 from labuncert.calc.errors import Invalid
@@ -80,6 +82,13 @@ class Api:
 
     def patch(self, path, **body):
         return self.ok("patch", path, body)
+
+    def upload(self, path, content, name="table.csv", headers=None, **fields):
+        file = SimpleUploadedFile(name, content.encode() if isinstance(content, str) else content)
+        data = {k: json.dumps(v) if isinstance(v, dict) else v for k, v in fields.items()}
+        return self.client.post(
+            f"/api/v1/{path}", {"file": file, **data}, headers=self.headers | (headers or {})
+        )
 
     def refused(self, method, path, body=None, status=400, headers=None):
         response = self.call(method, path, body, headers)

@@ -73,6 +73,7 @@ class MaterialList(RecordList):
 
 
 class MaterialPage(RecordPage):
+    template_name = "catalog/material.html"
     model = models.ReferenceMaterial
 
     def details(self) -> dict[str, Any]:

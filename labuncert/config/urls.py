@@ -49,10 +49,12 @@ for prefix, viewset in {
     router.register(prefix, viewset, prefix)
 
 api = [
+    path("", include("labuncert.exchange.downloads")),
     *router.urls,
     *budgets.urlpatterns,
     path("", include("labuncert.calculators.api")),
     path("", include("labuncert.exchange.api")),
+    path("", include("labuncert.exchange.imports.api")),
     path("results/evaluate/", results.EvaluateRoute.as_view()),
     path("compare/", revisions.CompareRoute.as_view()),
     path("methods/<int:pk>/start-sources/", sources.StartSources.as_view()),
@@ -76,6 +78,8 @@ PAGES = (
     "studies.views.studies",
     "budgets.urls",
     "exchange.views",
+    "exchange.imports.views",
+    "exchange.method_file.views",
 )
 urlpatterns = [
     path("healthz", errors.health),

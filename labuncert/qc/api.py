@@ -58,6 +58,7 @@ class NewControlResultSerializer(Strict):
         required=False, max_length=200, help_text="Yours. It is stored once."
     )
     measured_at = serializers.CharField(required=False, max_length=40, help_text="ISO 8601.")
+    excluded = serializers.CharField(required=False, max_length=500, help_text="The reason.")
     batch = serializers.CharField(required=False, allow_blank=True, max_length=100)
     value = ResultField(help_text="For a chart of recoveries, a fraction.")
 

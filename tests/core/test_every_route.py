@@ -86,6 +86,40 @@ TABLE = {
         for root in ("", "/api/v1")
     },
     "/sign-out/": "POST viewer",
+    "/methods/import/": "GET analyst, POST analyst",
+    "/import/study/{precision}/": "GET analyst, POST analyst",
+    "/imports/{upload}/": "GET viewer",
+    "/control-charts/": "GET viewer",
+    "/control-charts/{chart}/": "GET viewer, POST analyst",
+    "/control-charts/{chart}/edit/": "GET analyst, POST analyst",
+    "/control-charts/{chart}/archive/": "POST analyst",
+    "/methods/{method}/control-charts/new/": "GET analyst, POST analyst",
+    "/studies/{precision}/simulate/": "POST analyst",
+    "/budgets/{budget}/long-term-precision/": "POST analyst",
+    "/api/v1/control-charts/": "GET viewer, POST analyst",
+    "/api/v1/control-charts/{chart}/": "GET viewer, PUT analyst, PATCH analyst, DELETE analyst",
+    "/api/v1/control-charts/{chart}/results/": "GET viewer, POST analyst",
+    "/api/v1/control-charts/{chart}/results/1/exclude/": "POST analyst",
+    "/api/v1/control-charts/{chart}/reading/": "GET viewer",
+    "/api/v1/studies/{precision}/simulate/": "POST analyst",
+    "/api/v1/budgets/{budget}/long-term-precision/": "POST analyst",
+    "/equation-inputs/": "GET viewer",
+    "/api/v1/tables/read/": "POST viewer",
+    "/api/v1/imports/": "POST viewer",  # each target has its own role
+    "/api/v1/imports/{upload}/file/": "GET viewer",
+    "/api/v1/method-files/": "POST analyst",
+    "/api/v1/methods/{method}/method.json": "GET viewer",
+    "/api/v1/methods/{method}/templates/precision-anova.xlsx": "GET viewer",
+    **{
+        f"/api/v1/{table}.{extension}": "GET viewer"
+        for extension in ("csv", "xlsx")
+        for table in (
+            "studies/{precision}/measurements",
+            "control-charts/{chart}/results",
+            "reference-materials/{crm}/values",
+            "methods/{method}/budgets",
+        )
+    },
     **{f"/api/v1/{name}/": "GET viewer, POST analyst" for name in RECORDS},
     **{
         f"/api/v1/{name}/{{{key}}}/": "GET viewer, PUT analyst, PATCH analyst, DELETE analyst"
@@ -141,7 +175,13 @@ def test_the_table_lists_every_route():
 def ids(api, lead, approve):
     steps = [{"value": 1, "uncertainty": 0.1, "unit": "g"}]
     factors = [{"name": "Brand", "fraction": 1}]
+    chart = api.post("control-charts/", method="PB", analyte="lead", material="QC")["id"]
+    imported = api.upload(
+        "imports/", "Batch,Result\nA,9\nB,10\nC,12", target="control-results", chart=chart
+    )
     return lead | {
+        "chart": chart,
+        "upload": imported.json()["id"],
         "revision": approve(lead["budget"])["id"],
         "source": api.post("sources/", method="PB", name="Purity")["id"],
         "spike": api.post("spike-preparations/", name="S", unit="g", steps=steps)["id"],

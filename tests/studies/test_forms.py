@@ -37,7 +37,7 @@ def test_a_pasted_block_with_merged_cells_and_decimal_commas(analyst, api, metal
     ("grid", "row", "message"),
     [
         ("results", {"value": "abc"}, "Row 3, Cd, mg/kg: “abc” is not a number."),
-        ("results", {"value": "<0.05"}, "is a limit, not a number"),
+        ("result_summaries", {"mean": "<0.05", "sd": "1", "n": "4"}, "is a limit, not a number"),
         ("results", {"excluded": "spilt"}, "Row 3, Cd, mg/kg: This is required."),
         (
             "result_summaries",

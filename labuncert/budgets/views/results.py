@@ -1,7 +1,7 @@
 """The page that gives pasted results their uncertainty."""
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 
 from labuncert.budgets.forms.results import ResultsForm
 from labuncert.budgets.lims.evaluate import evaluate
@@ -31,6 +31,8 @@ class Results(Page):
 
     def post(self, request: HttpRequest) -> HttpResponse:
         form, answers = ResultsForm(request.POST), []
+        if form.is_valid() and "import" in request.POST:
+            return redirect("import-new", "results", form.cleaned_data["method"].pk)
         if form.is_valid():
             rows, mark = form.rows()
             if not rows:

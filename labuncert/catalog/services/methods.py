@@ -112,8 +112,8 @@ def _check_analyte(analyte: Analyte) -> None:
 class AnalyteNames:
     """Finds a method's analytes by name or LIMS code, in any letter case."""
 
-    def __init__(self, method: Method) -> None:
-        self.all = list(method.analytes.all())
+    def __init__(self, method: Method, new: Sequence[Analyte] = ()) -> None:
+        self.all = [*method.analytes.all(), *new]
         self._named = {fold(text): a for a in self.all for text in (a.lims_code, a.name) if text}
 
     def find(self, name: str) -> Analyte:

@@ -1,10 +1,12 @@
 """`Idempotency-Key`: a retried POST gets the first answer, and nothing is done twice."""
 
 import datetime
+import hashlib
 import json
 import zlib
 from collections.abc import Callable
 
+from django.core.files.uploadedfile import UploadedFile
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
@@ -27,7 +29,9 @@ def answer_once(
     if not (0 < len(key) <= 255 and key.isascii() and key.isprintable()):
         raise Invalid(HEADER, "The key must be 1 to 255 printable ASCII characters.")
     # Keyed, because a body may hold a password.
-    content = json.dumps([request.get_full_path(), request.data], sort_keys=True)
+    content = json.dumps(
+        [request.get_full_path(), request.data], sort_keys=True, default=_file_digest
+    )
     digest = salted_hmac("idempotency", content, algorithm="sha256").hexdigest()
     owner = {"username": request.user.get_username(), "key": key}
     # Work that stores nothing is done first, so that it does not hold up other writers.
@@ -54,3 +58,11 @@ def _replay(kept: IdempotencyKey, digest: str) -> Response:
         raise refusal(422, "key_reused", f"This {HEADER} was used for a different request.")
     data = json.loads(zlib.decompress(kept.body) or "null")
     return Response(data, kept.status, headers={**kept.headers, "Idempotent-Replayed": "true"})
+
+
+def _file_digest(file: UploadedFile) -> str:
+    digest = hashlib.sha256()
+    for chunk in file.chunks():
+        digest.update(chunk)
+    file.seek(0)
+    return digest.hexdigest()

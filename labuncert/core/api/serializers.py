@@ -1,6 +1,6 @@
 """Serializers only read and write JSON. The rules are the services'."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from django.db import models
@@ -9,6 +9,7 @@ from rest_framework import serializers
 from rest_framework.exceptions import ErrorDetail
 from rest_framework.validators import UniqueValidator
 
+from labuncert.calc.errors import Invalid, Problem
 from labuncert.calc.inputs import checked_number
 from labuncert.tables.numbers import qualifier
 
@@ -89,3 +90,20 @@ class RecordSerializer(RowSerializer):
 def rows(child: Any, most: int, **options: Any) -> Any:
     """A list of child rows. Sending it replaces the stored list."""
     return child(many=True, required=False, max_length=most, **options)
+
+
+def checked(serializer: Any, data: Any) -> dict[str, Any]:
+    """For data that did not come as a request: a refusal is `Invalid`, as a service's is."""
+    reader = serializer(data=data)
+    if not reader.is_valid():
+        raise Invalid.of(list(_problems(reader.errors, ())))
+    return dict(reader.validated_data)
+
+
+def _problems(errors: Any, path: tuple[str, ...]) -> Iterator[Problem]:
+    if isinstance(errors, ErrorDetail):
+        yield Problem(".".join(path), str(errors), errors.code or "invalid")
+        return
+    for key, inner in errors.items() if isinstance(errors, dict) else enumerate(errors):
+        is_last = isinstance(inner, ErrorDetail) or key == "non_field_errors"
+        yield from _problems(inner, path if is_last else (*path, str(key)))

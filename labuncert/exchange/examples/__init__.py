@@ -12,7 +12,7 @@ from labuncert.budgets.models import Budget
 from labuncert.budgets.services import signoff
 from labuncert.catalog.models import Method
 from labuncert.core.roles import COMMAND_LINE, Actor, Role, actor_for
-from labuncert.exchange.method_file import load_method
+from labuncert.exchange.method_file.loading import load_method
 
 # Each file, and the analytes whose published data make a complete budget.
 EXAMPLES = {
@@ -21,6 +21,10 @@ EXAMPLES = {
     "pah-soil.json": [],
     "pah-water-neat.json": [],
     "pah-water-adjusted.json": [],
+    "control-samples.json": ["the analyte"],
+    "nordtest.json": ["ammonium nitrogen"],
+    "pooled-calibrations.json": [],
+    "cadmium-standard.json": [],
 }
 PREPARER, APPROVER = "example-data-preparer", "example-data-approver"
 

@@ -93,3 +93,10 @@ def _check_limits(chart: ControlChart) -> None:
         raise Invalid("n", "Must be at least 2.")
     if chart.as_recovery and chart.mean is not None and not 0.02 <= chart.mean < HIGHEST_RECOVERY:
         raise Invalid("mean", f"A mean recovery of {chart.mean * 100:g} % is not plausible.")
+
+
+def restore_limits(*, actor: Actor, chart: ControlChart, values: Values) -> None:
+    """Limits from another installation stay as they were fixed there, whatever came in since."""
+    with editing(actor, chart) as stored:
+        _check_limits(fill(stored, values))
+        stored.save()

@@ -80,12 +80,14 @@ def _result(
         key = f"{moment.timestamp() if moment else ''}|{batch}|{value}"
         seen[key] += 1
         key = f"{key}|{seen[key]}"
-    for name, text, most in (("batch", batch, 100), ("value", qualified, 100), ("id", key, 200)):
+    excluded = row.get("excluded") or ""
+    texts = ("batch", batch, 100), ("value", qualified, 100), ("id", key, 200)
+    for name, text, most in (*texts, ("excluded", excluded, 500)):
         if len(text) > most:
             raise Invalid(name, f"Use at most {most} characters.")
     # In the order of the model's columns, which is far quicker than by name.
     fields = (None, chart.pk, key, moment or now, batch, None if qualified else value, qualified)
-    return ControlResult(*fields, "")
+    return ControlResult(*fields, excluded)  # type: ignore[misc]
 
 
 def _moment(
@@ -153,6 +155,7 @@ def _described(results: Sequence[ControlResult]) -> dict[str, object]:
                 "measured": r.measured_at.isoformat(),
                 "batch": r.batch,
                 "value": r.qualified or r.value,
+                "excluded": r.excluded,
             }
         )
         for r in results

@@ -60,6 +60,7 @@ class Sheet:
     folded: bool = False
     runs: bool = False  # its rows are the runs of the study's design
     setting: str = "Setting"  # what its `setting` column is called
+    setting_has_unit: bool = False  # the analyte's
     fills_down: bool = True  # an empty sample or batch repeats the one above
 
     @property

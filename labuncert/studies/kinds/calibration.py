@@ -96,6 +96,7 @@ KINDS = (
                 _RESPONSE,
                 "A row for each standard, with its series as the batch. Keep the outliers in.",
                 setting="Concentration",
+                setting_has_unit=True,
             ),
             Sheet("blank", "Blanks", ("batch",), _RESPONSE, folded=True),
             Sheet("sample", "Results on one sample, to compare", ("batch",), folded=True),
@@ -112,7 +113,14 @@ KINDS = (
         "if the precision study did not include fresh calibrations.",
         _line,
         (
-            Sheet("result", "Standards", ("setting",), _RESPONSE, setting="Concentration"),
+            Sheet(
+                "result",
+                "Standards",
+                ("setting",),
+                _RESPONSE,
+                setting="Concentration",
+                setting_has_unit=True,
+            ),
             Sheet("reading", "Readings of a typical sample", (), _RESPONSE),
         ),
     ),

@@ -3,7 +3,7 @@ from typing import Any
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import path, reverse
+from django.urls import path
 
 from labuncert.calc.errors import Invalid
 from labuncert.catalog.models import Matrix, Method, Sample
@@ -88,9 +88,7 @@ class StudyEdit(RecordEdit):
 
     def saved(self, record: Study) -> HttpResponse:
         if "import" in self.request.POST:
-            return redirect(
-                f"{reverse('import-new', args=['study', record.method_id])}?study={record.pk}"
-            )
+            return redirect("import-new", "study", record.pk)
         ready = simulations.is_pending(record) and record.options.get("inputs")
         return _simulate(self.request, record) if ready else redirect(record)
 

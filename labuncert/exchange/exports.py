@@ -1,0 +1,100 @@
+"""The product's tables as pages of a spreadsheet. Those of data import again as they are."""
+
+from collections.abc import Sequence
+
+from django.utils import timezone
+
+from labuncert.budgets.draft.build import drafts
+from labuncert.budgets.models import Budget
+from labuncert.catalog.models import Analyte, Method, ReferenceMaterial
+from labuncert.exchange.imports.cells import scaled
+from labuncert.exchange.imports.targets.study import slots_of
+from labuncert.qc.models import ControlChart
+from labuncert.studies.kinds import STUDY_KINDS
+from labuncert.studies.kinds.base import Sheet, StudyKind
+from labuncert.studies.models import Measurement, Study
+from labuncert.tables.writing import Page
+
+
+def template(kind: StudyKind, analytes: Sequence[Analyte]) -> list[Page]:
+    """Analytes stand across where each has one figure to a row."""
+    pages = []
+    for sheet in kind.sheets:
+        slots, needed = slots_of(sheet), [cell for cell in sheet.cells if cell.required]
+        columns = [slot.label for slot in slots]
+        if len(needed) == 1 and analytes:
+            [cell] = needed
+            columns = [s.label for s in slots if s.name in (*sheet.labels, "row")]
+            columns += [
+                f"{a.name} ({'%' if cell.percent else a.unit})" if cell.in_unit else a.name
+                for a in analytes
+            ]
+        pages.append(Page(sheet.title, columns, []))
+    return pages
+
+
+def _measured(sheet: Sheet, row: Measurement) -> list[object]:
+    cells = {
+        cell.name: scaled(value, 100) if cell.percent and isinstance(value, float) else value
+        for cell in sheet.cells
+        for value in [row.cell(cell.name)]
+    }
+    has_unit = sheet.setting_has_unit or any(cell.has_unit for cell in sheet.cells)
+    cells["sample"] = row.sample.name if row.sample else ""
+    cells["unit"] = row.analyte.unit if has_unit and not sheet.cells[0].percent else ""
+    return [cells[s.name] if s.name in cells else getattr(row, s.name) for s in slots_of(sheet)]
+
+
+def measurements(study: Study) -> list[Page]:
+    stored = list(study.measurements.select_related("analyte", "sample__matrix"))
+    pages = [
+        Page(
+            sheet.title,
+            [slot.label for slot in slots_of(sheet)],
+            [_measured(sheet, row) for row in stored if sheet.holds(row)],
+        )
+        for sheet in STUDY_KINDS[study.kind].sheets
+    ]
+    return [page for page in pages if page.rows] or pages[:1]
+
+
+def control_results(chart: ControlChart) -> list[Page]:
+    heading = "Recovery (%)" if chart.as_recovery else f"Result ({chart.analyte.unit})"
+    factor = 100 if chart.as_recovery else 1
+    rows = (
+        [
+            timezone.localtime(row.measured_at).isoformat(" "),
+            row.batch,
+            row.qualified or scaled(row.value or 0.0, factor),
+            row.key,
+            row.excluded,
+        ]
+        for row in chart.results.iterator(5000)
+    )
+    return [Page("Results", ["Date", "Batch", heading, "Result id", "Excluded because"], rows)]
+
+
+def certified_values(material: ReferenceMaterial) -> list[Page]:
+    columns = ["Analyte", "Certified value", "Uncertainty", "Unit", "Form", "Coverage factor k"]
+    rows = [
+        [
+            *(row.analyte, row.value),
+            (row.uncertainty or 0) * ((row.value or 0) if row.relative else 1),
+            *(row.unit, row.form, row.k, row.level and scaled(row.level, 100), row.dof),
+        ]
+        for row in material.values.all()
+    ]
+    return [Page("Values", [*columns, "Confidence level (%)", "Degrees of freedom"], rows)]
+
+
+def budgets(method: Method) -> list[Page]:
+    """The drafts' figures. What is in force is under each budget's ranges."""
+    rows: list[list[object]] = []
+    for draft in drafts(list(Budget.objects.filter(analyte__method=method, archived=False))):
+        budget = draft.budget
+        first = [budget.analyte.name, budget.name, budget.analyte.unit]
+        levels = draft.outcome.result.levels if draft.outcome else []
+        rows += [[*first, at.level, at.u, at.dof, at.k, at.U, ""] for at in levels]
+        rows += [] if levels else [[*first, *[None] * 5, " ".join(f.message for f in draft.faults)]]
+    columns = ["Analyte", "Budget", "Unit", "Level", "u", "Degrees of freedom", "k", "U", "Note"]
+    return [Page("Draft budgets", columns, rows)]

@@ -1,0 +1,49 @@
+"""One cell of a table as the value of a slot."""
+
+import datetime
+from decimal import Decimal
+from typing import Any
+
+from labuncert.calc.inputs import checked_number
+from labuncert.exchange.imports.targets.base import Slot
+from labuncert.tables.numbers import qualifier, read_number
+from labuncert.tables.table import Cell, quoted
+from labuncert.tables.words import parts
+
+
+def scaled(number: float, factor: float) -> float:
+    """In decimal arithmetic, so that 97.1 % is 0.971 to the last digit."""
+    return float(number) if factor == 1 else float(Decimal(repr(number)) * Decimal(repr(factor)))
+
+
+def value_of(slot: Slot, cell: Cell, text: str) -> Any:
+    """Raises ValueError with the words for the user."""
+    if slot.holds == "text":
+        return cell if isinstance(cell, str) and text[:1].isdigit() else text
+    if slot.holds == "date":
+        try:
+            datetime.datetime.fromisoformat(cell if isinstance(cell, str) else "")
+        except ValueError:
+            raise ValueError(f"{quoted(text)} is not a date.") from None
+        return cell
+    if isinstance(cell, str):
+        if slot.holds == "result" and qualifier(cell):
+            return cell
+        raise ValueError(f"{quoted(text)} is not a number.")
+    number = checked_number(float(cell or 0))
+    if slot.holds == "count":
+        if not number.is_integer() or not 1 <= number <= 10**9:
+            raise ValueError(f"{quoted(text)} is not a whole number above zero.")
+        return int(number)
+    return number
+
+
+def converted(value: float | str, factor: float) -> float | str:
+    if not isinstance(value, str):
+        return checked_number(scaled(value, factor))
+    sign, number, _ = parts(value)
+    try:
+        limit = scaled(read_number(number, "."), factor)
+    except ValueError:  # "n.d." and "<LOQ" have no figure to convert
+        return value
+    return value if factor == 1 else f"{sign}{limit:.12g}"

@@ -1,0 +1,85 @@
+"""Checks a mapping against a table, and sorts the columns into those of each entry."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from labuncert.calc.errors import Invalid
+from labuncert.exchange.imports.mapping import ACROSS, NEW_ANALYTE, Mapping
+from labuncert.exchange.imports.matching import bare_name
+from labuncert.exchange.imports.targets.base import Slot, Target
+from labuncert.tables.table import Table, quoted
+
+
+@dataclass
+class Group:
+    """The columns that make one entry out of each row."""
+
+    columns: dict[str, int]
+    labels: dict[str, str] = field(default_factory=dict)  # what their headings say
+    is_new: bool = False  # its analyte may be added to the method
+
+
+@dataclass
+class Layout:
+    shared: dict[str, int]
+    groups: list[Group]
+
+
+def uses_of(target: Target) -> dict[str, str]:
+    """What a column can be, and the words for it."""
+    names = {slot.name: slot.label for slot in target.slots}
+    if [slot.name for slot in target.slots if slot.own and slot.required] == ["value"]:
+        names |= {use: f"Results of one {of}" for use, of in ACROSS.items() if of in names}
+    return names
+
+
+def lay_out(table: Table, mapping: Mapping, target: Target) -> Layout:
+    slots, allowed = {slot.name: slot for slot in target.slots}, uses_of(target)
+    for name in mapping.fixed:
+        if name not in slots or slots[name].own:
+            raise Invalid("fixed", f"{quoted(name)} cannot be given for all rows.")
+    shared: dict[str, int] = {}
+    groups: dict[str, list[Group]] = defaultdict(list)
+    for heading, chosen in (mapping.columns or {}).items():
+        if not chosen.use:
+            continue
+        if heading not in table.columns:
+            raise Invalid("columns", f"The file has no column {quoted(heading)}.")
+        if chosen.use not in allowed:
+            raise Invalid("columns", f"A column's use is one of: {', '.join(allowed)}.")
+        index = table.columns.index(heading)
+        name, slot = bare_name(heading, table.units[index]), slots.get(chosen.use)
+        if slot and not slot.own:
+            if shared.setdefault(slot.name, index) != index:
+                raise Invalid("columns", f"Two columns are matched to “{slot.label}”.")
+            continue
+        is_new = chosen.analyte == NEW_ANALYTE
+        analyte = name if is_new else chosen.analyte
+        labels = {"analyte": analyte} if analyte else {}
+        own = groups[analyte]
+        if slot is None:
+            own.append(Group({"value": index}, labels | {ACROSS[chosen.use]: name}, is_new))
+        elif not own or (slot.name == "value" and len(own[0].columns) == 1 and _is_one(slots, own)):
+            own.append(Group({slot.name: index}, labels, is_new))
+        elif len(own) > 1 or own[0].columns.setdefault(slot.name, index) != index:
+            raise Invalid("columns", f"Two columns are matched to “{slot.label}”.")
+    layout = Layout(shared, [group for own in groups.values() for group in own])
+    _require(layout, mapping, target)
+    return layout
+
+
+def _is_one(slots: dict[str, Slot], own: list[Group]) -> bool:
+    """Whether a result stands alone, so that several columns of them are replicates."""
+    needed = [slot.name for slot in slots.values() if slot.own and slot.required]
+    return needed == ["value"] and "value" in own[0].columns
+
+
+def _require(layout: Layout, mapping: Mapping, target: Target) -> None:
+    for group in layout.groups or [Group({})]:
+        known = {*layout.shared, *group.columns, *group.labels, *mapping.fixed}
+        missing = [slot for slot in target.slots if slot.required and slot.name not in known]
+        for slot in sorted(missing, key=lambda slot: not slot.own):
+            if slot.name == "analyte":
+                raise Invalid("columns", "Say which analyte the results are of.", "required")
+            whose = f" for {group.labels['analyte']}" if "analyte" in group.labels else ""
+            raise Invalid("columns", f"Match a column to “{slot.label}”{whose}.", "required")

@@ -1,0 +1,127 @@
+"""Receiving a file, and importing it whole or not at all."""
+
+import datetime
+import hashlib
+from collections.abc import Callable
+from contextlib import nullcontext
+from typing import Any
+
+from django.core.files.uploadedfile import UploadedFile
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from labuncert.audit import trail
+from labuncert.calc.errors import Invalid
+from labuncert.core.errors import Conflict
+from labuncert.core.roles import Actor
+from labuncert.exchange.imports.preview import Preview, notice_repeat, preview
+from labuncert.exchange.imports.targets.base import Stored, Target
+from labuncert.exchange.models import Upload
+from labuncert.jobs.models import Job
+from labuncert.jobs.services import MOST_WAITING, start_job
+from labuncert.tables.limits import MAX_BYTES, MEGABYTE, too_large
+
+UNCONFIRMED_FOR = datetime.timedelta(days=1)
+QUICK_LINES, QUICK_BYTES = 2000, 150_000
+
+
+def content_of(file: UploadedFile) -> bytes:
+    if (file.size or 0) > MAX_BYTES:
+        raise too_large(f"The file is larger than {MAX_BYTES // MEGABYTE} MB.")
+    return file.read()
+
+
+def visible_uploads(actor: Actor) -> QuerySet[Upload]:
+    return Upload.objects.filter(Q(imported__isnull=False) | Q(username=actor.username))
+
+
+def new_upload(*, actor: Actor, target: Target, file: UploadedFile) -> Upload:
+    """Not yet stored."""
+    actor.require(target.role)
+    content = content_of(file)
+    return Upload(
+        name="".join(c for c in file.name or "" if c.isprintable())[-200:] or "table",
+        content=content,
+        sha256=hashlib.sha256(content).hexdigest(),
+        username=actor.username,
+        target=target.name,
+        record_id=target.record.pk,
+    )
+
+
+def hold(upload: Upload) -> Upload:
+    """Keeps a file until it is confirmed, and forgets those that never were."""
+    waiting = Upload.objects.filter(imported=None)
+    surplus = waiting.filter(username=upload.username).values_list("pk", flat=True)[MOST_WAITING:]
+    waiting.filter(Q(uploaded__lt=timezone.now() - UNCONFIRMED_FOR) | Q(pk__in=[*surplus])).delete()
+    upload.save()
+    return upload
+
+
+def is_long(upload: Upload) -> bool:
+    content = bytes(upload.content)
+    return len(content) > QUICK_BYTES or content.count(b"\n") > QUICK_LINES
+
+
+def start_import(*, actor: Actor, upload: Upload, mapping: dict[str, Any]) -> Job:
+    return start_job(
+        actor=actor,
+        kind="import",
+        title=f"Import of {upload}",
+        parameters={"upload": upload.pk, "mapping": mapping},
+        quick=not is_long(upload),
+    )
+
+
+def import_upload(
+    *,
+    actor: Actor,
+    upload: Upload,
+    mapping: dict[str, Any],
+    progress: Callable[[float, str], None] = lambda fraction, words: None,
+    finish: Callable[[Preview, Stored], None] = lambda found, stored: None,
+) -> tuple[Preview, Stored]:
+    """`finish` is called within the transaction that stores the rows."""
+    progress(0.05, "Reading the file.")
+    found = preview(upload, mapping, check=False)
+    target, reading = found.target, found.reading
+    actor.require(target.role)
+    _refuse(found)
+    assert reading is not None
+    progress(0.4, f"Working on {len(reading.entries):,} results.")
+    with trail.writing() if target.stores else nullcontext():
+        if target.stores:
+            _claim(found)
+        with found.placing():
+            stored = target.store(actor, reading.entries, list(reading.new.values()))
+        _refuse(found)
+        found.remember()
+        if target.stores:
+            _keep(actor, found, stored)
+        finish(found, stored)
+    if not target.stores and upload.pk:  # customers' results are not ours to keep
+        Upload.objects.filter(pk=upload.pk).delete()
+    return found, stored
+
+
+def _refuse(found: Preview) -> None:
+    if obstacles := found.obstacles():
+        raise Invalid.of(obstacles[:100])
+
+
+def _claim(found: Preview) -> None:
+    """Looks again, now that no other writer can run."""
+    if found.upload.pk and not Upload.objects.filter(pk=found.upload.pk, imported=None).exists():
+        raise Conflict("This upload has already been imported, or has expired.")
+    notice_repeat(found)
+    _refuse(found)
+
+
+def _keep(actor: Actor, found: Preview, stored: Stored) -> None:
+    upload = found.upload
+    upload.imported, upload.count = timezone.now(), stored.count
+    upload.mapping = found.mapping.model_dump()
+    upload.save(update_fields=["imported", "count", "mapping"] if upload.pk else None)
+    after = {"file": upload.name, "SHA-256": upload.sha256, "outcome": stored.message}
+    after["how it was read"] = " ".join(found.notes)
+    trail.record(actor, "imported", upload, after=after, owner=found.target.record)

@@ -1,0 +1,88 @@
+"""What a place that takes imported rows declares."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, ClassVar, Literal
+
+from django.db import models
+
+from labuncert.catalog.models import Analyte
+from labuncert.core.roles import Actor, Role
+from labuncert.core.validation import fold
+
+Entry = dict[str, Any]  # one measurement, by the names of its target's slots
+
+
+@dataclass(frozen=True)
+class Slot:
+    """A field that a column can fill."""
+
+    name: str
+    label: str
+    holds: Literal["text", "date", "number", "result", "count"] = "text"
+    required: bool = False
+    own: bool = False  # each analyte has its own, so that analytes can stand across
+    scale: Literal["", "unit", "percent"] = ""
+
+
+ANALYTE, UNIT = Slot("analyte", "Analyte", required=True), Slot("unit", "Unit")
+
+
+@dataclass
+class Stored:
+    count: int
+    message: str
+    answers: list[dict[str, Any]] = field(default_factory=list)
+    workbook: bytes = b""
+
+
+class Target(ABC):
+    name: ClassVar[str]
+    title: ClassVar[str]
+    model: ClassVar[type[models.Model]]
+    record_field: ClassVar[str]  # how the API names the record
+    role: ClassVar[str] = Role.ANALYST
+    stores: ClassVar[bool] = True  # if not, a bad cell costs only its own row
+    adds_analytes: ClassVar[bool] = False
+    any_analyte: ClassVar[bool] = False  # names are taken as they come, with their own units
+
+    def __init__(self, record: Any, table: str = "") -> None:
+        self.record, self.table = record, table
+
+    @property
+    @abstractmethod
+    def slots(self) -> list[Slot]: ...
+
+    @property
+    def tables(self) -> dict[str, str]:
+        """The names and titles of the tables to choose from."""
+        return {}
+
+    @cached_property
+    def analytes(self) -> list[Analyte]:
+        return []
+
+    @cached_property
+    def named(self) -> dict[str, Analyte]:
+        return {fold(text): a for a in self.analytes for text in (a.lims_code, a.name) if text}
+
+    @property
+    def only_analyte(self) -> str:
+        """Whose results they are, when the file does not say."""
+        return self.analytes[0].name if len(self.analytes) == 1 else ""
+
+    def scale_of(self, slot: Slot, analyte: str) -> str:
+        return slot.scale
+
+    def carried(self, labels: Entry, above: Entry) -> Entry:
+        """A row's labels, with whatever it takes over from the row above."""
+        return labels
+
+    @abstractmethod
+    def check(self, entries: Sequence[Entry], new: Sequence[Analyte]) -> None:
+        """Stores nothing. A problem's path is a list's name, the entry's index and its slot."""
+
+    @abstractmethod
+    def store(self, actor: Actor, entries: Sequence[Entry], new: Sequence[Analyte]) -> Stored: ...

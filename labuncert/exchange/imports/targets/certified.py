@@ -1,0 +1,65 @@
+"""A certificate's values. Those of an analyte that the material already has are replaced."""
+
+from collections.abc import Sequence
+
+from django.db import transaction
+
+from labuncert.calc.errors import Invalid, Problems
+from labuncert.catalog.models import Analyte, ReferenceMaterial
+from labuncert.catalog.services.materials import save_reference_material
+from labuncert.catalog.services.methods import MOST_ANALYTES
+from labuncert.core.models import STATED_FIELDS
+from labuncert.core.roles import COMMAND_LINE, Actor
+from labuncert.core.validation import fold
+from labuncert.exchange.imports.targets.base import ANALYTE, Entry, Slot, Stored, Target
+
+
+class CertifiedValues(Target):
+    name, title = "certified-values", "certified values"
+    model, record_field = ReferenceMaterial, "reference_material"
+    any_analyte = True
+
+    @property
+    def slots(self) -> list[Slot]:
+        return [
+            ANALYTE,
+            Slot("value", "Certified value", "number", required=True, own=True, scale="unit"),
+            Slot("uncertainty", "Uncertainty", "number", required=True, own=True, scale="unit"),
+            Slot("unit", "Unit"),
+            Slot("k", "Coverage factor k", "number"),
+            Slot("level", "Confidence level (%)", "number", scale="percent"),
+            Slot("form", "Form (standard, rectangular or triangular)"),
+            Slot("dof", "Degrees of freedom", "number"),
+        ]
+
+    def check(self, entries: Sequence[Entry], new: Sequence[Analyte]) -> None:
+        with transaction.atomic():
+            self.store(COMMAND_LINE, entries, new)
+            transaction.set_rollback(True)
+
+    def store(self, actor: Actor, entries: Sequence[Entry], new: Sequence[Analyte]) -> Stored:
+        if len(entries) > MOST_ANALYTES:
+            raise Invalid("", f"A reference material takes at most {MOST_ANALYTES} values.")
+        problems, rows = Problems(), []
+        for index, entry in enumerate(entries):
+            with problems.at("values", index):
+                rows.append(_certified(entry))
+        problems.refuse()
+        given = {fold(row["analyte"]) for row in rows}
+        stored = list(self.record.values.values("analyte", "unit", *STATED_FIELDS))
+        kept = [row for row in stored if fold(row["analyte"]) not in given]
+        save_reference_material(actor=actor, record=self.record, values={"values": rows + kept})
+        replaced = len(stored) - len(kept)
+        more = f" They replace {replaced} that it had." if replaced else ""
+        return Stored(len(rows), f"Certified values stored in {self.record}: {len(rows)}.{more}")
+
+
+def _certified(entry: Entry) -> Entry:
+    row = {name: value for name, value in entry.items() if name != "entered"}
+    implied = "expanded" if "k" in row else "confidence" if "level" in row else ""
+    row["form"] = fold(row.get("form", "")) or implied
+    if not row["form"]:  # taking a ± for a standard uncertainty would double it
+        raise Invalid("uncertainty", "Say what the ± is: give k, a confidence level, or its form.")
+    if row["form"] == "expanded":
+        row.pop("level", None)
+    return row

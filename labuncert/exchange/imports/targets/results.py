@@ -1,0 +1,83 @@
+"""Routine results, which get their uncertainty and are not stored."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from labuncert.budgets.lims.evaluate import MOST_RESULTS, evaluate
+from labuncert.catalog.models import Analyte, Method
+from labuncert.core.roles import Actor, Role
+from labuncert.exchange.imports.targets.base import ANALYTE, UNIT, Entry, Slot, Stored, Target
+from labuncert.tables.writing import Page, as_xlsx
+
+_GIVEN = {"id": "Sample", "analyte": "Analyte", "entered": "As in the file"}
+_ANSWERED = {
+    "text": "Report as",
+    "value": "Value",
+    "U": "U",
+    "k": "k",
+    "unit": "Unit",
+    "corrected_by": "Divided by the recovery",
+    "decision": "Conformity",
+    "probability": "Probability of conformity",
+    "flag": "Flag",
+    "revision": "Revision",
+    "assumed_matrices": "Holds only for",
+    "status": "Status",
+    "message": "Message",
+}
+
+
+class ResultsToEvaluate(Target):
+    name, title, model, record_field = "results", "results to evaluate", Method, "method"
+    role, stores, any_analyte = Role.VIEWER, False, True
+
+    @property
+    def slots(self) -> list[Slot]:
+        return [
+            ANALYTE,
+            Slot("id", "Sample"),
+            Slot("matrix", "Matrix"),
+            Slot("measured_at", "Date", "date"),
+            Slot("value", "Result", "result", required=True, own=True, scale="unit"),
+            UNIT,
+            Slot("lower", "Lower limit", "number", own=True, scale="unit"),
+            Slot("upper", "Upper limit", "number", own=True, scale="unit"),
+            Slot("batch_recovery", "Batch's control (%)", "number", own=True, scale="percent"),
+            Slot("rule", "Decision rule"),
+            Slot("already_corrected", "Already corrected (yes or no)"),
+        ]
+
+    @cached_property
+    def analytes(self) -> list[Analyte]:
+        return list(self.record.analytes.all())
+
+    def check(self, entries: Sequence[Entry], new: Sequence[Analyte]) -> None:
+        """Each row gets its own answer, so there is nothing to refuse beforehand."""
+
+    def store(self, actor: Actor, entries: Sequence[Entry], new: Sequence[Analyte]) -> Stored:
+        answers = []
+        for start in range(0, len(entries), MOST_RESULTS):
+            some = entries[start : start + MOST_RESULTS]
+            found = evaluate([self._row(entry) for entry in some])
+            answers += [
+                {"id": None, "status": "invalid", "U": None, "message": entry["problem"]}
+                | ({"id": entry["id"]} if "id" in entry else {})
+                if "problem" in entry
+                else answer
+                for entry, answer in zip(some, found, strict=True)
+            ]
+        rows = (
+            [*map(entry.get, _GIVEN), *map(answer.get, _ANSWERED)]
+            for entry, answer in zip(entries, answers, strict=True)
+        )
+        book = as_xlsx([Page("Results", [*_GIVEN.values(), *_ANSWERED.values()], rows)])
+        good = sum(answer["status"] == "ok" for answer in answers)
+        message = f"Results with an uncertainty: {good:,} of {len(answers):,}."
+        return Stored(len(answers), message, answers, book)
+
+    def _row(self, entry: Entry) -> Entry:
+        row = {name: value for name, value in entry.items() if name != "entered"}
+        if said := row.get("already_corrected"):
+            words = {"yes": True, "true": True, "no": False, "false": False}
+            row["already_corrected"] = words.get(said.lower(), said)
+        return row | {"method": self.record.ref}

@@ -1,0 +1,78 @@
+"""A spreadsheet's way in, and routine QC's way back to the budget."""
+
+import random
+
+METALS = ["Ag", "Al", "As", "Ba", "Cd", "Co", "Cr", "Cu", "Fe", "Mn", "Mo", "Ni", "Pb", "Sb", "V"]
+METALS += ["Zn"]
+
+
+def german_excel(tmp_path):
+    """Each analyte reads 9.7, 10 and 10.3 times its number, so every RSD is 3 %."""
+    lines = [
+        ["Präzision Königswasseraufschluss"],
+        [],
+        ["Probe", "Datum", *METALS],
+        ["", "", *["µg/L"] * 16],
+        *(
+            [
+                "Lösung 1",
+                f"{day}.03.2026",
+                *(f"{x * n:.2f}".replace(".", ",") for n in range(1, 17)),
+            ]
+            for day, x in ((13, 9.7), (16, 10), (17, 10.3))
+        ),
+        ["Mittelwert", "", *(f"{10 * n},00" for n in range(1, 17))],
+    ]
+    text = "".join(";".join(line + [""] * (18 - len(line))) + "\r\n" for line in lines)
+    (path := tmp_path / "Präzision.csv").write_bytes(text.encode("cp1252"))
+    return path
+
+
+def test_a_german_excel_file_of_16_analytes_becomes_16_budgets(installation, visitor, tmp_path):
+    installation.start()
+    user = visitor().become_administrator()
+    user.click("New method")
+    user.enter({"Ref": "ICP-1", "Title": "Metals in eluates", "Empirical": True})
+    user.click("Save")
+    user.click("Replicates of one or more samples")
+    user.enter({"Basis": "Relative"})
+    user.click("import them from a file")
+    user.field("File").set_input_files(german_excel(tmp_path))
+    user.click("Preview")
+    user.sees("Ready: 48 values of 16 analytes")
+    user.sees("Mittelwert")
+    user.enter({"Zn (µg/L) holds": "Leave out"})
+    user.sees("Ready: 45 values of 15 analytes")
+    user.enter({"Zn (µg/L) holds": "Result"})
+    user.enter({"Zn (µg/L) is of": "A new analyte of this name"})
+    user.sees("Ready: 48 values of 16 analytes")
+    user.click("Import")
+    user.click("Back to the method")
+    user.click("Make the budgets")
+    rows = user.page.locator("#budgets tbody tr").all_inner_texts()
+    assert [row.split()[0] for row in rows] == METALS
+    assert all("6.0" in row for row in rows)
+
+
+def test_drifting_control_results_flag_the_budget(installation, visitor, tmp_path):
+    installation.start("--examples")
+    user, noise = visitor().become_administrator(), random.Random(1)
+
+    def feed(name, first, drift):
+        rows = [f"B{first + n},{noise.gauss(50 + drift * n, 10):.1f}\n" for n in range(30)]
+        (path := tmp_path / name).write_text("Batch,Recovery (%)\n" + "".join(rows))
+        user.open("/control-charts/")
+        user.click("the analyte in LCS")
+        user.click("Import results")
+        user.field("File").set_input_files(path)
+        user.click("Preview")
+        user.click("Import")
+        user.sees("Control results added: 30")
+        user.open("/")
+
+    feed("stable.csv", 0, 0)
+    assert "needs review" not in user.front.inner_text()
+    feed("drifting.csv", 30, 1.5)
+    user.sees("QC: needs review")
+    user.page.locator(".attention a").first.click()
+    user.sees("eeds review")
