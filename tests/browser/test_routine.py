@@ -32,7 +32,7 @@ def test_a_german_excel_file_of_16_analytes_becomes_16_budgets(installation, vis
     installation.start()
     user = visitor().become_administrator()
     user.click("New method")
-    user.enter({"Ref": "ICP-1", "Title": "Metals in eluates", "Empirical": True})
+    user.enter({"Ref": "ICP-1", "Title": "Metals in eluates", "Empirical method": True})
     user.click("Save")
     user.click("Replicates of one or more samples")
     user.enter({"Basis": "Relative"})

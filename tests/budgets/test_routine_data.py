@@ -124,7 +124,8 @@ def test_a_stored_run_keeps_its_seed_and_holds_for_its_inputs_alone(api, method)
 
 
 def test_a_long_run_is_a_job_that_can_be_cancelled(api, method):
-    study = api.post("studies/", method="M", kind="model", options=MODEL | {"trials": 10**7})
+    options = MODEL | {"trials": 10**7, "correlations": [["m", "V", 0.5]]}
+    study = api.post("studies/", method="M", kind="model", options=options)
     job = api.post(f"studies/{study['id']}/simulate/")
     assert api.post(f"jobs/{job['id']}/cancel/")["state"] == "cancelled"
     run(job["id"])

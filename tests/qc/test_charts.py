@@ -71,7 +71,7 @@ def watched(api, lead, chart, approve):
     [
         ([7.7, 8.3] * 2, "too few results", ""),
         ([7.7, 8.3] * 15, "holds", ""),  # the budget's SD of 0.3 about its recovery of 80 %
-        ([7.3, 8.7] * 15, "needs review", "spread"),
+        ([7.3, 8.7] * 15, "needs review", "RSD"),
         ([9.7, 10.3] * 15, "needs review", "mean"),
     ],
 )

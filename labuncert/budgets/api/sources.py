@@ -21,6 +21,9 @@ from labuncert.core.roles import actor_of
 
 class SourceSerializer(RecordSerializer):
     method = MethodField()
+    resolved_by = serializers.ChoiceField(
+        list(RULES), required=False, allow_blank=True, help_text="The rule that dismissed it."
+    )
     state = serializers.CharField(
         read_only=True, help_text="Of a leaf: covered, quantified, dismissed or open."
     )

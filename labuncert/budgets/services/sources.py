@@ -40,7 +40,9 @@ def save_source(
     with editing(actor, record or Source(), version, reason) as source:
         set_once(source, values, "method")
         fill(source, values)
-        source.resolved_by = values.get("rule", source.resolved_by) if source.dismissed else ""
+        source.resolved_by = (
+            values.get("resolved_by", source.resolved_by) if source.dismissed else ""
+        )
         if (
             source.pk is None
             and source.method.sources.filter(archived=False).count() >= MOST_SOURCES
@@ -167,7 +169,7 @@ def resolve_duplicates(*, actor: Actor, sources: Sequence[Source], rule: str) ->
                     if rule == "cancel"
                     else f"Combined into {merged} (VAM 3.4.2)"
                 )
-                values = {"dismissed": words, "study": None, "rule": rule}
+                values = {"dismissed": words, "study": None, "resolved_by": rule}
             save_source(actor=actor, record=node.source, values=values, reason=RULES[rule])
 
 

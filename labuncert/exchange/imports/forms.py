@@ -56,9 +56,11 @@ class MappingForm(forms.Form):
             else:
                 self.fields[name] = forms.CharField(label=label, required=False)
         columns = [("", "Every row"), *((name, name) for name in found.table.columns)]
-        self._choose("only_column", "Only rows whose column", columns)
+        self._choose("only_column", "Keep rows by the column", columns)
         self.fields["only_text"] = forms.CharField(
-            label="reads", required=False, help_text="* stands for anything, as in CRM*."
+            label="Keep those that read",
+            required=False,
+            help_text="* stands for anything, as in CRM*.",
         )
         if mapping.again or any(problem.path == "again" for problem in found.problems):
             self.fields["again"] = forms.BooleanField(label="Import it again", required=False)
