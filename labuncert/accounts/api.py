@@ -124,6 +124,13 @@ class LaboratorySerializer(RecordSerializer):
         ]
 
 
+class Ping(Route):
+    @extend_schema(responses={204: None})
+    def get(self, request: Request) -> Response:
+        """Does nothing, so that a LIMS can try its token."""
+        return Response(status=204)
+
+
 class LaboratoryRoute(Route):
     """The laboratory's settings."""
 

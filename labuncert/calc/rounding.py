@@ -1,5 +1,6 @@
 """Rounding for display, on decimal digits (VAM section 6)."""
 
+import math
 from decimal import ROUND_HALF_UP, ROUND_UP, Context, Decimal
 
 from pydantic import Field
@@ -9,6 +10,7 @@ from labuncert.calc.working import Outcome, Result, Working
 
 _EXACT = Context(prec=800)  # enough for the ratio of any two doubles
 _ONE = Decimal(1)
+_TENS, _PLACES = [10.0**n for n in range(10)], [f".{n}f" for n in range(10)]
 
 
 def _decimal(value: float) -> Decimal:
@@ -49,6 +51,18 @@ def plain(value: float, figures: int = 15) -> str:
 
 def statement(value: float, expanded: float, unit: str = "", *, up: bool = False) -> str:
     """U to two significant figures, and the value to the decimal place of the rounded U."""
+    if not up and 1e-7 < expanded < 99:
+        places = 1 - math.floor(math.log10(expanded))
+        scale = _TENS[places]
+        u, y = expanded * scale, value * scale
+        # Clear of a tie, a carry and -0, binary rounding agrees with decimal, and is far quicker.
+        if 10 < u < 99.4 and 1 < y < 1e9 and abs(u % 1 - 0.5) > 1e-5 < abs(y % 1 - 0.5):
+            spec = _PLACES[places]
+            return f"{value:{spec}} ± {expanded:{spec}}{' ' if unit else ''}{unit}"
+    return _decimal_statement(value, expanded, unit, up)
+
+
+def _decimal_statement(value: float, expanded: float, unit: str, up: bool) -> str:
     u = _to_figures(expanded, 2, ROUND_UP if up else ROUND_HALF_UP)
     y = _to_place(_decimal(value), u.adjusted() - 1)
     larger = max(y.copy_abs(), u)

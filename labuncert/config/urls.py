@@ -60,6 +60,7 @@ api = [
     path("methods/<int:pk>/start-sources/", sources.StartSources.as_view()),
     path("methods/<int:pk>/guide/", studies.GuideRoute.as_view()),
     path("study-kinds/", studies.StudyKindsRoute.as_view()),
+    path("ping/", accounts.Ping.as_view()),
     path("laboratory/", accounts.LaboratoryRoute.as_view()),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", Docs.as_view(), name="docs"),
@@ -68,6 +69,7 @@ api = [
 PAGES = (
     "accounts.views.sessions",
     "accounts.views.manage",
+    "ui.drawing",
     "audit.views",
     "jobs.views",
     "catalog.views",

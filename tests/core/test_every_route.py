@@ -85,6 +85,7 @@ TABLE = {
         for name in ("method", "budget", "revision")
         for root in ("", "/api/v1")
     },
+    "/chart/": "POST viewer",
     "/sign-out/": "POST viewer",
     "/methods/import/": "GET analyst, POST analyst",
     "/import/study/{precision}/": "GET analyst, POST analyst",
@@ -151,6 +152,7 @@ TABLE = {
     "/api/v1/tokens/{token}/": "GET admin, DELETE admin",  # someone else's
     "/api/v1/laboratory/": "GET viewer, PATCH admin",
     "/api/v1/study-kinds/": "GET viewer",
+    "/api/v1/ping/": "GET viewer",
     "/api/v1/schema/": "GET viewer",
     "/api/v1/docs/": "GET viewer",
 }

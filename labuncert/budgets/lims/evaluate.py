@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from labuncert.accounts.models import Laboratory
-from labuncert.budgets.lims.register import Entry, Register
+from labuncert.budgets.lims import plain
+from labuncert.budgets.lims.register import Entry, Register, current_register
 from labuncert.budgets.lims.rows import Refused, Row, read_row
 from labuncert.calc import conformity, rounding, units
 from labuncert.calc.errors import Invalid
@@ -21,20 +21,36 @@ def evaluate(rows: Sequence[Any], mark: str | None = None) -> list[dict[str, Any
     """An answer for each row. `mark` is the decimal mark of numbers sent as text, if known."""
     if len(rows) > MOST_RESULTS:
         raise Invalid("results", f"Send at most {MOST_RESULTS:,} results at a time.", "max_length")
-    register, zone = Register(), Laboratory.current().zone
-    answers = []
+    register, answers = current_register(), []
+    quick: dict[tuple[Any, ...], plain.Answerer | None] = {}
     for raw in rows:
-        name = raw.get("id") if isinstance(raw, dict) else None
-        answer = {"id": name if type(name) in (str, int) else None, "status": "ok"}
-        try:
-            if name is not None and answer["id"] is None:
-                raise Refused("invalid", "id: expected text or a whole number.")
-            answer |= _answer(read_row(raw, zone, mark), register)
-        except Refused as refusal:
-            answer |= _NO_FIGURES | refusal.more
-            answer |= {"status": refusal.status, "message": refusal.message, "text": refusal.text}
-        answers.append(answer)
+        answer = None
+        if type(raw) is dict and plain.FIELDS.issuperset(raw):
+            get = raw.get
+            name, value = get("id"), get("value")
+            if type(value) is float and (name is None or type(name) in (str, int)):
+                names = get("method"), get("analyte"), get("matrix", ""), get("unit", "")
+                try:
+                    answerer = quick[names]
+                except KeyError:
+                    answerer = quick[names] = plain.answerer(register, names)
+                except TypeError:  # a list where a name belongs
+                    answerer = None
+                answer = answerer(name, value) if answerer else None
+        answers.append(answer or answer_in_full(raw, register, mark))
     return answers
+
+
+def answer_in_full(raw: Any, register: Register, mark: str | None) -> dict[str, Any]:
+    name = raw.get("id") if isinstance(raw, dict) else None
+    answer = {"id": name if type(name) in (str, int) else None, "status": "ok"}
+    try:
+        if name is not None and answer["id"] is None:
+            raise Refused("invalid", "id: expected text or a whole number.")
+        return answer | _answer(read_row(raw, register.zone, mark), register)
+    except Refused as refusal:
+        words = {"status": refusal.status, "message": refusal.message, "text": refusal.text}
+        return answer | _NO_FIGURES | refusal.more | words
 
 
 def _answer(row: Row, register: Register) -> dict[str, Any]:

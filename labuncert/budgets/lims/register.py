@@ -2,13 +2,17 @@
 
 import datetime
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
+from labuncert.accounts.models import Laboratory
+from labuncert.audit import trail
 from labuncert.budgets.lims.rows import Refused
 from labuncert.budgets.models import Revision, State
 from labuncert.budgets.rule import Rule
 from labuncert.catalog.models import Analyte, Matrix, Method
 from labuncert.core.validation import fold
+
+MOST_KEPT = 20_000  # spellings of a method, an analyte and a matrix
 
 
 @dataclass(frozen=True)
@@ -26,11 +30,15 @@ class Entry:
 
 
 class Register:
-    """Lives for one request, and asks the database once for each method."""
+    """Asks the database once for each method. It holds until the next event in the trail."""
 
     def __init__(self) -> None:
-        self._methods: dict[str, tuple[dict[str, int], dict[int, list[Entry]]] | None] = {}
+        self._methods: dict[int, tuple[dict[str, int], dict[int, list[Entry]]]] = {}
         self._found: dict[tuple[str, str, str], list[Entry]] = {}
+
+    @cached_property
+    def zone(self) -> datetime.tzinfo:
+        return Laboratory.current().zone
 
     @cached_property
     def _refs(self) -> dict[str, int]:
@@ -40,9 +48,7 @@ class Register:
     def _matrix_ids(self) -> dict[str, int]:
         return {fold(name): pk for pk, name in Matrix.objects.values_list("pk", "name")}
 
-    def _load(self, ref: str) -> tuple[dict[str, int], dict[int, list[Entry]]] | None:
-        if (method := self._refs.get(fold(ref))) is None:
-            return None
+    def _load(self, method: int) -> tuple[dict[str, int], dict[int, list[Entry]]]:
         rows = Analyte.objects.filter(method=method).values_list("pk", "name", "lims_code")
         names = {fold(text): pk for pk, *texts in rows for text in texts if text}
         entries: dict[int, list[Entry]] = {}
@@ -60,11 +66,11 @@ class Register:
         return names, entries
 
     def _ever(self, ref: str, analyte: str) -> list[Entry]:
-        if ref not in self._methods:
-            self._methods[ref] = self._load(ref)
-        if (loaded := self._methods[ref]) is None:
+        if (method := self._refs.get(fold(ref))) is None:
             raise Refused("no_budget", f"There is no method “{ref}”.")
-        names, entries = loaded
+        if method not in self._methods:
+            self._methods[method] = self._load(method)
+        names, entries = self._methods[method]
         if fold(analyte) not in names:
             raise Refused("no_budget", f"The method {ref} has no analyte “{analyte}”.")
         return entries.get(names[fold(analyte)], [])
@@ -80,11 +86,11 @@ class Register:
         self, ref: str, analyte: str, matrix: str, moment: datetime.datetime | None
     ) -> list[Entry]:
         key = ref, analyte, matrix
-        if key not in self._found:
-            self._found[key] = [
-                e for e in self._ever(ref, analyte) if self._holds_for(e.rule, matrix)
-            ]
-        if found := [entry for entry in self._found[key] if entry.in_force(moment)]:
+        if (held := self._found.get(key)) is None:
+            held = [e for e in self._ever(ref, analyte) if self._holds_for(e.rule, matrix)]
+            if len(self._found) < MOST_KEPT:
+                self._found[key] = held
+        if found := [entry for entry in held if entry.in_force(moment)]:
             return found
         others = [entry for entry in self._ever(ref, analyte) if entry.in_force(moment)]
         if not others:
@@ -92,3 +98,13 @@ class Register:
             raise Refused("no_budget", f"No approved budget for {analyte}{when}.")
         covered = ", ".join(dict.fromkeys(name for entry in others for name in entry.rule.matrices))
         raise Refused("out_of_scope", f"The approved budgets cover {covered}, and not {matrix}.")
+
+
+def current_register() -> Register:
+    """Every change is an event, so no process can answer from a register that is out of date."""
+    return _register_at(trail.head().hash)
+
+
+@lru_cache(maxsize=1)
+def _register_at(head: str) -> Register:
+    return Register()

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.contrib import messages
+from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
@@ -17,6 +18,7 @@ from labuncert.studies.services import simulations, studies
 from labuncert.studies.shelf import Shelf
 from labuncert.ui.views import Page, RecordEdit, RecordPage, attempt, record_routes
 
+ANALYTES_A_PAGE = 20
 NEW = "methods/<int:method>/studies/new/<slug:kind>/"
 
 
@@ -25,9 +27,15 @@ class StudyPage(RecordPage):
     template_name = "studies/study.html"
 
     def details(self) -> dict[str, Any]:
-        study, analytes = self.object, self.object.method.current_analytes()
+        study, asked = self.object, self.request.GET
+        every, wanted = study.method.current_analytes(), asked.get("analyte", "")
+        holding = [n // ANALYTES_A_PAGE + 1 for n, a in enumerate(every) if str(a.pk) == wanted]
+        page = Paginator(every, ANALYTES_A_PAGE).get_page(
+            asked.get("page", holding[0] if holding else 1)
+        )
+        analytes = list(page)
         shelf = Shelf(analytes, [study])
-        context = presentation.findings(study, shelf, analytes, self.request.GET.get("analyte", ""))
+        context = presentation.findings(study, shelf, analytes, wanted)
         if context:
             context["tables"] = presentation.measurement_tables(shelf.data(study, context["shown"]))
         links = [
@@ -37,6 +45,7 @@ class StudyPage(RecordPage):
             *study.draws_on.all(),
         ]
         return context | {
+            "page_obj": page,
             "pending": simulations.is_pending(study),
             "kind": STUDY_KINDS[study.kind],
             "links": list(filter(None, links)),

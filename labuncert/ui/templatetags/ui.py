@@ -1,21 +1,16 @@
-import base64
 from typing import Any
 
 from django import template
 
 from labuncert.core.roles import actor_for
-from labuncert.ui import charts, figures, grid_html
+from labuncert.ui import drawing, figures, grid_html
 
 register = template.Library()
 register.filter("symbols", grid_html.symbols)
 register.filter("grid_table", grid_html.table)
 register.filter("typed", figures.typed)
-
-
-@register.filter
-def chart_source(block: dict[str, Any]) -> str:
-    # As an image and not inline SVG, so that nothing in it can ever be markup of the page.
-    return "data:image/svg+xml;base64," + base64.b64encode(charts.svg(block)).decode()
+register.filter("chart_source", drawing.source)
+register.filter("chart_ticket", drawing.ticket)
 
 
 @register.filter

@@ -1,0 +1,3 @@
+from labuncert.config.cli import main
+
+main()

@@ -1,0 +1,57 @@
+"""The quick road for the commonest row: a bare number under the one budget in force.
+
+It gives the very answer that `evaluate` would, or leaves the row to it.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from labuncert.budgets.lims.register import Register
+from labuncert.budgets.lims.rows import Refused
+from labuncert.calc import rounding, units
+
+FIELDS = frozenset({"id", "method", "analyte", "matrix", "unit", "value"})
+Answerer = Callable[[Any, float], dict[str, Any] | None]
+
+
+def answerer(register: Register, names: tuple[Any, Any, Any, Any]) -> Answerer | None:
+    """`names` are a row's method, analyte, matrix and unit."""
+    if not all(type(name) is str and name == name.strip() and len(name) <= 200 for name in names):
+        return None
+    method, analyte, matrix, unit = names
+    try:
+        entry, *others = register.entries(method, analyte, matrix, None)
+    except Refused:
+        return None
+    rule = entry.rule
+    unit = unit or rule.unit
+    factor = units.conversion(unit, rule.unit)
+    if others or factor is None or rule.is_by_batch:
+        return None
+    low, high = max(rule.low, rule.loq or rule.low), rule.high
+    recovery, at, up, statement = rule.factor, rule.at, rule.round_up, rounding.statement
+    shared = {"unit": unit, "revision": entry.revision.number, "revision_id": entry.revision.pk}
+    shared |= {"assumed_matrices": rule.matrices} if entry.is_narrow and not matrix else {}
+    shared |= {"corrected_by": recovery} if recovery != 1 else {}
+
+    def answer(name: Any, measured: float) -> dict[str, Any] | None:
+        value = measured / recovery
+        level = value * factor
+        if not (low <= level <= high and 1e-12 < measured < 1e12):
+            return None
+        u, k = at(level)
+        expanded = k * u / factor
+        if not 0 < expanded < 1e300:
+            return None
+        return {
+            "id": name,
+            "status": "ok",
+            "value": value,
+            "u": u / factor,
+            "U": expanded,
+            "k": k,
+            "text": statement(value, expanded, unit, up=up),
+            **shared,
+        }
+
+    return answer
