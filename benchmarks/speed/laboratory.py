@@ -3,12 +3,14 @@
 import datetime
 import random
 from typing import Any
+from unittest import mock
 
 from django.db import connection, transaction
 
 from labuncert.accounts.services.sessions import Confirmed
 from labuncert.accounts.services.users import save_user
 from labuncert.budgets.models import Budget
+from labuncert.budgets.proforma import printing
 from labuncert.budgets.services import signoff
 from labuncert.core.roles import COMMAND_LINE, actor_for
 from labuncert.exchange.examples import load_examples
@@ -79,7 +81,8 @@ def fill() -> None:
         )
         for role in ("analyst", "approver")
     )
-    with transaction.atomic():
+    # Nothing measured reads an approval's stored PDF, and printing 600 would take minutes.
+    with transaction.atomic(), mock.patch.object(printing, "render", return_value=b""):
         for n in range(METHODS):
             content = _method(f"M-{n:03}", 1 if n else ANALYTES, n < CHARTS, noise)
             method = load_method(analyst, content)

@@ -117,7 +117,8 @@ def pages(browser: Client) -> Iterator[Line]:
     ]
     assert b"u(P)" in browser.send(*requests[0])
     yield _timed(browser, requests, "Live recalculation", 0.1)
-    pdfs = [(f"/budgets/{budget.pk}/proforma.pdf",) for budget in budgets[:21]]
+    drafts = Budget.objects.filter(analyte__method__ref__startswith="M-4", revisions=None)
+    pdfs = [(f"/budgets/{budget.pk}/proforma.pdf",) for budget in drafts]
     yield _timed(browser, pdfs, "Proforma PDF", 1)
     charts = ControlChart.objects.filter(material="QC")
     requests = [(f"{chart.get_absolute_url()}?last=100000",) for chart in charts]
