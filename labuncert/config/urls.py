@@ -55,6 +55,7 @@ api = [
     path("", include("labuncert.calculators.api")),
     path("", include("labuncert.exchange.api")),
     path("", include("labuncert.exchange.imports.api")),
+    path("", include("labuncert.exchange.workbook.api")),
     path("results/evaluate/", results.EvaluateRoute.as_view()),
     path("compare/", revisions.CompareRoute.as_view()),
     path("methods/<int:pk>/start-sources/", sources.StartSources.as_view()),

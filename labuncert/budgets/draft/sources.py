@@ -33,7 +33,8 @@ def add_sources(draft: Draft, shelf: Shelf) -> None:
         counts = list(dict.fromkeys(counts))
         if source.is_quantified:
             finding = stated_term(source.name, source.as_input(), source.reference)
-            draft.uses.append(Use(Component(name=source.name), Family.OTHER, finding))
+            component = Component(name=source.name, **source.as_input())
+            draft.uses.append(Use(component, Family.OTHER, finding))
             counts.append("its stated value")
         state = (
             "quantified"

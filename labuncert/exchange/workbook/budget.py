@@ -1,0 +1,108 @@
+"""The front page, which says what the workbook is and draws every other page together."""
+
+from django.utils import timezone
+
+from labuncert.accounts.models import Laboratory
+from labuncert.budgets.draft.state import Draft
+from labuncert.budgets.models import State
+from labuncert.budgets.proforma.printing import standing_revision
+from labuncert.core.errors import Conflict
+from labuncert.exchange.workbook import combination, trueness, xlsx
+from labuncert.exchange.workbook.freedom import Estimate
+from labuncert.exchange.workbook.live import Live, lift
+from labuncert.exchange.workbook.measurements import Figures
+from labuncert.exchange.workbook.page import Line, Page
+from labuncert.exchange.workbook.studies import Studies
+from labuncert.studies.kinds.base import Family
+from labuncert.ui.figures import span
+
+_KEY = (
+    "Blue figures were entered, and black ones are formulas. Change a blue figure and U follows. "
+    "The levels, the grouping of results, exclusions and the analyst's choices stay as exported."
+)
+
+
+def workbook(draft: Draft) -> bytes:
+    return xlsx.render(pages(draft), Laboratory.current().paper)
+
+
+def pages(draft: Draft) -> list[Page]:
+    if draft.outcome is None or draft.rule is None:
+        faults = " ".join(fault.message for fault in draft.faults)
+        raise Conflict(f"This budget has no figures yet. {faults}")
+    budget, rule, page = draft.budget, draft.rule, Page(0, "Budget", draft.analyte.unit)
+    page.line(f"Uncertainty budget: {budget}", "title")
+    page.line(_standing(draft), "heading")
+    scope = span(rule.low, rule.high, rule.unit), ", ".join(rule.matrices)
+    about = draft.analyte.method.title, budget.get_approach_display(), *scope
+    page.note(" · ".join([*filter(None, about), f"Exported {timezone.localdate()}"]))
+    page.note(_KEY)
+    verdict = page.line()
+    page.heading("Expanded uncertainty, U = k × u")
+    page.head("", page.titled("Level y"), page.titled("u"), "ν", "k", page.titled("U"), "U/y")
+    results = [page.line(f"Level {n}") for n, _ in enumerate(draft.outcome.result.levels, 1)]
+    made = _work_out(page, draft, results)
+    _list(page, "Left out", [f"{name}: {why}" for name, why in draft.left_out])
+    _list(page, "Warnings, at export", [caution.message for caution in draft.cautions])
+    values = [f"{one.name}, cell {value}." for one in made for value in one.values]
+    _list(page, "Values from labuncert", values)
+    Line(page, verdict.row).text(
+        "Shaded figures are values from labuncert and not formulas, so they do not follow a "
+        "change. They are listed at the foot of this sheet."
+        if values
+        else "At export, the formulas gave the same figures as labuncert.",
+        "note",
+    )
+    return made
+
+
+def _standing(draft: Draft) -> str:
+    revision, in_force = standing_revision(draft), draft.budget.in_force
+    if revision and revision.state == State.APPROVED:
+        return f"Exported from the data of revision {revision.number}, approved and in force"
+    words = "DRAFT, not approved"
+    if revision:
+        words += f". It equals revision {revision.number}, which waits for approval"
+    return f"{words}. It differs from revision {in_force.number}, in force" if in_force else words
+
+
+def _list(page: Page, title: str, lines: list[str]) -> None:
+    if lines:
+        page.heading(title)
+    for line in lines:
+        page.note(line)
+
+
+def _work_out(page: Page, draft: Draft, results: list[Line]) -> list[Page]:
+    page.heading("Coverage")
+    if draft.budget.k == "t":
+        k = page.given("k in tests and bias terms", 2, note="U itself takes Student's t at 95 %")
+    else:
+        k = page.given("Coverage factor k", draft.budget.k_for_tests)
+    studies = Studies([page], k)
+    estimates: dict[int, Estimate] = {}  # by the id of the product's term
+    by_family: dict[Family, Figures] = {}
+    for use in draft.uses:
+        if use.family != Family.CHECK:
+            by_family[use.family] = figures = studies.figures(use)
+            estimates |= dict(zip(map(id, use.finding.terms), figures.estimates, strict=False))
+
+    factor: Live | None = lift(1)
+    recovery = floor = None
+    if draft.whole:
+        factor, floor = by_family[Family.WHOLE].recovery, by_family[Family.WHOLE].floor
+    elif Family.RECOVERY in by_family:
+        recovery, factor = trueness.recovery_term(page, draft, by_family, k)
+    factor = page.checked("Results are divided by R", factor, draft.factor, "fraction")
+    if draft.floor:
+        label = "Relative components are constant below"
+        floor = (
+            page.derive(label, floor, "level")
+            if floor
+            else page.given(label, draft.floor, "level", "The boundary, or the lowest spike")
+        )
+    # The recovery is the one term that no single study gives.
+    terms = [found for term in draft.terms if (found := estimates.get(id(term), recovery))]
+    sources = combination.list_components(page, draft, terms, factor)
+    combination.expand(page, draft, results, sources, k, floor)
+    return studies.pages

@@ -1,0 +1,75 @@
+"""A budget's components, combined into U at each level (VAM 5)."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from labuncert.budgets.draft.state import Draft
+from labuncert.calc.working import scale_of
+from labuncert.exchange.workbook.freedom import Estimate, from_share, over_dof, student_t
+from labuncert.exchange.workbook.live import Live, column, hypot, largest, sumproduct, when
+from labuncert.exchange.workbook.page import Line, Page
+
+
+class Source(NamedTuple):
+    name: str
+    relative: bool
+    estimate: Estimate
+    inverse_dof: Live
+
+    def at(self, level: Live, floor: Live | None) -> Live:
+        u, _, slope = self.estimate
+        if self.relative:
+            return u * (largest([abs(level), floor]) if floor else abs(level))
+        return abs(u + slope * abs(level)) if slope else abs(u)
+
+
+def list_components(
+    page: Page, draft: Draft, estimates: Sequence[Estimate], factor: Live
+) -> list[Source]:
+    assert draft.rule
+    page.heading("Components")
+    if draft.factor != 1:
+        page.note("Studies hold uncorrected results, so each absolute u is divided by R.")
+    page.head("Source", "Standard uncertainty", "Unit", "ν", "1/ν")
+    sources = []
+    for component, term, found in zip(draft.rule.components, draft.terms, estimates, strict=True):
+        name, relative = component.name, component.basis == "relative"
+        line = page.line(name)
+        u = found.u if relative else found.u / factor
+        u = line.checked(name, u, component.u, scale_of(component.basis))
+        line.text("of the result" if relative else page.unit)
+        dof = line.checked(f"{name}: ν", found.dof, component.dof)
+        inverse = line.derive(over_dof(1, dof))
+        line.text(term.evaluation, "aside")
+        sources.append(Source(name, relative, Estimate(u, dof, found.slope), inverse))
+    return sources
+
+
+def expand(
+    page: Page,
+    draft: Draft,
+    results: list[Line],
+    sources: list[Source],
+    k: Live,
+    floor: Live | None,
+) -> None:
+    """Fills in the lines kept for the results, from a table with a column for each level."""
+    assert draft.outcome
+    page.heading(page.titled("Contribution of each component, uᵢ(y)"))
+    levels, lines = page.line("At the level y", "head"), [page.line(s.name) for s in sources]
+    shares = page.line("Σ(uᵢ/u)⁴/νᵢ, for Welch–Satterthwaite")
+    inverse_dofs = column([source.inverse_dof for source in sources])
+    for line, reported in zip(results, draft.outcome.result.levels, strict=True):
+        level = line.given(reported.level, "level")
+        y = levels.derive(level, "level")
+        parts = [
+            row.derive(source.at(y, floor), "level")
+            for row, source in zip(lines, sources, strict=True)
+        ]
+        u = line.checked("u", hypot(*parts), reported.u, "level")
+        share = shares.derive(when(u > 0, sumproduct((column(parts) / u) ** 4 * inverse_dofs), 0))
+        dof = line.checked("ν", from_share(share), reported.dof)
+        coverage = line.checked("k", student_t(dof) if draft.budget.k == "t" else k, reported.k)
+        expanded = line.checked("U", coverage * u, reported.U, "level")
+        if reported.level:
+            line.checked("U/y", expanded / abs(level), reported.U_relative, "fraction")

@@ -1,0 +1,49 @@
+"""The formulas of each kind of study. A kind that is not here gives labelled values."""
+
+from collections.abc import Callable
+
+from labuncert.exchange.workbook.kinds import (
+    line,
+    model,
+    precision,
+    quality,
+    recovery,
+    ruggedness,
+    stated,
+    variation,
+    weighted,
+)
+from labuncert.exchange.workbook.measurements import Figures, StudyPage
+
+# These take the basis, since a study that draws on one chooses its own.
+PRECISION_WRITERS: dict[str, Callable[[StudyPage, str], Figures]] = {
+    "precision-pooled": precision.pooled,
+    "precision-duplicates": precision.duplicates,
+    "precision-anova": precision.batches,
+    "precision-combined": precision.combined,
+    "precision-stated": stated.precision,
+    "recovery-crm": precision.of_one_material,
+    "recovery-spike": precision.of_one_material,
+    "recovery-weighted": weighted.precision,
+}
+WRITERS: dict[str, Callable[[StudyPage], Figures]] = {
+    "recovery-crm": recovery.crm,
+    "recovery-spike": recovery.spike,
+    "recovery-portions": recovery.portions,
+    "recovery-standard-method": recovery.standard_method,
+    "recovery-worst-case": recovery.worst_case,
+    "recovery-reextraction": recovery.reextraction,
+    "recovery-weighted": weighted.recovery,
+    "recovery-stated": stated.recovery,
+    "recovery-spread": variation.spread,
+    "spike-representativeness": variation.representativeness,
+    "spread-judgement": stated.judgement,
+    "representativeness-judgement": stated.judgement,
+    "ruggedness": ruggedness.ruggedness,
+    "other-source": stated.documented,
+    "calibration-line": line.calibration,
+    "pooled-calibration": line.pooled,
+    "model": model.model,
+    "control-samples": quality.control_samples,
+    "nordtest": quality.nordtest,
+}

@@ -1,0 +1,77 @@
+"""Calibration lines: a single one (Eurachem/CITAC QUAM, A5), and many pooled (Andersen)."""
+
+import statistics
+from collections.abc import Sequence
+
+from labuncert.exchange.workbook import live
+from labuncert.exchange.workbook.freedom import Estimate
+from labuncert.exchange.workbook.live import Live, column, lift, sqrt, sumproduct, when
+from labuncert.exchange.workbook.measurements import Figures, StudyPage
+from labuncert.exchange.workbook.page import Page
+from labuncert.studies.kinds.common import grouped
+
+
+def slope_of(x: Sequence[Live], y: Sequence[Live]) -> Live:
+    return live.call(
+        "SLOPE",
+        lambda ys, xs: statistics.linear_regression(xs.tolist(), ys.tolist()).slope,
+        column(y),
+        column(x),
+    )
+
+
+def _fit(page: Page, x: Sequence[Live], y: Sequence[Live]) -> tuple[Live, Live, Live, Live]:
+    """n, the slope, the intercept and the residual SD."""
+    page.heading("The line")
+    n, slope = page.derive("Standards n", live.count(x)), page.derive("Slope", slope_of(x, y))
+    intercept = page.derive("Intercept", live.mean(y) - slope * live.mean(x))
+    squares = sumproduct((column(y) - intercept - slope * column(x)) ** 2)
+    return n, slope, intercept, page.derive("Residual SD s", sqrt(squares / (n - 2)))
+
+
+def calibration(study: StudyPage) -> Figures:
+    page, readings = study.page, study.column(study.rows("reading"))
+    x, y = study.column(study.rows(), "setting"), study.column(study.rows())
+    n, slope, intercept, s = _fit(page, x, y)
+    p = page.derive("Readings of the sample p", live.count(readings))
+    value = page.derive("Concentration x₀", (live.mean(readings) - intercept) / slope, "level")
+    u = s / abs(slope) * sqrt(1 / p + 1 / n + (value - live.mean(x)) ** 2 / live.devsq(x))
+    u = page.derive("u(x₀)", u, "level", "(s/|slope|) √(1/p + 1/n + (x₀ − x̄)²/Sxx)")
+    return Figures([Estimate(u, n - 2)])
+
+
+def pooled(study: StudyPage) -> Figures:
+    assert study.finding
+    page, top = study.page, study.finding.outcome.result.ula
+    page.heading("Standards in the linear range")
+    if study.options.ula:
+        page.note(f"The analyst set the range, which ends at {top:g} {page.unit}.")
+    else:  # it comes from a non-linear fit and a search
+        page.checked("Top of the linear range", None, top, "level")
+    rows = sorted(
+        (r for r in study.rows() if (r.setting or 0) <= top), key=lambda r: r.setting or 0
+    )
+    page.head("Series", "Concentration", "Response")
+    lines = [page.line(row.batch) for row in rows]
+    x = [line.derive(study.cell(r, "setting")) for line, r in zip(lines, rows, strict=True)]
+    y = [line.derive(study.cell(r)) for line, r in zip(lines, rows, strict=True)]
+    n, slope, _, s = _fit(page, x, y)
+    s_slope = page.derive("SD of the slope", s / sqrt(live.devsq(x)))
+    s_intercept = page.derive(
+        "SD of the intercept", live.hypot(s / sqrt(n), live.mean(x) * s_slope)
+    )
+    page.heading("Scatter of the responses, SD = a × concentration + b")
+    page.head("", "Concentration", "SD")
+    levels, sds = [], []
+    for same in grouped(rows, lambda row: row.setting):
+        if len(same) > 1:
+            first, line = rows.index(same[0]), page.line()
+            levels.append(line.derive(x[first]))
+            sds.append(line.derive(live.stdev(y[first : first + len(same)])))
+    a = page.derive("a", slope_of(levels, sds))
+    b = page.derive("b", live.mean(sds) - a * live.mean(levels))
+    dof = page.given("Number of series", len({row.batch for row in rows})) - 1
+    scale = page.derive("√2 × |slope|", sqrt(2) * abs(slope), note="Divides each term; Andersen 4")
+    scatter = Estimate(abs(b) / scale, dof, when(lift(0) > b, -1, 1) * a / scale)
+    terms = [scatter, Estimate(s_intercept / scale, dof), Estimate(s_slope / scale, dof)]
+    return Figures(terms, lift(1))

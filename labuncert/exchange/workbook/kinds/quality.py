@@ -1,0 +1,100 @@
+"""Whole budgets from quality control: control samples (Georgian), and Nordtest TR 537."""
+
+from labuncert.calc.qc.bias import ROBUST_FACTOR
+from labuncert.calc.working import Scale
+from labuncert.exchange.workbook import live
+from labuncert.exchange.workbook.freedom import Estimate
+from labuncert.exchange.workbook.kinds.precision import from_pairs
+from labuncert.exchange.workbook.live import Live, lift, sqrt
+from labuncert.exchange.workbook.measurements import Figures, StudyPage
+
+
+def _chart(study: StudyPage) -> tuple[Live, Live, Live | None]:
+    """The mean, SD and n that the chart's limits were fixed with."""
+    page, chart = study.page, study.data.chart
+    assert chart
+    scale: Scale = "fraction" if chart.as_recovery else "level"
+    page.heading(f"Control chart: {chart.material}")
+    note = "As fixed with the chart's limits"
+    mean = page.given("Mean", chart.mean or 0, scale, note)
+    sd = page.given("Standard deviation", chart.sd or 0, scale, note)
+    return mean, sd, page.given("Number of results", chart.n) if chart.n else None
+
+
+def control_samples(study: StudyPage) -> Figures:
+    page, chart, correction = study.page, study.data.chart, study.options.correction
+    recovery, spread, n = _chart(study)
+    if chart and chart.reference and not chart.as_recovery:
+        reference = page.given("Reference value", chart.reference, "level")
+        recovery = page.derive("Mean recovery R̄", recovery / reference, "fraction")
+        spread = page.derive("SD of the recoveries", spread / reference, "fraction")
+    u, how = {
+        "none": (spread, "The SD of the recoveries; Georgian 12"),
+        "mean": (spread / recovery, "SD/R̄; Georgian 11A"),
+        "batch": (sqrt(2) * spread / recovery, "√2 SD/R̄; Georgian 11B, the control at its mean"),
+    }[correction]
+    u = page.derive("Relative uncertainty", u, "fraction", how)
+    estimate = Estimate(u, n - 1) if n else Estimate(u)
+    return Figures([estimate], lift(1) if correction == "none" else recovery)
+
+
+def _reproducibility(study: StudyPage) -> tuple[Estimate, Live | None]:
+    page, options = study.page, study.options
+    if options.rsd is None:
+        mean, sd, n = _chart(study)
+        rsd = page.derive("RSD of the control", sd / mean, "fraction")
+    else:
+        page.heading("Control sample")
+        rsd = page.given("RSD of the control", options.rsd, "fraction")
+        n = page.given("Number of results", options.n)
+    assert n
+    parts, boundary = [Estimate(rsd, n - 1)], options.boundary
+    low = [row for row in study.rows() if boundary and row.centre < boundary]
+    if high := [row for row in study.rows() if not boundary or row.centre >= boundary]:
+        page.heading("Routine duplicates")
+        parts.append(from_pairs(study, high, "relative", "range"))
+    rw = page.combine("Within-laboratory reproducibility u(Rw)", parts, "fraction")
+    floor = page.given("Boundary", boundary, "level") if boundary else None
+    if floor and low:
+        page.heading("Duplicates under the boundary")
+        s_low = from_pairs(study, low, "absolute", "range").u
+        floor = page.derive("U is constant up to", live.largest([floor, s_low / rw.u]), "level")
+    return rw, floor
+
+
+def _bias(study: StudyPage) -> Estimate:
+    page, options = study.page, study.options
+    rows = study.rows("crm") or study.rows("round") or study.rows("recovery")
+    page.heading("Bias")
+    page.head("", "Bias", *["u(Cref)"] * (rows[0].role != "recovery"))
+    biases, references = [], []
+    for row in rows:
+        line = page.line(str(row.sample or f"Row {row.row}"))
+        if row.role == "recovery":
+            biases.append(line.derive(study.cell(row) - 1, "fraction"))
+            continue
+        found = study.cell(row, "mean" if row.is_summary else "value")
+        assigned = study.cell(row, "added")
+        biases.append(line.derive((found - assigned) / assigned, "fraction"))
+        if row.role == "crm":
+            u = study.cell(row, "u_reference") / assigned
+        else:
+            u = study.cell(row, "sd") / sqrt(study.cell(row, "n"))
+            u = ROBUST_FACTOR * u if options.robust else u
+        references.append(line.derive(u, "fraction"))
+    if references:
+        reference = page.derive("Mean u(Cref)", live.mean(references), "fraction")
+    else:
+        reference = page.given("u of the amount spiked", options.u_spike, "fraction")
+    if len(rows) == 1 and rows[0].role == "crm":
+        mean, sd, n = (study.cell(rows[0], name) for name in ("mean", "sd", "n"))
+        u = live.hypot(biases[0], sd / mean / sqrt(n), reference)
+        return Estimate(page.derive("u(bias)", u, "fraction", "√(bias² + RSD²/n + u(Cref)²)"))
+    n = live.count(biases)
+    rms = page.derive("Root mean square bias", sqrt(live.sumsq(biases) / n), "fraction")
+    return page.combine("u(bias)", [Estimate(rms, n), Estimate(reference)], "fraction")
+
+
+def nordtest(study: StudyPage) -> Figures:
+    rw, floor = _reproducibility(study)
+    return Figures([rw, _bias(study)], lift(1), floor)

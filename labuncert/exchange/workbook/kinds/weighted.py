@@ -1,0 +1,56 @@
+"""The weighted mean recovery of several reference samples (Mateos 1, 2)."""
+
+from labuncert.exchange.workbook import live
+from labuncert.exchange.workbook.freedom import Estimate
+from labuncert.exchange.workbook.kinds import replicates
+from labuncert.exchange.workbook.kinds.precision import from_groups
+from labuncert.exchange.workbook.kinds.replicates import Summary
+from labuncert.exchange.workbook.live import Live, column, sqrt, sumproduct
+from labuncert.exchange.workbook.measurements import Figures, StudyPage
+from labuncert.studies.kinds.common import by_sample, sample_name
+from labuncert.studies.kinds.spread import by_level
+
+
+def _groups(study: StudyPage) -> list[tuple[str, Live, Summary]]:
+    page, groups = study.page, []
+    if not all(row.is_summary for row in study.rows()):
+        page.head("Result, scaled to its level's mean reference", page.titled("Scaled"))
+    for rows in (level for sample in by_sample(study.rows()) for level in by_level(sample)):
+        name, reference = sample_name(rows[0]), live.mean(study.column(rows, "added"))
+        if rows[0].is_summary:
+            groups.append((name, reference, replicates.summary(study, rows)))
+            continue
+        scaled = [
+            page.line(f"Row {row.row}: {name}").derive(
+                study.cell(row) * reference / study.cell(row, "added"), "level"
+            )
+            for row in rows
+        ]
+        groups.append((name, reference, replicates.summary_of(scaled)))
+    return groups
+
+
+def precision(study: StudyPage, basis: str) -> Figures:
+    return from_groups(study.page, [(name, found) for name, _, found in _groups(study)], basis)
+
+
+def recovery(study: StudyPage) -> Figures:
+    page = study.page
+    page.heading("Weighted recovery")
+    u_reference = page.given("Relative u of the references", study.options.u_reference, "fraction")
+    groups, table = _groups(study), []
+    titles = map(page.titled, ("Mean", "SD", "Reference"))
+    page.head("Sample", "n", *titles, "R̄ᵢ", "u(R̄ᵢ)", "νᵢ", "νᵢ/u(R̄ᵢ)²")
+    for name, reference, found in groups:
+        line = page.line(name)
+        n, mean, sd = replicates.tabulate(line, found)
+        ratio = line.derive(mean / line.derive(reference, "level"), "fraction")
+        u = line.derive(ratio * live.hypot(sd / sqrt(n) / mean, u_reference), "fraction")
+        dof = line.derive(n - 1)
+        table.append((ratio, u, dof, line.derive(dof / u**2)))
+    ratios, us, dofs, weights = zip(*table, strict=True)
+    mean = sumproduct(column(ratios) * column(weights)) / live.total(weights)
+    mean = page.derive("Weighted mean recovery", mean, "fraction", "Mateos 1")
+    dof = page.derive("Degrees of freedom Σνᵢ", live.total(dofs))
+    u = sqrt(sumproduct(column(dofs) * column(us) ** 2) / dof)
+    return Figures([Estimate(page.derive("Its uncertainty", u, "fraction", "Mateos 2"), dof)], mean)

@@ -1,0 +1,104 @@
+"""A study's page, which begins with its raw measurements."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from labuncert.calc.inputs import parse
+from labuncert.calc.working import Scale
+from labuncert.core.validation import fold
+from labuncert.exchange.workbook.freedom import Estimate
+from labuncert.exchange.workbook.live import Live
+from labuncert.exchange.workbook.page import Page
+from labuncert.studies.kinds.base import Cell, Finding, Sheet, StudyData
+from labuncert.studies.kinds.common import grouped
+from labuncert.studies.models import Measurement
+
+
+class Figures(NamedTuple):
+    """What a study gives a budget: its terms, or else the u of its recovery."""
+
+    estimates: Sequence[Estimate]
+    recovery: Live | None = None
+    floor: Live | None = None
+    within_batch: Estimate | None = None  # of an ANOVA, on the same basis
+
+
+@dataclass
+class StudyPage:
+    page: Page
+    data: StudyData
+    k: Live  # the budget's, for the equations that divide by it
+    precision_of: Callable[[StudyData, str], Figures]  # a study that this one draws on
+    finding: Finding | None = None  # the product's, for what a sheet cannot derive
+    cells: dict[tuple[int, str], Live] = field(default_factory=dict)
+
+    @property
+    def options(self) -> Any:
+        return parse(self.data.kind.options, self.data.options)
+
+    def rows(self, role: str = "result") -> list[Measurement]:
+        return [row for row in self.data.rows(role) if _counts(row)]
+
+    def cell(self, row: Measurement, name: str = "value") -> Live:
+        return self.cells[id(row), name]
+
+    def column(self, rows: Sequence[Measurement], name: str = "value") -> list[Live]:
+        """In the page's order, so that neighbours make one range."""
+        return sorted((self.cell(row, name) for row in rows), key=lambda cell: cell.place or ())
+
+    def list_measurements(self) -> None:
+        for sheet in self.data.kind.sheets:
+            rows = [row for row in self.data.measurements if sheet.holds(row)]
+            if used := [row for row in rows if _counts(row)]:
+                self._table(sheet, sheet.title, _together(used))
+            if unused := [row for row in rows if not _counts(row)]:
+                self._table(sheet, f"Not used in any formula. {sheet.title}", unused)
+
+    def _table(self, sheet: Sheet, title: str, rows: list[Measurement]) -> None:
+        page = self.page
+        labels = [name for name in ("batch", "factor") if any(getattr(r, name) for r in rows)]
+        setting = [Cell("setting", sheet.setting, in_unit=False)] * ("setting" in sheet.labels)
+        cells = [
+            cell
+            for cell in (*setting, *sheet.cells)
+            if any(row.cell(cell.name) is not None for row in rows)
+        ]
+        page.heading(title)
+        page.head(
+            "Sample" if any(row.sample for row in rows) else "",
+            "Run" if sheet.runs else "Row",
+            *(name.capitalize() for name in labels),
+            *(page.titled(cell.label or "Result", _scale(cell)) for cell in cells),
+        )
+        for row in rows:
+            line = page.line(str(row.sample or ""))
+            line.given(row.row)
+            for name in labels:
+                line.text(getattr(row, name))
+            for cell in cells:
+                if (value := row.cell(cell.name)) is None:
+                    line.text("")
+                else:
+                    self.cells[id(row), cell.name] = line.given(value, _scale(cell))
+            if not _counts(row):
+                why = f"Excluded: {row.excluded}" if row.excluded else "A limit, not a number"
+                line.text(why, "aside")
+
+
+def _counts(row: Measurement) -> bool:
+    return not (row.excluded or row.qualified)
+
+
+def _scale(cell: Cell) -> Scale:
+    return "fraction" if cell.percent else "level" if cell.has_unit else "number"
+
+
+def _together(rows: list[Measurement]) -> list[Measurement]:
+    """Each sample's rows, and within it each batch's or factor's, next to each other."""
+    return [
+        row
+        for sample in grouped(rows, lambda row: str(row.sample))
+        for batch in grouped(sample, lambda row: (fold(row.batch), fold(row.factor)))
+        for row in batch
+    ]
