@@ -18,7 +18,7 @@ from labuncert.ui.figures import span
 
 _KEY = (
     "Blue figures were entered, and black ones are formulas. Change a blue figure and U follows. "
-    "The levels, the grouping of results, exclusions and the analyst's choices stay as exported."
+    "The grouping of results, exclusions and the analyst's choices stay as exported."
 )
 
 
@@ -93,16 +93,20 @@ def _work_out(page: Page, draft: Draft, results: list[Line]) -> list[Page]:
         factor, floor = by_family[Family.WHOLE].recovery, by_family[Family.WHOLE].floor
     elif Family.RECOVERY in by_family:
         recovery, factor = trueness.recovery_term(page, draft, by_family, k)
+        floor = by_family[Family.RECOVERY].floor
     factor = page.checked("Results are divided by R", factor, draft.factor, "fraction")
-    if draft.floor:
-        label = "Relative components are constant below"
-        floor = (
-            page.derive(label, floor, "level")
-            if floor
-            else page.given(label, draft.floor, "level", "The boundary, or the lowest spike")
-        )
+    floor = _floor(page, draft, floor)
     # The recovery is the one term that no single study gives.
     terms = [found for term in draft.terms if (found := estimates.get(id(term), recovery))]
     sources = combination.list_components(page, draft, terms, factor)
     combination.expand(page, draft, results, sources, k, floor)
     return studies.pages
+
+
+def _floor(page: Page, draft: Draft, from_study: Live | None) -> Live | None:
+    label = "Relative components are constant below"
+    if not draft.floor:
+        return None
+    if draft.budget.boundary and not draft.whole:
+        return page.given(label, draft.floor, "level", "The budget's boundary")
+    return page.checked(label, from_study, draft.floor, "level")

@@ -30,7 +30,7 @@ def list_components(
     page.heading("Components")
     if draft.factor != 1:
         page.note("Studies hold uncorrected results, so each absolute u is divided by R.")
-    page.head("Source", "Standard uncertainty", "Unit", "ν", "1/ν")
+    page.head("Source", "Standard uncertainty", "Unit", "ν", "1/ν", "Basis, at export")
     sources = []
     for component, term, found in zip(draft.rule.components, draft.terms, estimates, strict=True):
         name, relative = component.name, component.basis == "relative"

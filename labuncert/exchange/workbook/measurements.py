@@ -20,7 +20,7 @@ class Figures(NamedTuple):
 
     estimates: Sequence[Estimate]
     recovery: Live | None = None
-    floor: Live | None = None
+    floor: Live | None = None  # the level under which a budget built on it is constant
     within_batch: Estimate | None = None  # of an ANOVA, on the same basis
 
 
@@ -73,7 +73,7 @@ class StudyPage:
         )
         for row in rows:
             line = page.line(str(row.sample or ""))
-            line.given(row.row)
+            line.text(str(row.row))
             for name in labels:
                 line.text(getattr(row, name))
             for cell in cells:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from labuncert.budgets.draft.state import Use
-from labuncert.budgets.draft.vam import TRUENESS
 from labuncert.calc.inputs import parse
 from labuncert.calc.stated import OtherSource
 from labuncert.calc.working import scale_of
@@ -16,6 +15,8 @@ from labuncert.exchange.workbook.measurements import Figures, StudyPage
 from labuncert.exchange.workbook.page import Page, sheet_name
 from labuncert.studies.kinds.base import Family, Finding, StudyData, Term
 from labuncert.studies.kinds.exclusions import estimate_from
+
+_SYMBOLS = {Family.RECOVERY: "R̄m", Family.SPREAD: "Rs", Family.REPRESENTATIVE: "Rrep"}
 
 
 @dataclass
@@ -39,8 +40,8 @@ class Studies:
         study, writer = self._study(use.data), WRITERS.get(use.data.kind.name)
         study.finding = use.finding
         terms, result = use.finding.terms, use.finding.outcome.result
-        if use.family in TRUENESS:
-            terms = [Term("Recovery", result.u, "relative", result.dof, "")]
+        if use.family in _SYMBOLS:
+            terms = [Term(_SYMBOLS[use.family], result.u, "relative", result.dof, "")]
         recovery = result.recovery if use.family == Family.RECOVERY else None
         return _hand_over(
             study.page, partial(writer, study) if writer else None, use.finding, terms, recovery
@@ -95,7 +96,7 @@ def _hand_over(
 ) -> Figures:
     found, whole = _derive(page, write), finding.whole
     page.heading("Carried forward")
-    mean = floor = None
+    mean, floor = None, found.floor
     if recovery := whole.factor if whole else recovery:
         label = "Recovery applied" if whole else "Mean recovery"
         mean = page.checked(label, found.recovery, recovery, "fraction")

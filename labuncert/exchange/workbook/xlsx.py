@@ -10,7 +10,7 @@ import xlsxwriter
 
 from labuncert.exchange.workbook.page import Entry, Page
 
-LABEL_WIDTH, WIDTH, NOTE_COLUMNS, LINE_HEIGHT = 50, 14, 7, 15
+LABEL_WIDTH, WIDTH, NOTE_COLUMNS, LINE_HEIGHT = 50, 15, 7, 15
 _FIGURE = {"align": "right"}
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14},
@@ -18,7 +18,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "head": {"bold": True, "bottom": 1, "bg_color": "#E7ECF4", "text_wrap": True},
     "note": {"text_wrap": True},
     "text": {"text_wrap": True},
-    "aside": {"font_color": "#555555", "indent": 1},
+    "aside": {"font_color": "#555555", "align": "left", "indent": 1},
     "given": {**_FIGURE, "font_color": "#0000FF"},
     "formula": _FIGURE,
     "value": {**_FIGURE, "bg_color": "#FFD9A0", "italic": True},
@@ -59,7 +59,7 @@ def render(pages: Sequence[Page], paper: str) -> bytes:
         # The prefix keeps text as text even when someone edits its cell.
         more = {"num_format": number_format, "quote_prefix": is_text, "valign": "top"}
         if not is_label and style in ("head", "text"):
-            more["align"] = "center" if style == "text" else "right"
+            more["align"] = "right"
         return book.add_format(_STYLES[style] | more)
 
     for page in pages:

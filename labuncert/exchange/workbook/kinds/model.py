@@ -55,7 +55,8 @@ def _independent(
 
 def model(study: StudyPage) -> Figures:
     page, options = study.page, study.options
-    equation, inputs = read_equation(options.equation), {}
+    equation = read_equation(options.equation)
+    inputs: dict[str, Quantity] = {}
     evidence = {name: options.inputs[name].evidence for name in equation.inputs}
     if values := {n: given for n, given in evidence.items() if not isinstance(given, Replicates)}:
         page.heading("Stated inputs")

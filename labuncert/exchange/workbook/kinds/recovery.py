@@ -28,7 +28,7 @@ def _ratio(
     if native:
         parts["the unspiked results"] = Estimate(native.u / reference.value, native.dof)
     parts["the reference value"] = Estimate(recovery * reference.u / reference.value, reference.dof)
-    return Figures([conclude(page, "u(R̄m)", parts, equations)], recovery)
+    return Figures([conclude(page, "u(R̄m)", parts, equations)], recovery, reference.value)
 
 
 def crm(study: StudyPage) -> Figures:
@@ -82,7 +82,7 @@ def portions(study: StudyPage) -> Figures:
         parts["the unspiked results"] = Estimate(u_native, native.dof)
     parts["the additions"] = Estimate(u_added * (live.hypot(*each) / n if native else recovery))
     parts["the shared spike"] = Estimate(recovery * shared)
-    return Figures([conclude(page, "u(R̄m)", parts, equations)], recovery)
+    return Figures([conclude(page, "u(R̄m)", parts, equations)], recovery, live.mean(added))
 
 
 def _assumed(page: Page, u: Live, how: str) -> Figures:

@@ -111,7 +111,8 @@ def recovery(study: StudyPage) -> Figures:
     page.note(f"Taken from: {given.reference}")
     mean = page.given("Mean recovery", given.recovery, "fraction")
     u = page.given("Its standard uncertainty", given.u, "fraction")
-    return Figures([Estimate(u, page.given("Degrees of freedom ν", given.dof))], mean)
+    dof = page.given("Degrees of freedom ν", given.dof)
+    return Figures([Estimate(u, dof)], mean, page.given("At the level", given.level, "level"))
 
 
 def judgement(study: StudyPage) -> Figures:
