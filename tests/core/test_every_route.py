@@ -131,6 +131,7 @@ TABLE = {
     "/api/v1/budgets/submit/": "POST analyst",
     "/api/v1/budgets/{budget}/submit/": "POST analyst",
     "/api/v1/budgets/{budget}/ranges/": "GET viewer",
+    "/api/v1/budgets/{budget}/workbook.xlsx": "GET viewer",
     "/api/v1/revisions/": "GET viewer",
     "/api/v1/revisions/approve/": "POST approver",
     "/api/v1/revisions/return/": "POST approver",

@@ -1,0 +1,207 @@
+"""Budgets that between them take every kind of study and every branch of its formulas.
+
+A case is its studies and the budget's choices. "CRM", "SPIKE" and "DESIGN" stand for records,
+and `draws_on` counts the case's own studies.
+"""
+
+
+def rows(*values, **labels):
+    return [{"analyte": "lead", "role": "result", "value": value, **labels} for value in values]
+
+
+def pairs(*values):
+    return [{"analyte": "lead", "role": "result", "value": a, "second": b} for a, b in values]
+
+
+def summary(mean, sd, n, **labels):
+    return [{"analyte": "lead", "role": "result", "mean": mean, "sd": sd, "n": n, **labels}]
+
+
+def study(kind, measurements=(), links=None, **options):
+    return {"kind": kind, "measurements": list(measurements), "options": options, **(links or {})}
+
+
+def case(*studies, **choices):
+    return studies, choices
+
+
+CRM, SPIKE = {"reference_material": "CRM"}, {"spike_preparation": "SPIKE"}
+REPORT = {"dof": 9, "level": 10, "reference": "Report 7"}
+BATCHES = rows(9.11, 9.23, batch="a") + rows(9.72, 9.85, 9.64, batch="b") + rows(9.31, batch="a")
+LEVEL_BATCHES = rows(9.12, 9.83, batch="a") + rows(9.21, 9.78, batch="b")
+PAIRS = pairs((2.11, 2.24), (5.42, 5.17), (9.03, 9.36), (14.2, 13.6))
+NATIVE = rows(2.13, 2.31, 2.04, role="native")
+PORTIONS = rows(11.4, added=9.9) + rows(12.3, added=10.2) + rows(11.6, added=10.1)
+RUNS = rows(10.13, 10.31, 10.02, 10.26, 9.14, 9.33, 9.07, 9.29)
+FOLLOW_UP = [
+    rows(value, role="follow_up", factor="Time", setting=setting)[0]
+    for setting, value in ((10, 9.51), (20, 9.77), (30, 10.19))
+]
+SAMPLES = (
+    rows(4.11, sample="A")
+    + rows(15.2, 14.1, 16.3, sample="B")
+    + rows(4.32, 4.05, sample="A")
+    + rows(7.77, sample="A", excluded="Spilt")
+    + rows("<0.5", sample="B")
+    + summary(8.4, 0.31, 6, sample="C")
+)
+REFERENCES = (
+    rows(4.12, 4.31, sample="A", added=5)
+    + rows(8.61, 8.13, 8.42, sample="A", added=10)
+    + rows(4.45, sample="A", added=5.2)
+    + summary(6.9, 0.21, 5, sample="B", added=8)
+)
+SPREAD = (
+    rows(0.93, role="recovery", sample="A", added=5, n=3)
+    + rows(0.97, role="recovery", sample="A", added=5)
+    + rows(1.04, role="recovery")
+    + rows(6.71, 6.93, sample="B", added=5)
+    + rows(17.4, sample="B", added=15)
+    + rows(2.13, 2.31, role="native", sample="B")
+    + rows(4.57, sample="C", added=5)
+)
+STANDARDS = [
+    rows(value, setting=setting)[0]
+    for setting, value in ((1, 0.104), (5, 0.493), (10, 1.021), (15, 1.478), (20, 2.013))
+]
+ROUNDS = [
+    rows(found, role="round", added=assigned, sd=rsd, n=labs)[0]
+    for found, assigned, rsd, labs in (
+        (8.3, 8.1, 0.1, 31),
+        (7.5, 7.3, 0.07, 36),
+        (26, 27, 0.08, 32),
+    )
+]
+BIAS_CRM = summary(11.9, 0.26, 12, role="crm", added=11.5, u_reference=0.27)
+OTHER_CRM = summary(5.2, 0.14, 7, role="crm", added=5.3, u_reference=0.11)
+SERIES = [
+    rows(round(0.1 * x * (1 + 0.01 * ((3 * s + 7 * x) % 5 - 2)) + 0.002 * ((s * x) % 3 - 1), 5),
+         batch=f"S{s}", setting=x)[0]
+    for s in range(1, 9)
+    for x in (1, 2, 4, 7, 11, 15, 20, 28)
+]  # fmt: skip
+
+PRECISION = study("precision-stated", u=0.03, **REPORT)
+FULL = study("recovery-stated", recovery=0.98, u=0.02, **REPORT)
+LOW = study("recovery-crm", BATCHES, CRM)
+BIASED = study("recovery-crm", rows(8.11, 8.32, 7.94), CRM)
+WEIGHTED = study("recovery-weighted", REFERENCES, u_reference=0.01)
+MATEOS = {"approach": "mateos", "levels": [1, 10]}
+NORDTEST = {"approach": "nordtest"}
+POOLED = {"approach": "pooled-calibration", "range_low": 5, "levels": [5, 20]}
+MODEL = {
+    "equation": "V = a + b - c\ny = -V^2 * sqrt(a) / exp(d) + ln(b) * log10(a) + abs(d - a)^d"
+    " + sin(d) * cos(c) + tan(d) + asin(d) * acos(d) + atan(V) + (-c)^n",
+    "inputs": {
+        "a": {"value": 5, "uncertainty": 0.1, "dof": 7},
+        "b": {"values": [2.1, 2.3, 2.0]},
+        "c": {"mean": 1.2, "sd": 0.1, "n": 6},
+        "d": {"value": 0.4, "uncertainty": 0.02, "form": "rectangular"},
+        "n": {"value": 3, "uncertainty": 0},
+    },
+    "correlations": [["a", "c", 0.4], ["c", "d", -0.3]],
+}
+
+LIVE = {
+    "pooled RSD": case(study("precision-pooled", SAMPLES), LOW),
+    "worst SD": case(
+        study("precision-pooled", SAMPLES, basis="absolute", combine="worst-case"),
+        BIASED,
+        corrected=True,
+    ),
+    "differences": case(study("precision-duplicates", PAIRS), BIASED, k=3),
+    "rms": case(study("precision-duplicates", PAIRS, estimator="rms", basis="absolute"), FULL),
+    "range": case(study("precision-duplicates", PAIRS, estimator="range"), FULL, recovery_dof=7.5),
+    "ANOVA": case(study("precision-anova", BATCHES), BIASED, recovery_dof=5),
+    "no batch effect": case(
+        study("precision-anova", LEVEL_BATCHES, basis="absolute"),
+        BIASED,
+        corrected=True,
+        widen_corrected=True,
+        recovery_dof=4,
+    ),
+    "across studies": case(
+        study("precision-stated", u=0.4, basis="absolute", **REPORT),
+        BIASED,
+        study("precision-combined", links={"draws_on": [0, 1]}),
+    ),
+    "summary on a CRM": case(
+        PRECISION, study("recovery-crm", summary(9.41, 0.3, 12, sd_of_mean=0.15, batches=4), CRM)
+    ),
+    "bulk spike": case(PRECISION, study("recovery-spike", LEVEL_BATCHES, SPIKE)),
+    "over native": case(PRECISION, study("recovery-spike", rows(11.4, 11.9) + NATIVE, SPIKE)),
+    **{
+        f"portions, {bool(native)}, {options}": case(
+            PRECISION, study("recovery-portions", PORTIONS + native, SPIKE, u_added=0.01, **options)
+        )
+        for native in ([], NATIVE)
+        for options in ({}, {"rsd": 0.02})
+    },
+    "standard method": case(
+        PRECISION,
+        study("recovery-standard-method", BATCHES + rows(9.9, 10.2, role="standard"),
+              u_standard=0.02),
+    ),
+    "worst-case CRM": case(PRECISION, study("recovery-worst-case", rows(8.11, 8.32), CRM)),
+    "re-extraction": case(
+        PRECISION, study("recovery-reextraction", pairs((8.8, 1.2), (9.1, 0.7)), vigorous=True), k=3
+    ),
+    "spread": case(
+        PRECISION,
+        FULL,
+        study("recovery-spread", SPREAD),
+        study("representativeness-judgement", reasoning="Digested", limit=0.02),
+    ),
+    "spiked CRM": case(
+        PRECISION,
+        FULL,
+        study("spread-judgement", reasoning="Alike"),
+        study("spike-representativeness", rows(18.2, 18.9) + rows(9.1, 9.4, role="native"),
+              CRM | SPIKE),
+    ),
+    "spiked portions of a CRM": case(
+        PRECISION,
+        FULL,
+        study("spike-representativeness",
+              rows(18.2, added=9.9) + rows(18.9, added=10.3) + rows(9.1, 9.4, role="native"),
+              CRM, u_added=0.01, rsd=0.02),
+        k=3,
+    ),
+    "ruggedness": case(
+        study("precision-anova", BATCHES),
+        FULL,
+        study("ruggedness", RUNS + FOLLOW_UP, {"design": "DESIGN", "draws_on": [0]}),
+        study("ruggedness", rows(9.01, 9.02, 8.53, 8.55, 9.04, 9.06, 8.51, 8.58),
+              {"design": "DESIGN"}, sd=0.1, dof=9, basis="absolute"),
+    ),
+    "two intervals": case(WEIGHTED, corrected=True, **MATEOS),
+    "two intervals, biased": case(WEIGHTED, boundary=4, **MATEOS),
+    "two intervals, unbiased": case(PRECISION, FULL, **MATEOS),
+    **{
+        f"QC, {how}": case(study("control-samples", correction=how), approach="control-samples")
+        for how in ("none", "mean", "batch")
+    },
+    "rounds": case(
+        study("nordtest", ROUNDS + PAIRS + pairs((1.21, 1.83)), boundary=3, robust=True),
+        levels=[1, 20],
+        **NORDTEST,
+    ),
+    "one CRM": case(study("nordtest", BIAS_CRM, rsd=0.026, n=40), **NORDTEST),
+    "two CRMs": case(study("nordtest", BIAS_CRM + OTHER_CRM, boundary=3), **NORDTEST),
+    "spikes": case(study("nordtest", rows(0.95, 0.98, role="recovery"), u_spike=0.01), **NORDTEST),
+    "bottom-up": case(
+        study("calibration-line", STANDARDS + rows(0.712, 0.716, role="reading")),
+        study("other-source", value=25, uncertainty=0.04, form="triangular", sensitivity=-2),
+        study("other-source", value=20, uncertainty=0.05, form="confidence", level=0.99, dof=4.5,
+              relative=True, basis="absolute", sensitivity=0.1),
+        approach="bottom-up",
+    ),
+    "model": case(study("model", **MODEL), approach="bottom-up"),
+    "range set": case(study("pooled-calibration", SERIES, ula=21), **POOLED),
+}  # fmt: skip
+
+PROFILE = [rows(c, setting=t)[0] for t, c in ((4, 60.1), (5, 80.2), (6, 90.3))]
+VALUES = {
+    "profile": case(PRECISION, study("extraction-profile", PROFILE, rsd=0.01), corrected=True),
+    "range searched for": case(study("pooled-calibration", SERIES), **POOLED),
+}
