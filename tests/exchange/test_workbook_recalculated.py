@@ -1,5 +1,6 @@
 """LibreOffice, given the formulas and no cached values, must reach the product's figures."""
 
+from labuncert.exchange.examples import EXAMPLES
 import pytest
 from django.db import transaction
 from scipy import stats
@@ -57,8 +58,9 @@ def assert_all_agree(exported, edited, folder):
 
 def test_the_examples_are_live_throughout(examples, tmp_path):
     drafts = [found for b in Budget.objects.all() if (found := draft(b.pk)).outcome]
-    assert len({found.analyte.method_id for found in drafts}) == 5
-    assert [value for found in drafts for value in labelled(found)] == []
+    assert len({found.analyte.method_id for found in drafts}) == len(EXAMPLES)
+    # Only a searched linear range is beyond a sheet.
+    assert {found.analyte.method.ref for found in drafts if labelled(found)} == {"CAL-SIMULATED"}
     exported = [(str(found.budget), workbook(found), found) for found in drafts]
     edited = [
         (name, *change)
