@@ -16,6 +16,7 @@ _UNIT = re.compile(
     rf"|{_AMOUNT}[ ·.*]{_AMOUNT}(?:\^?[-−][123]|⁻[¹²³]|\*?s)?)"
 )
 _IN_NAME = re.compile(r"[(\[]([^(\[]+)[)\]]$|(?:, | / | in | )(\S*[/%]\S*|pp[mbt])$|(%)$")
+_UNDERSCORED = re.compile(r"_([mµμunp]?(?:g|mol))_(k?g|[md]?[lL])$")  # conc_mg_L
 UNIT_LABEL = re.compile(r"(units?|einheit(en)?|unités?|unità|unidad(es)?|eenheid):?", re.I)
 MEAN = re.compile(
     r"(grand |overall )?(mean|average)( value)?|avg|mittel(wert)?|moyenne|gemiddelde|promedio"
@@ -59,6 +60,8 @@ def as_unit(text: str) -> str:
 
 
 def unit_in(name: str) -> str:
+    if match := _UNDERSCORED.search(name[-LONGEST:]):
+        return f"{match[1]}/{match[2]}"
     match = _IN_NAME.search(name[-LONGEST:].replace("（", "(").replace("）", ")"))
     return as_unit((match[1] or match[2] or match[3]).strip()) if match else ""
 
