@@ -32,7 +32,10 @@ class Added:
 
 
 def build_results(chart: ControlChart, rows: Sequence[Values]) -> list[ControlResult]:
-    """Rows have `value`, and at least one of `id`, `measured_at` and `batch` to know them by."""
+    """Rows have `value`, and at least one of `id`, `measured_at` and `batch` to know them by.
+
+    One with no date gets that of the moment at which it is stored.
+    """
     if len(rows) > MOST_VALUES:
         raise Invalid("results", f"Send at most {MOST_VALUES:,} results at a time.")
     zone, now = Laboratory.current().zone, timezone.now()
@@ -86,7 +89,7 @@ def _result(
         if len(text) > most:
             raise Invalid(name, f"Use at most {most} characters.")
     # In the order of the model's columns, which is far quicker than by name.
-    fields = (None, chart.pk, key, moment or now, batch, None if qualified else value, qualified)
+    fields = (None, chart.pk, key, moment or None, batch, None if qualified else value, qualified)
     return ControlResult(*fields, excluded)  # type: ignore[misc]
 
 
@@ -117,23 +120,21 @@ def store_results(*, actor: Actor, chart: ControlChart, results: Sequence[Contro
             raise Conflict(f"The chart of {chart} is archived.")
         stored = chart.results.order_by()
         stored = stored.filter(key__in=[r.key for r in results]) if len(results) < 900 else stored
-        known = {
-            key: qualified or value
-            for key, value, qualified in stored.values_list("key", "value", "qualified")
-        }
-        new, clashes = [], []
+        columns = stored.values_list("key", "value", "qualified", "measured_at")
+        known = {key: (qualified or value, moment) for key, value, qualified, moment in columns}
+        new, clashes, now = [], [], timezone.now()
         for index, result in enumerate(results):
             value = result.qualified or result.value
             if result.key not in known:
-                known[result.key] = value
+                result.measured_at = result.measured_at or now
+                known[result.key] = value, result.measured_at
                 new.append(result)
-            elif known[result.key] != value:
-                clashes.append(
-                    Problem(
-                        f"results.{index}.id",
-                        f"This id already has the result {known[result.key]}.",
-                    )
-                )
+                continue
+            had, moment = known[result.key]
+            # An id that is used again on another day is no repeat, although the values be equal.
+            if had != value or result.measured_at not in (None, moment):
+                words = f"This id already has the result {had}, of {moment:%Y-%m-%d %H:%M} UTC."
+                clashes.append(Problem(f"results.{index}.id", words))
         if clashes:
             raise Invalid.of(clashes)
         if new:
