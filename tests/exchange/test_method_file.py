@@ -80,3 +80,15 @@ def test_the_page_takes_a_method_file(api, lead, analyst):
     assert "New reference" in errors_on(sent(content))
     assert sent(content, ref="PB-2").status_code == 302
     assert figures(api, "PB-2")[0][2]["levels"][0]["U"] == pytest.approx(1.25)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (b'{"format": "labuncert-method",\n}', "line 2"),
+        (b'{"format": "labuncert-method", "version": 1, "remarks": ""}', "remarks: Unknown"),
+    ],
+)
+def test_the_page_says_where_a_file_is_at_fault(analyst, text, words):
+    page = analyst.post("/methods/import/", {"file": SimpleUploadedFile("m.json", text)})
+    assert words in page.text

@@ -16,6 +16,8 @@ from labuncert.exchange.method_file.loading import load_method
 from labuncert.ui.forms import PlainForm
 from labuncert.ui.views import Page, attempt
 
+_WHOLE = ("", "file", "format", "version")  # faults of the file itself, which need no place
+
 
 class MethodFileForm(PlainForm):
     file = forms.FileField(help_text="As exported from a method's page.")
@@ -27,7 +29,7 @@ class MethodFileForm(PlainForm):
         if path == "method.ref":
             self.add_error("ref", message)
         else:
-            self.add_error("file", f"{path}: {message}" if "." in path else message)
+            self.add_error("file", message if path in _WHOLE else f"{path}: {message}")
 
 
 class LoadMethod(Page):
@@ -42,8 +44,9 @@ class LoadMethod(Page):
         def load() -> Method:
             try:
                 content = BoundedJSONParser().parse(io.BytesIO(content_of(form.values()["file"])))
-            except ParseError:
-                raise Invalid("file", "This is not a labuncert method file.") from None
+            except ParseError as error:
+                cause = str(error).replace("The body", "It")
+                raise Invalid("file", f"This is not a labuncert method file. {cause}") from None
             return load_method(actor_of(request), content, form.cleaned_data["ref"])
 
         if method := attempt(form, load):
