@@ -1,13 +1,14 @@
 """The product's tables as pages of a spreadsheet. Those of data import again as they are."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from django.utils import timezone
 
 from labuncert.budgets.draft.build import drafts
 from labuncert.budgets.models import Budget
 from labuncert.catalog.models import Analyte, Method, ReferenceMaterial
-from labuncert.exchange.imports.cells import scaled
+from labuncert.exchange.imports.cells import NOTHING, scaled
 from labuncert.exchange.imports.targets.study import slots_of
 from labuncert.qc.models import ControlChart
 from labuncert.studies.kinds import STUDY_KINDS
@@ -33,14 +34,16 @@ def template(kind: StudyKind, analytes: Sequence[Analyte]) -> list[Page]:
     return pages
 
 
-def _measured(sheet: Sheet, row: Measurement) -> list[object]:
+def _measured(sheet: Sheet, row: Measurement, above: Measurement) -> list[object]:
     cells = {
         cell.name: scaled(value, 100) if cell.percent and isinstance(value, float) else value
         for cell in sheet.cells
         for value in [row.cell(cell.name)]
     }
     has_unit = sheet.setting_has_unit or any(cell.has_unit for cell in sheet.cells)
-    cells["sample"] = row.sample.name if row.sample else ""
+    # An empty label would be read back as a repeat of the one above.
+    cells["sample"] = row.sample.name if row.sample else NOTHING if above.sample else ""
+    cells["batch"] = row.batch or (NOTHING if above.batch else "")
     cells["unit"] = row.analyte.unit if has_unit and not sheet.cells[0].percent else ""
     return [cells[s.name] if s.name in cells else getattr(row, s.name) for s in slots_of(sheet)]
 
@@ -51,9 +54,10 @@ def measurements(study: Study) -> list[Page]:
         Page(
             sheet.title,
             [slot.label for slot in slots_of(sheet)],
-            [_measured(sheet, row) for row in stored if sheet.holds(row)],
+            [_measured(sheet, row, above) for above, row in pairwise(rows[:1] + rows)],
         )
         for sheet in STUDY_KINDS[study.kind].sheets
+        for rows in [[row for row in stored if sheet.holds(row)]]
     ]
     return [page for page in pages if page.rows] or pages[:1]
 

@@ -1,5 +1,6 @@
 """Routes that take a file."""
 
+import io
 from dataclasses import asdict
 from pathlib import PurePath
 from typing import Any
@@ -9,6 +10,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
+from rest_framework.exceptions import ParseError
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -16,6 +18,7 @@ from rest_framework.response import Response
 from labuncert.calc.errors import Invalid
 from labuncert.catalog.models import ReferenceMaterial
 from labuncert.catalog.serializers import MethodField
+from labuncert.core.api.parsers import BoundedJSONParser
 from labuncert.core.api.serializers import IdField, Strict
 from labuncert.core.api.views import Route, download, validated
 from labuncert.core.roles import Role, actor_of
@@ -62,13 +65,26 @@ class ReadTable(Route):
         return Response(answer | {"questions": [asdict(q) for q in table.questions]})
 
 
+class MappingField(serializers.JSONField):
+    def get_value(self, dictionary: Any) -> Any:
+        return dictionary.get(self.field_name, serializers.empty)
+
+    def to_internal_value(self, data: Any) -> Any:
+        """Read as a JSON body is, so that it holds only text that can be stored."""
+        try:
+            text = data.encode() if isinstance(data, str) else data.read()
+            return BoundedJSONParser().parse(io.BytesIO(text))
+        except ParseError as error:
+            raise serializers.ValidationError(str(error).replace("The body", "This")) from None
+
+
 class ImportSerializer(FileSerializer):
     target = serializers.ChoiceField(list(TARGETS))
     study = IdField(queryset=Study.objects.all(), required=False)
     chart = IdField(queryset=ControlChart.objects.all(), required=False)
     reference_material = IdField(queryset=ReferenceMaterial.objects.all(), required=False)
     method = MethodField(required=False, help_text="Its ref, for the target `results`.")
-    mapping = serializers.JSONField(
+    mapping = MappingField(
         required=False, help_text="As a preview gives it. Without it, the columns are matched."
     )
     preview = serializers.BooleanField(default=False, help_text="Only say what would happen.")

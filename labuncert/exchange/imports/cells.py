@@ -1,6 +1,7 @@
 """One cell of a table as the value of a slot."""
 
 import datetime
+import re
 from decimal import Decimal
 from typing import Any
 
@@ -9,6 +10,9 @@ from labuncert.exchange.imports.targets.base import Slot
 from labuncert.tables.numbers import qualifier, read_number
 from labuncert.tables.table import Cell, quoted
 from labuncert.tables.words import parts
+
+NOTHING = "–"  # in place of a label, it keeps the one above from being repeated
+_GUARD = re.compile(r"^'(?=[=+@-])")  # put there by a CSV export
 
 
 def scaled(number: float, factor: float) -> float:
@@ -19,7 +23,7 @@ def scaled(number: float, factor: float) -> float:
 def value_of(slot: Slot, cell: Cell, text: str) -> Any:
     """Raises ValueError with the words for the user."""
     if slot.holds == "text":
-        return cell if isinstance(cell, str) and text[:1].isdigit() else text
+        return cell if isinstance(cell, str) and text[:1].isdigit() else _GUARD.sub("", text)
     if slot.holds == "date":
         try:
             datetime.datetime.fromisoformat(cell if isinstance(cell, str) else "")

@@ -1,6 +1,7 @@
 """Turns a table's rows into a target's entries, noting every bad cell."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fnmatch import translate
 from typing import Any, NamedTuple
@@ -9,7 +10,7 @@ from labuncert.calc import units
 from labuncert.calc.errors import Invalid
 from labuncert.catalog.models import Analyte
 from labuncert.core.validation import fold
-from labuncert.exchange.imports.cells import converted, value_of
+from labuncert.exchange.imports.cells import NOTHING, converted, value_of
 from labuncert.exchange.imports.layout import Group, Layout
 from labuncert.exchange.imports.mapping import Mapping
 from labuncert.exchange.imports.targets.base import Entry, Slot, Target
@@ -42,19 +43,15 @@ class Reading:
     def read(self) -> "Reading":
         self.slots = {slot.name: slot for slot in self.target.slots}
         self._factors: dict[tuple[Any, ...], float] = {}
+        self._stated: dict[int, set[Any]] = {}
         self._known: dict[str, Analyte | None] = {}
-        fixed, above, kept, empty = self._fixed(), dict[str, Any](), self._kept(), 0
-        for index in kept:
-            cells, faults = self.table.rows[index], len(self.faults)
-            groups = [g for g in self.layout.groups if _is_filled(cells, g)]
-            labels = self._cells(index, self.layout.shared)
-            above = self.target.carried(fixed | labels, above)
-            if not groups:
-                empty += 1
-                del self.faults[faults:]
-            of_labels = self.faults[faults:]
-            for group in groups:
-                self._entry(index, group, above, of_labels)
+        self._kept, empty = list(self._rows()), 0
+        for index, labels, of_labels in self._kept:
+            groups = [g for g in self.layout.groups if _is_filled(self.table.rows[index], g)]
+            empty += not groups
+            faults = len(self.faults)
+            if sum(self._entry(index, group, labels, of_labels) for group in groups):
+                self.faults[faults:faults] = of_labels
             if len(self.faults) >= MOST_FAULTS and self.target.stores:
                 break
         if empty:
@@ -75,49 +72,76 @@ class Reading:
                     raise Invalid("fixed", f"{slot.label}: {error}") from None
         return fixed
 
-    def _kept(self) -> list[int]:
-        every, column = range(len(self.table.rows)), self.mapping.only_column
-        if not column:
-            return list(every)
-        if column not in self.table.columns:
+    def _rows(self) -> Iterator[tuple[int, Entry, list[Fault]]]:
+        """Those that pass the filter. Labels are filled down first, from rows that fail it too."""
+        table, shared, column = self.table, self.layout.shared, self.mapping.only_column
+        if column and column not in table.columns:
             raise Invalid("only_column", f"The file has no column {quoted(column)}.")
+        if self.mapping.only_text and not column:
+            raise Invalid("only_column", "Choose the column to keep rows by, or clear the text.")
         pattern = re.sub(r"[\[?]", r"[\g<0>]", fold(self.mapping.only_text))
-        at, wanted = self.table.columns.index(column), re.compile(translate(pattern))
-        kept = [index for index in every if wanted.match(fold(self.table.texts[index][at]))]
-        self.notes[f"Rows that pass the filter: {len(kept):,} of {len(every):,}."] = None
-        return kept
+        at, wanted = table.columns.index(column or table.columns[0]), re.compile(translate(pattern))
+        label = next((name for name in shared if shared[name] == at), "")
+        gapless = [(name, place) for name, place in shared.items() if self.slots[name].no_gaps]
+        dashed = [(name, shared[name]) for name in ("sample", "batch") if name in shared]
+        fixed, above, count, blank = self._fixed(), dict[str, Any](), 0, 0
+        for index, (cells, texts) in enumerate(zip(table.rows, table.texts, strict=True)):
+            own, faults = self._cells(index, shared)
+            own |= {name: NOTHING for name, i in dashed if cells[i] is None and texts[i]}
+            above = self.target.carried(fixed | own, above)
+            text = texts[at] or str(above.get(label, ""))
+            if column and not wanted.match(fold(text)):
+                blank += not text
+                continue
+            faults += [
+                Fault(index, place, f"“{self.slots[name].label}” is missing.")
+                for name, place in gapless
+                if cells[place] is None and name not in above
+            ]
+            count += 1
+            yield index, {name: v for name, v in above.items() if v != NOTHING}, faults
+        if column:
+            rest = f" Left out, as {quoted(column)} is empty: {blank:,}." if blank else ""
+            self.notes[f"Rows that pass the filter: {count:,} of {len(table.rows):,}.{rest}"] = None
 
-    def _cells(self, index: int, columns: dict[str, int]) -> Entry:
-        cells, texts, found = self.table.rows[index], self.table.texts[index], {}
+    def _cells(self, index: int, columns: dict[str, int]) -> tuple[Entry, list[Fault]]:
+        cells, texts, found, faults = self.table.rows[index], self.table.texts[index], {}, []
         for name, at in columns.items():
             if cells[at] is not None:
                 try:
                     found[name] = value_of(self.slots[name], cells[at], texts[at])
                 except ValueError as error:
-                    self.faults.append(Fault(index, at, str(error)))
-        return found
+                    faults.append(Fault(index, at, str(error)))
+        return found, faults
 
-    def _entry(self, index: int, group: Group, labels: Entry, of_labels: list[Fault]) -> None:
-        faults = len(self.faults)
-        entry = labels | group.labels | self._cells(index, group.columns)
+    def _entry(self, index: int, group: Group, labels: Entry, of_labels: list[Fault]) -> bool:
+        """False if it is of an analyte that is left out."""
+        own, faults = self._cells(index, group.columns)
+        entry = labels | group.labels | own
         main = group.columns.get("value", group.columns.get("mean", 0))
+        if main in self.layout.units:
+            entry["unit"] = self._unit_beside(index, main)
         try:
             analyte = self._analyte(entry, group, main)
         except ValueError as error:
-            self.faults.append(Fault(index, self.layout.shared.get("analyte", main), str(error)))
+            faults.append(Fault(index, self.layout.shared.get("analyte", main), str(error)))
         else:
             if analyte is None:
-                del self.faults[faults:]
-                return
-            self._convert(index, entry, group, analyte, main)
+                return False
+            faults += self._convert(index, entry, group, analyte, main)
         if "value" in group.columns or "mean" in group.columns:
             entry.setdefault("entered", self.table.texts[index][main][:100])
-        if found := of_labels + self.faults[faults:]:
+        self.faults += faults
+        if found := of_labels + faults:
             if self.target.stores:
-                return
+                return True
             entry["problem"] = found[0].message
         self.entries.append(entry)
         self.origins.append((index, group))
+        return True
+
+    def _unit_beside(self, index: int, at: int) -> str:
+        return str(self.table.rows[index][self.layout.units[at]] or "")
 
     def _analyte(self, entry: Entry, group: Group, main: int) -> Analyte | None:
         if not (name := entry.get("analyte")):
@@ -142,15 +166,18 @@ class Reading:
         self.new[fold(name)] = self._known[name] = added
         return added
 
-    def _convert(self, index: int, entry: Entry, group: Group, analyte: Analyte, main: int) -> None:
-        given, entry["analyte"] = entry.pop("unit", ""), analyte.name
-        wanted = analyte.unit
-        if self.target.any_analyte and (own := self.table.units[main] or given):
+    def _convert(
+        self, index: int, entry: Entry, group: Group, analyte: Analyte, main: int
+    ) -> list[Fault]:
+        of_row, entry["analyte"] = entry.pop("unit", ""), analyte.name
+        wanted, faults = analyte.unit, []
+        if self.target.any_analyte and (own := self.table.units[main] or of_row):
             wanted = entry["unit"] = own
         for name in [name for name in entry if name in self.slots and self.slots[name].scale]:
             at = group.columns.get(name, self.layout.shared.get(name))
             unit = self.table.units[at] if at is not None else ""
             scale = self.target.scale_of(self.slots[name], analyte.name)
+            given = self._unit_beside(index, at) if at in self.layout.units else of_row
             # A row's unit is that of its concentrations, and not of an RSD beside them.
             given_here = "" if scale == "percent" and name != "value" else given
             if name == "uncertainty" and unit == "%" and "%" not in wanted:
@@ -160,14 +187,36 @@ class Reading:
                     raise ValueError(f"The heading says {unit}, and the row says {given}.")
                 key = (scale, unit or given_here, wanted, at)
                 if key not in self._factors:
-                    self._factors[key] = self._factor(self.slots[name], *key)
+                    self._factors[key] = self._factor(self.slots[name], group, *key)
                 entry[name] = converted(entry[name], self._factors[key])
             except ValueError as error:
-                self.faults.append(Fault(index, at, str(error)))
+                faults.append(Fault(index, at, str(error)))
+        return faults
 
-    def _factor(self, slot: Slot, scale: str, unit: str, wanted: str, at: int | None) -> float:
+    def _implied_unit(self, group: Group, wanted: str, at: int | None) -> str:
+        """Of a figure with none. The analyte's is no safe guess if the file states another."""
+        if at is None or not wanted:
+            return ""
+        if (place := self.layout.units.get(at, self.layout.shared.get("unit"))) is not None:
+            if place not in self._stated:
+                self._stated[place] = {self.table.rows[row][place] for row, _, _ in self._kept}
+            for unit in self._stated[place]:
+                if unit and units.conversion(str(unit), wanted) not in (None, 1):
+                    raise ValueError(f"The unit is missing, and not all rows are in {wanted}.")
+        for name, beside in group.columns.items():
+            unit = self.table.units[beside] if self.slots[name].scale == "unit" else ""
+            if unit and at in group.columns.values() and units.conversion(unit, wanted):
+                one, other = quoted(self.table.columns[at]), quoted(self.table.columns[beside])
+                self.notes[f"{one} is taken to be in {unit}, as {other} is."] = None
+                return unit
+        return ""
+
+    def _factor(
+        self, slot: Slot, group: Group, scale: str, unit: str, wanted: str, at: int | None
+    ) -> float:
         if scale == "percent":
             return self._percent_factor(slot, unit, at)
+        unit = unit or self._implied_unit(group, wanted, at)
         if not unit:
             if wanted:
                 self.notes[f"Where the file gives no unit, {wanted} is assumed."] = None
@@ -182,7 +231,8 @@ class Reading:
         if unit and "%" not in unit:
             raise ValueError(f"{slot.label} is needed here, and this is in {unit}.")
         if not unit and not self.mapping.scale and at is not None:
-            numbers = [row[at] for row in self.table.rows if type(row[at]) in (int, float)]
+            cells = (self.table.rows[row][at] for row, _, _ in self._kept)
+            numbers = [cell for cell in cells if type(cell) in (int, float)]
             if all(abs(float(number or 0)) <= HIGHEST_FRACTION for number in numbers):
                 heading = quoted(self.table.columns[at])
                 raise Invalid("scale", f"Is {heading} in per cent, or fractions?", "ambiguous")

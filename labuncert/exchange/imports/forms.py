@@ -48,7 +48,7 @@ class MappingForm(forms.Form):
             others += [("add", "Add them to the method")] if target.adds_analytes else []
             self._choose("other_analytes", "Analytes that are not listed here", others)
         for slot in target.slots:
-            if slot.own or slot.name in {*used, "row", "excluded", "id"}:
+            if slot.own or slot.name in {*used, "row", "excluded", "id", "time"}:
                 continue
             name, label = f"fixed.{slot.name}", f"{slot.label}, for every row"
             if slot.name == "analyte" and self.analytes:
@@ -135,6 +135,7 @@ def typed_mapping(data: QueryDict) -> dict[str, Any]:
         mapping["fixed"] = {name: text.strip() for name, text in fixed.items() if text.strip()}
     else:
         mapping.pop("only_column", None)
+        mapping.pop("only_text", None)
         if data.get("was.sheet") != data.get("sheet", data.get("was.sheet")):
             mapping.pop("table", None)
     return mapping

@@ -23,6 +23,7 @@ class Group:
 class Layout:
     shared: dict[str, int]
     groups: list[Group]
+    units: dict[int, int]  # of several unit columns, the one for each column of figures
 
 
 def uses_of(target: Target) -> dict[str, str]:
@@ -40,6 +41,7 @@ def lay_out(table: Table, mapping: Mapping, target: Target) -> Layout:
             raise Invalid("fixed", f"{quoted(name)} cannot be given for all rows.")
     shared: dict[str, int] = {}
     groups: dict[str, list[Group]] = defaultdict(list)
+    units: list[int] = []
     for heading, chosen in (mapping.columns or {}).items():
         if not chosen.use:
             continue
@@ -49,6 +51,9 @@ def lay_out(table: Table, mapping: Mapping, target: Target) -> Layout:
             raise Invalid("columns", f"A column's use is one of: {', '.join(allowed)}.")
         index = table.columns.index(heading)
         name, slot = bare_name(heading, table.units[index]), slots.get(chosen.use)
+        if chosen.use == "unit":
+            units.append(index)
+            continue
         if slot and not slot.own:
             if shared.setdefault(slot.name, index) != index:
                 raise Invalid("columns", f"Two columns are matched to “{slot.label}”.")
@@ -63,9 +68,21 @@ def lay_out(table: Table, mapping: Mapping, target: Target) -> Layout:
             own.append(Group({slot.name: index}, labels, is_new))
         elif len(own) > 1 or own[0].columns.setdefault(slot.name, index) != index:
             raise Invalid("columns", f"Two columns are matched to “{slot.label}”.")
-    layout = Layout(shared, [group for own in groups.values() for group in own])
+    layout = Layout(shared, [group for own in groups.values() for group in own], {})
+    _place_units(layout, units, slots)
     _require(layout, mapping, target)
     return layout
+
+
+def _place_units(layout: Layout, units: list[int], slots: dict[str, Slot]) -> None:
+    if len(units) == 1:
+        layout.shared["unit"] = units[0]
+        return
+    every = [layout.shared, *(group.columns for group in layout.groups)]
+    figures = {at for columns in every for name, at in columns.items() if slots[name].scale}
+    layout.units = {index - 1: index for index in units}
+    if not figures.issuperset(layout.units):
+        raise Invalid("columns", "With several columns of units, each must follow its figures.")
 
 
 def _is_one(slots: dict[str, Slot], own: list[Group]) -> bool:

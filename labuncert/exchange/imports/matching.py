@@ -1,7 +1,7 @@
 """A first guess at what each column holds, from its heading. The user sees it and can change it."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 
 from labuncert.core.validation import fold
 from labuncert.exchange.imports.mapping import NEW_ANALYTE, ColumnUse
@@ -15,10 +15,12 @@ _WORDS = {
     "sample": _SAMPLE,
     "matrix": "matrix|matrice|matriz",
     "batch": f"({_BATCH})( (no|id|nr))?",
+    "row": "(run|experiment|versuch|essai)( (no|nr|number))?",
+    "time": "(acq )?time|uhrzeit|zeit|heure",
     "measured_at": "date|datum|data|fecha|measured( at| on)?|date ?time|acq date",
     "value": "(results? )?(final |corr )?conc(entration)?|results?|value|found|measured|ergebnis"
     "|messwert|wert|gehalt|r[ée]sultat|valeur|risultato|valore|resultado|certified|y",
-    "unit": r"(units?|einheit|unité|unità|unidad)( \d+)?",
+    "unit": r"((result |conc )?units?|uom|einheit|unité|unità|unidad)( \d+)?",
     "mean": "average|mittelwert|moyenne|media",
     "sd": "s|std ?dev|standard deviation|stabw",
     "n": "count|replicates|anzahl",
@@ -30,6 +32,15 @@ _WORDS = {
     "upper": "limit|maximum",
 }
 _RESPONSE = "y|response|signal|area|absorbance|absorption|intensity|peak area"
+# A concentration is no recovery, and an SD no RSD, although each would pass for one in per cent.
+_BY_LABEL = {
+    "Sample": _SAMPLE,
+    "Response": _RESPONSE,
+    "Recovery (%)": "rec(overy)?|wiederfindung|recupero|results?|value",
+    "RSD of labs (%)": "rsd|cv",
+}
+_DATE = re.compile(_WORDS["measured_at"])
+MOST_FIGURES = 5  # that one analyte has in a row
 _NUMBERED = re.compile(r"(\D*?) ?(\d+)")
 _REPLICATE = re.compile("rep(licate)?|result|value|misura|messung|mesure|wert|x|y")
 
@@ -37,7 +48,8 @@ _REPLICATE = re.compile("rep(licate)?|result|value|misura|messung|mesure|wert|x|
 def bare_name(heading: str, unit: str) -> str:
     """A heading without its unit."""
     if unit:
-        heading = re.sub(rf"(,| /| in)?\s*[(\[]?\s*{re.escape(unit)}\s*[)\]]?$", "", heading)
+        spelt = re.escape(unit).replace("/", "[/_]")
+        heading = re.sub(rf"(,| /| in|_)?\s*[(\[]?\s*{spelt}\s*[)\]]?$", "", heading)
     return heading.strip()
 
 
@@ -50,8 +62,8 @@ def _slot_for(words: str, slots: list[Slot]) -> Slot | None:
         if words == _words(slot.label):
             return slot
     for slot in slots:
-        pattern = _WORDS.get("sample" if slot.label == "Sample" else slot.name)
-        if re.fullmatch(_RESPONSE if slot.label == "Response" else pattern or slot.name, words):
+        pattern = _BY_LABEL.get(slot.label) or _WORDS.get(slot.name, slot.name)
+        if re.fullmatch(pattern, words):
             return slot
     return None
 
@@ -66,7 +78,7 @@ def _of_an_analyte(name: str, target: Target) -> ColumnUse | None:
     for cut in range(1, len(parts)):
         halves = " ".join(parts[:cut]), " ".join(parts[cut:])
         for who, what in (halves, halves[::-1]):
-            analyte = target.named.get(fold(who.strip(",:")))
+            analyte = target.named.get(fold(who.strip(",:()[]")))
             if analyte and (slot := _slot_for(_words(what), own)):
                 return ColumnUse(use=slot.name, analyte=analyte.name)
     return None
@@ -84,48 +96,69 @@ def _numbered(words: str, slots: dict[str, Slot]) -> str:
     return "value" if _REPLICATE.fullmatch(match[1]) else ""
 
 
+def _best(table: Table, slot: Slot, indexes: list[int]) -> int | None:
+    """Of several headings that suit a slot. A choice between figures is left to the user."""
+    filled = {i: sum(row[i] is not None for row in table.rows[:200]) for i in indexes}
+    if slot.holds in ("text", "date"):
+        return max(indexes, key=filled.__getitem__)
+    rivals = [i for i in indexes if filled[i]] or indexes[:1]
+    if len(rivals) > 1:
+        names = {i: bare_name(table.columns[i], table.units[i]) for i in rivals}
+        rivals = [i for i in rivals if _words(names[i]) == _words(slot.label)]
+    return rivals[0] if len(rivals) == 1 else None
+
+
 def match_columns(table: Table, target: Target) -> dict[str, ColumnUse]:
     slots = {slot.name: slot for slot in target.slots}
-    uses: dict[str, ColumnUse] = {}
-    spare, units, taken = [], [], set()
+    uses: dict[int, ColumnUse] = {}
+    suited: dict[str, list[int]] = defaultdict(list)
+    spare = []
+    # Among many elements, Y is yttrium and S is sulfur.
+    elements = sum(map(bool, table.units)) > MOST_FIGURES
     for index, (heading, unit) in enumerate(zip(table.columns, table.units, strict=True)):
         name = bare_name(heading, unit)
         numeric = any(type(row[index]) in (int, float) for row in table.rows[:200])
         slot = _slot_for(_words(name), target.slots)
         if found := _of_an_analyte(name, target):
-            uses[heading] = found
-        elif slot and slot.name == "unit":
-            units.append(index)
-        elif slot and slot.name not in taken:
-            taken.add(slot.name)
-            uses[heading] = ColumnUse(use=slot.name)
+            uses[index] = found
+        elif slot and not (elements and unit and len(name) == 1):
+            suited[slot.name].append(index)
         elif numeric and (use := _numbered(_words(name), slots)):
-            uses[heading] = ColumnUse(use=use)
+            uses[index] = ColumnUse(use=use)
         elif numeric:
             spare.append(index)
-    if "batch" in slots and "batch" not in taken and "measured_at" not in slots:
-        dates = [h for h in table.columns if re.fullmatch(_WORDS["measured_at"], _words(h))]
-        uses |= {heading: ColumnUse(use="batch") for heading in dates[:1]}
-    if not any(use.use in ("value", "mean", "batch_across") for use in uses.values()):
-        uses |= _results_among(table, spare, target, "analyte" in taken)
-    # Of several unit columns, the one that follows the results is theirs.
-    results = [i for i, h in enumerate(table.columns) if h in uses and uses[h].use == "value"]
-    units = units if len(units) == 1 else [i for i in units if i - 1 in results]
-    uses |= {table.columns[index]: ColumnUse(use="unit") for index in units[:1]}
+    units = suited.pop("unit", [])
+    for name, indexes in suited.items():
+        if (best := _best(table, slots[name], indexes)) is not None:
+            uses[best] = ColumnUse(use=name)
+    if "batch" in slots and "batch" not in suited and "measured_at" not in slots:
+        dates = [i for i, h in enumerate(table.columns) if _DATE.fullmatch(_words(h))]
+        uses |= {index: ColumnUse(use="batch") for index in dates[:1]}
+    if not {*suited, *(use.use for use in uses.values())} & {"value", "mean", "batch_across"}:
+        uses |= _results_among(table, spare, target, "analyte" in suited)
     twice = Counter((use.use, use.analyte) for use in uses.values() if use.analyte != NEW_ANALYTE)
-    return {h: u for h, u in uses.items() if not u.analyte or twice[u.use, u.analyte] < 2}
+    uses = {i: u for i, u in uses.items() if not u.analyte or twice[u.use, u.analyte] < 2}
+    # Of several unit columns, each is that of the figures before it.
+    figures = {i for i, u in uses.items() if u.use not in slots or slots[u.use].scale}
+    uses |= {i: ColumnUse(use="unit") for i in units if len(units) == 1 or i - 1 in figures}
+    return {table.columns[index]: uses[index] for index in sorted(uses)}
 
 
 def _results_among(
     table: Table, spare: list[int], target: Target, long: bool
-) -> dict[str, ColumnUse]:
-    """No heading says "result": then it is the only numbers left, or they are new analytes."""
+) -> dict[int, ColumnUse]:
+    """No heading says "result". One that names something else is not taken for a known analyte."""
     with_unit = [index for index in spare if table.units[index]]
     if not any(slot.name == "value" for slot in target.slots):
         return {}
     if target.adds_analytes and not long and (len(with_unit) > 1 or not target.analytes):
-        return {table.columns[i]: ColumnUse(use="value", analyte=NEW_ANALYTE) for i in with_unit}
-    if len(with_unit) == 1 and not long and not target.only_analyte:
+        return {index: ColumnUse(use="value", analyte=NEW_ANALYTE) for index in with_unit}
+    if len(with_unit) != 1:
         return {}
-    only = with_unit or spare
-    return {table.columns[only[0]]: ColumnUse(use="value")} if len(only) == 1 else {}
+    [index] = with_unit
+    named = bare_name(table.columns[index], table.units[index])
+    return {index: ColumnUse(use="value")} if long or not named else {}
+
+
+def names_samples(heading: str) -> bool:
+    return bool(re.fullmatch(_SAMPLE, _words(heading)))

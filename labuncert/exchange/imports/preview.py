@@ -1,5 +1,6 @@
 """What importing a file would do, with everything that stands in its way."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -13,6 +14,7 @@ from labuncert.exchange.imports.entries import Fault, Reading
 from labuncert.exchange.imports.layout import lay_out
 from labuncert.exchange.imports.mapping import NEW_ANALYTE, Mapping
 from labuncert.exchange.imports.matching import match_columns
+from labuncert.exchange.imports.mixtures import refuse_mixture
 from labuncert.exchange.imports.targets import TARGETS
 from labuncert.exchange.imports.targets.base import Target
 from labuncert.exchange.models import RememberedMapping, Upload
@@ -22,6 +24,7 @@ from labuncert.tables.writing import sheet_name
 
 # Not the answers about decimal marks, dates and per cent: the next file may be written otherwise.
 _REMEMBERED = {"columns", "only_column", "only_text", "other_analytes"}
+_UNNAMED = re.compile(r"Column \d+")
 
 
 @dataclass
@@ -51,6 +54,7 @@ class Preview:
         method = getattr(record, "method", None)
         shape = [self.target.name, getattr(record, "kind", ""), self.target.table]
         owner = method.pk if method else None if self.target.stores else record.pk
+        shape += [] if self.target.shares_mappings else [record.pk]
         return sha256(canonical([*shape, owner, self.table.columns]))
 
     def place_of(self, fault: Fault) -> str:
@@ -84,9 +88,11 @@ class Preview:
                     self.problems.append(problem)
 
     def remember(self) -> None:
+        if all(_UNNAMED.fullmatch(heading) for heading in self.table.columns):
+            return  # any other file without a header would look the same
+        kept = self.mapping.model_dump(include=_REMEMBERED) | {"record": self.target.record.pk}
         RememberedMapping.objects.update_or_create(
-            signature=self.signature,
-            defaults={"mapping": self.mapping.model_dump(include=_REMEMBERED)},
+            signature=self.signature, defaults={"mapping": kept}
         )
 
 
@@ -118,7 +124,15 @@ def preview(upload: Upload, given: dict[str, Any], *, check: bool = True) -> Pre
 def _suggest(found: Preview, given: dict[str, Any]) -> None:
     changes = found.mapping.model_dump()
     if kept := RememberedMapping.objects.filter(signature=found.signature).first():
-        changes |= {name: value for name, value in kept.mapping.items() if not given.get(name)}
+        elsewhere = kept.mapping.pop("record", None) != found.target.record.pk
+        recalled = {name: value for name, value in kept.mapping.items() if name not in given}
+        changes |= recalled | {"columns": kept.mapping["columns"]}
+        if elsewhere and changes["only_column"] and recalled.get("only_text"):
+            message = (
+                f"The filter {quoted(changes['only_text'])} is from an import into another record. "
+                "Check that it suits this one, and send it again."
+            )
+            found.problems.append(Problem("only_text", message, "ambiguous"))
         found.notes.append("The columns are matched as they were in the last such file.")
     else:
         changes["columns"] = match_columns(found.table, found.target)
@@ -144,6 +158,7 @@ def _read(found: Preview, check: bool) -> None:
         found.notes.append(f"Analytes that will be added to the method: {listed(names, 40)}.")
     if not reading.entries and not reading.faults:
         raise Invalid("file", "No row of the file gives a result.")
+    refuse_mixture(reading)
     if check:
         target.check(reading.entries, list(reading.new.values()))
 

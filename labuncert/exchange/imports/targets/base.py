@@ -25,6 +25,7 @@ class Slot:
     required: bool = False
     own: bool = False  # each analyte has its own, so that analytes can stand across
     scale: Literal["", "unit", "percent"] = ""
+    no_gaps: bool = False  # if a column has it, then every result needs it
 
 
 ANALYTE, UNIT = Slot("analyte", "Analyte", required=True), Slot("unit", "Unit")
@@ -47,6 +48,7 @@ class Target(ABC):
     stores: ClassVar[bool] = True  # if not, a bad cell costs only its own row
     adds_analytes: ClassVar[bool] = False
     any_analyte: ClassVar[bool] = False  # names are taken as they come, with their own units
+    shares_mappings: ClassVar[bool] = True  # with the method's other records of its kind
 
     def __init__(self, record: Any, table: str = "") -> None:
         self.record, self.table = record, table
@@ -72,6 +74,11 @@ class Target(ABC):
     def only_analyte(self) -> str:
         """Whose results they are, when the file does not say."""
         return self.analytes[0].name if len(self.analytes) == 1 else ""
+
+    @property
+    def is_of_one_sample(self) -> bool:
+        """Whether it would take the results on different samples for replicates."""
+        return False
 
     def scale_of(self, slot: Slot, analyte: str) -> str:
         return slot.scale

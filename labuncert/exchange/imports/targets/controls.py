@@ -6,23 +6,27 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from labuncert.calc.errors import Invalid
+from labuncert.calc.errors import Invalid, Problem
 from labuncert.catalog.models import Analyte
 from labuncert.core.roles import Actor
 from labuncert.exchange.imports.targets.base import ANALYTE, UNIT, Entry, Slot, Stored, Target
 from labuncert.qc.models import ControlChart
 from labuncert.qc.services.results import add_results, build_results
+from labuncert.tables.dates import CERTAIN, date_readings
+from labuncert.tables.table import quoted
 
 
 class ControlResults(Target):
     name, title, model, record_field = "control-results", "control results", ControlChart, "chart"
+    shares_mappings = False  # a column headed "Channel 1" is of one analyte, and of one material
 
     @property
     def slots(self) -> list[Slot]:
         label = "Recovery (%)" if self.record.as_recovery else "Result"
         return [
             ANALYTE,
-            Slot("measured_at", "Date", "date"),
+            Slot("measured_at", "Date", "date", no_gaps=True),
+            Slot("time", "Time"),
             Slot("batch", "Batch"),
             Slot("id", "Result id"),
             Slot("value", label, "result", required=True, own=True, scale="unit"),
@@ -45,6 +49,16 @@ class ControlResults(Target):
     def only_analyte(self) -> str:
         return str(self.record.analyte.name)
 
+    @property
+    def is_of_one_sample(self) -> bool:
+        return True
+
+    def carried(self, labels: Entry, above: Entry) -> Entry:
+        """A date that is written once holds for the rest of its batch."""
+        if "measured_at" in above and labels.get("batch") in (None, above.get("batch")):
+            return {"measured_at": above["measured_at"]} | labels
+        return labels
+
     def scale_of(self, slot: Slot, analyte: str) -> str:
         return "percent" if slot.scale and self.charts[analyte].as_recovery else slot.scale
 
@@ -52,7 +66,8 @@ class ControlResults(Target):
         places: dict[str, list[int]] = defaultdict(list)
         for index, entry in enumerate(entries):
             places[entry["analyte"]].append(index)
-        done, problems = [], []
+        done, problems = [], _repeated_ids(entries)
+        entries = _with_times(entries, problems)
         for analyte, indexes in places.items():
             try:
                 done.append(action(self.charts[analyte], [entries[i] for i in indexes]))
@@ -75,3 +90,28 @@ class ControlResults(Target):
         count, known = sum(a.stored for a in added), sum(a.already_stored for a in added)
         already = f" Already stored, and not added again: {known:,}." if known else ""
         return Stored(count, f"Control results added: {count:,}.{already}")
+
+
+def _repeated_ids(entries: Sequence[Entry]) -> list[Problem]:
+    """A sample's name under "ID" would make equal results look like one that was sent twice."""
+    first: dict[tuple[str, str], int] = {}
+    words = "An earlier result has this id. Leave the column out unless it names each result."
+    return [
+        Problem(f"results.{index}.id", words)
+        for index, entry in enumerate(entries)
+        if "id" in entry and first.setdefault((entry["analyte"], entry["id"]), index) != index
+    ]
+
+
+def _with_times(entries: Sequence[Entry], problems: list[Problem]) -> list[Entry]:
+    """The run rules need a day's results in their order."""
+    timed = []
+    for index, entry in enumerate(entries):
+        day, clock = entry.get("measured_at", ""), entry.get("time")
+        if clock and len(day) == len("2026-03-14"):
+            if moment := date_readings(f"{day} {clock}").get(CERTAIN):
+                entry = entry | {"measured_at": moment}
+            else:
+                problems.append(Problem(f"results.{index}.time", f"{quoted(clock)} is not a time."))
+        timed.append(entry)
+    return timed

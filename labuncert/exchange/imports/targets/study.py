@@ -29,7 +29,9 @@ def slots_of(sheet: Sheet) -> list[Slot]:
         else Slot(name, name.capitalize(), required=name == "factor")
         for name in sheet.labels
     ]
-    last = Slot("row", "Run", "count") if sheet.runs else Slot("excluded", "Excluded because")
+    # Runs are done in a random order, so a result's place in a file does not say which it is of.
+    run = Slot("row", "Run", "count", required=True, no_gaps=True)
+    last = run if sheet.runs else Slot("excluded", "Excluded because")
     return [ANALYTE, *labels, *map(_cell_slot, sheet.cells), UNIT, last]
 
 
@@ -57,6 +59,10 @@ class StudyResults(Target):
     @cached_property
     def analytes(self) -> list[Analyte]:
         return list(self.record.method.current_analytes())
+
+    @property
+    def is_of_one_sample(self) -> bool:
+        return not self.sheet.runs and not {"sample", "setting"} & {*self.sheet.labels}
 
     def carried(self, labels: Entry, above: Entry) -> Entry:
         return labels | self.sheet.repeating(labels, above)

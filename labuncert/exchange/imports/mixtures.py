@@ -1,0 +1,25 @@
+"""Notices a file of several samples on its way into a table that is for one."""
+
+from labuncert.calc.errors import Invalid
+from labuncert.exchange.imports.entries import Reading
+from labuncert.exchange.imports.matching import names_samples
+from labuncert.tables.table import listed, quoted
+
+
+def refuse_mixture(reading: Reading) -> None:
+    """Any filter settles it, since the user has then said which rows are meant."""
+    table, mapping, target = reading.table, reading.mapping, reading.target
+    if mapping.only_column or not target.is_of_one_sample:
+        return
+    used = {heading for heading, chosen in (mapping.columns or {}).items() if chosen.use}
+    for at, heading in enumerate(table.columns):
+        if heading in used or not names_samples(heading):
+            continue
+        names = dict.fromkeys(filter(None, (table.texts[row][at] for row, _ in reading.origins)))
+        if len(names) > 1:
+            raise Invalid(
+                "only_column",
+                f"{quoted(heading)} names {listed([*map(quoted, names)], 4)}, whose results would "
+                "be mixed. Keep rows by that column; * keeps them all.",
+                "ambiguous",
+            )
