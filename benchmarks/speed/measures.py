@@ -121,7 +121,7 @@ def pages(browser: Client) -> Iterator[Line]:
     pdfs = [(f"/budgets/{budget.pk}/proforma.pdf",) for budget in drafts]
     yield _timed(browser, pdfs, "Proforma PDF", 1)
     charts = ControlChart.objects.filter(material="QC")
-    requests = [(f"{chart.get_absolute_url()}?last=100000",) for chart in charts]
+    requests = [(f"{chart.get_absolute_url()}?last=all",) for chart in charts]
     yield _timed(browser, requests, "Chart of 100,000 points (no target)", math.inf)
 
 

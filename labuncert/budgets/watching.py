@@ -11,6 +11,7 @@ from labuncert.budgets.rule import Rule
 from labuncert.calc import units
 from labuncert.calc.errors import Invalid
 from labuncert.calc.qc.watch import watch
+from labuncert.calc.statistics import effective_dof
 from labuncert.qc import readings
 from labuncert.qc.models import ControlChart
 
@@ -81,12 +82,16 @@ def _verdict(rule: Rule, chart: ControlChart) -> dict[str, Any]:
                 expected * chart.sd / abs(chart.mean) / math.sqrt(chart.n or RECENT),
             )
             dof = chart.n and chart.n - 1
-        precision = rule.components[0]
-        rsd = rule.control.sd / rule.control.mean if rule.control else precision.at(level) / level
+        # A model or a calibration has no precision term, so its whole u bounds the spread.
+        first = rule.components[0]
+        terms = [first] if first.name == "Precision" else rule.components
+        spread = [(term.at(level), term.dof) for term in terms]
+        rsd = math.hypot(*(u for u, _ in spread)) / level
+        rsd = rule.control.sd / rule.control.mean if rule.control else rsd
         found = watch(
             [value / scale for value in values],
             precision=rsd,
-            precision_dof=precision.dof,
+            precision_dof=effective_dof(spread),
             recovery=expected,
             u_recovery=u,
             recovery_dof=dof,

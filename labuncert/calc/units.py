@@ -61,6 +61,8 @@ def read_unit(text: str) -> Unit:
     text = _tidy(text)
     if text.lower() in _RATIOS:
         return Unit(_RATIOS[text.lower()], ("ratio", "ratio"))
+    if re.fullmatch(r"(mass|wt)\.?[ -]?%", text.lower()):
+        text = "% m/m"
     if match := _BASIS.fullmatch(text):
         kind = read_unit("L/L").kind if match[2] == "v/v" else MASS_FRACTION
         return Unit(_RATIOS[match[1]], kind)

@@ -253,3 +253,11 @@ def test_exported_text_is_no_formula(api, study, text):
     api.patch(f"studies/{pk}/", measurements=[{"analyte": "Pb", "batch": text, "value": -1.5}])
     assert f",'{text},-1.5," in api.get(f"studies/{pk}/measurements.csv").decode()
     assert text in read_table(api.get(f"studies/{pk}/measurements.xlsx")).rows[0]
+
+
+def test_ppm_is_asked_about_and_mass_per_cent_is_not(api, study):
+    pk, text = study(), "Batch,Pb (ppm),Cd (mass%)\n1,1.5,0.002"
+    assert into(api, pk, text, 400)["errors"][0]["attr"] == "ratios"
+    assert "mg/L" in details(into(api, pk, text, 400, mapping={"ratios": "volume"}))[0]
+    into(api, pk, text, mapping={"ratios": "mass"})
+    assert stored("value") == [("Cd", 20), ("Pb", 1.5)]

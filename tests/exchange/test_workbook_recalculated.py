@@ -1,11 +1,11 @@
 """LibreOffice, given the formulas and no cached values, must reach the product's figures."""
 
-from labuncert.exchange.examples import EXAMPLES
 import pytest
 from django.db import transaction
 from scipy import stats
 
 from labuncert.budgets.models import Budget
+from labuncert.exchange.examples import EXAMPLES
 from labuncert.exchange.workbook import xlsx
 from labuncert.exchange.workbook.budget import pages, workbook
 from labuncert.exchange.workbook.freedom import INFINITE, student_t

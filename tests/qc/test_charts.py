@@ -92,3 +92,16 @@ def test_a_new_draft_takes_the_long_term_precision(api, chart, watched):
     assert api.get(watched)["result"]["u_absolute"] == pytest.approx(sd / 0.8)
     row = {"method": "PB", "analyte": "lead", "value": 8}
     assert api.post("results/evaluate/", results=[row])["results"][0]["U"] == pytest.approx(1.25)
+
+
+def test_a_budget_with_no_precision_term_is_held_to_its_whole_u(api, lead, chart, approve):
+    parts = [
+        {"name": name, "uncertainty": u, "basis": "relative"}
+        for name, u in (("A", 0.001), ("B", 0.04))
+    ]
+    given = {"name": "Model", "approach": "bottom-up", "chart": int(chart.split("/")[1])}
+    budget = api.post("budgets/", method="PB", analyte="lead", components=parts, **given)["id"]
+    api.patch(chart, mean=10, sd=0.3, n=30)
+    approve(budget)
+    feed(api, chart, [9.7, 10.3] * 15)
+    assert api.get(f"budgets/{budget}/")["watch"]["status"] == "holds"

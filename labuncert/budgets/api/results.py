@@ -1,9 +1,11 @@
 """`results/evaluate/`: the route that a LIMS calls."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from drf_spectacular.utils import extend_schema
 from pydantic import BaseModel, Field
+from pydantic_core import to_json
+from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -61,8 +63,14 @@ class EvaluatedResults(BaseModel):
     results: list[EvaluatedResult]
 
 
+class _QuickJSON(JSONRenderer):
+    def render(self, data: Any, *args: Any, **kwargs: Any) -> bytes:
+        return to_json(data)
+
+
 class EvaluateRoute(Route):
     stores = False
+    renderer_classes = [_QuickJSON]
 
     @extend_schema(request=ResultsToEvaluate, responses=EvaluatedResults)
     def post(self, request: Request) -> Response:
@@ -72,4 +80,9 @@ class EvaluateRoute(Route):
             raise Invalid("results", "Send an object whose `results` is a list.", "required")
         for name in set(body) - {"results"}:
             raise Invalid(name, "Unknown field.", "unknown_field")
-        return Response({"results": evaluate(body["results"])})
+        answers = evaluate(body["results"])
+        # A request and its response refer to each other, and would hold these until a collection.
+        body["results"].clear()
+        response = Response({"results": answers})
+        response.add_post_render_callback(lambda _: answers.clear())
+        return response

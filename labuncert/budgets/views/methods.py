@@ -93,9 +93,9 @@ class MethodPage(RecordPage):
     def details(self) -> dict[str, Any]:
         method = self.object
         current = method.analytes.filter(archived=False)
-        page = Paginator(searched(current, self.request, ("name", "lims_code")), 20).get_page(
-            self.request.GET.get("page")
-        )
+        found = searched(current, self.request, ("name", "lims_code"))
+        # Each is worked out afresh, so a long list has short pages. Up to 20 need just one.
+        page = Paginator(found, 10, orphans=10).get_page(self.request.GET.get("page"))
         analytes = list(page)
         shelf = Shelf(analytes or current[:1])
         worked = drafts(

@@ -17,6 +17,7 @@ from labuncert.exchange.imports.targets.base import Entry, Slot, Target
 from labuncert.tables.numbers import read_number
 from labuncert.tables.table import Table, listed, quoted
 
+_RATIOS = {"%": ("g/100 g", "g/100 mL"), "ppm": ("mg/kg", "mg/L"), "ppb": ("µg/kg", "µg/L")}
 MOST_FAULTS = 1000
 HIGHEST_FRACTION = 2  # a column with no % sign and nothing above this could be either
 
@@ -221,7 +222,14 @@ class Reading:
             if wanted:
                 self.notes[f"Where the file gives no unit, {wanted} is assumed."] = None
             return 1
-        if (factor := units.conversion(unit, wanted or unit)) is None:
+        factor = units.conversion(unit, wanted or unit)
+        if factor is None and unit.lower() in _RATIOS:
+            if not self.mapping.ratios:
+                raise Invalid("ratios", f"Is {unit} by mass, or mass in a volume?", "ambiguous")
+            unit = _RATIOS[unit.lower()][self.mapping.ratios == "volume"]
+            self.notes[f"The file's ratios are read by {self.mapping.ratios}: {unit}."] = None
+            factor = units.conversion(unit, wanted)
+        if factor is None:
             raise ValueError(f"{quoted(unit)} does not convert to {wanted}.")
         if factor != 1:
             self.notes[f"Converted from {unit} to {wanted} (× {factor:g})."] = None
@@ -236,6 +244,9 @@ class Reading:
             if all(abs(float(number or 0)) <= HIGHEST_FRACTION for number in numbers):
                 heading = quoted(self.table.columns[at])
                 raise Invalid("scale", f"Is {heading} in per cent, or fractions?", "ambiguous")
+            low = min(abs(float(number or 0)) for number in numbers)
+            if "%" in slot.label and slot.name == "value" and 0 < low <= HIGHEST_FRACTION:
+                self.notes[f"Check the recovery of {low:g}: it is read as {low:g} %."] = None
         return 1 if self.mapping.scale == "fraction" and not unit else 0.01
 
 

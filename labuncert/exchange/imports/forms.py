@@ -13,6 +13,7 @@ from labuncert.ui.forms import PlainForm
 
 _OPTIONS = ("sheet", "table", "decimal", "date_order", "encoding", "scale", "other_analytes")
 _QUESTIONS = {
+    "ratios": ("ppm, ppb and %", [("mass", "By mass: mg/kg"), ("volume", "In a volume: mg/L")]),
     "decimal": ("Decimal mark", [(".", "Point: 1.5"), (",", "Comma: 1,5")]),
     "date_order": ("Dates", [("dmy", "Day first"), ("mdy", "Month first"), ("ymd", "Year first")]),
     "scale": (
@@ -114,7 +115,7 @@ def _select(name: str, label: str, choices: list[tuple[str, str]], chosen: str) 
 
 
 def typed_mapping(data: QueryDict) -> dict[str, Any]:
-    names = (*_OPTIONS, "only_column", "only_text")
+    names = (*_OPTIONS, "ratios", "only_column", "only_text")
     mapping: dict[str, Any] = {name: data[name] for name in names if data.get(name)}
     mapping["again"] = "again" in data
     # Another sheet, table or character set has other columns, which are matched afresh.

@@ -31,4 +31,5 @@ class Mapping(Input):
     only_text: str = Field("", max_length=200, description="Rows to keep. * stands for anything.")
     other_analytes: Literal["refuse", "skip", "add"] = "refuse"
     scale: Literal["", "percent", "fraction"] = Field("", description="Of recoveries and RSDs.")
+    ratios: Literal["", "mass", "volume"] = Field("", description="What ppm, ppb and % are of.")
     again: bool = Field(False, description="Import a file although this record already has it.")

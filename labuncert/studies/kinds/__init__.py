@@ -2,12 +2,13 @@
 
 from labuncert.studies.kinds import (
     calibration,
+    control_samples,
     first_estimates,
     models,
+    nordtest,
     other,
     portions,
     precision,
-    quality,
     recovery,
     representative,
     spread,
@@ -26,7 +27,8 @@ _MODULES = (
     stated,
     other,
     models,
-    quality,
+    control_samples,
+    nordtest,
     calibration,
 )
 STUDY_KINDS = {kind.name: kind for module in _MODULES for kind in module.KINDS}

@@ -1,4 +1,4 @@
-"""Whole budgets from routine quality control: control samples (Georgian), and Nordtest."""
+"""A whole budget by Nordtest TR 537 and ISO 11352."""
 
 import math
 from typing import Any
@@ -6,14 +6,11 @@ from typing import Any
 from pydantic import Field
 
 from labuncert.calc.errors import Invalid
-from labuncert.calc.inputs import Count, Flag, Input, Positive, Text
+from labuncert.calc.inputs import Count, Flag, Positive
 from labuncert.calc.kinds import calculate
-from labuncert.calc.qc.interval import CorrectionChoice
 from labuncert.calc.recovery.portions import RelativeU
 from labuncert.calc.working import Working
 from labuncert.core.models import filled
-from labuncert.qc.models import ControlChart
-from labuncert.qc.readings import limits_of
 from labuncert.studies.kinds import common
 from labuncert.studies.kinds.base import (
     Cell,
@@ -27,85 +24,7 @@ from labuncert.studies.kinds.base import (
     Unfinished,
     Whole,
 )
-
-
-class ChartOptions(Input):
-    material: Text = Field(
-        "", title="Control material", description="The chart's name, if an analyte has several."
-    )
-
-
-def _limited_chart(data: StudyData) -> tuple[ControlChart, float, float]:
-    chart = data.chart
-    if chart is None:
-        raise Unfinished(
-            "It needs one control chart of this analyte. If there are several, name the material."
-        )
-    if chart.mean is None or chart.sd is None:
-        raise Unfinished(f"The chart of {chart} has no limits yet.")
-    if chart.mean <= 0:
-        raise Invalid("", f"The chart of {chart} has a mean of zero or less, and so no RSD.")
-    return chart, chart.mean, chart.sd
-
-
-def _chart_line(chart: ControlChart, mean: float, sd: float) -> SampleLine:
-    level = chart.reference if chart.as_recovery else mean
-    return SampleLine(
-        f"Control: {chart.material}",
-        (level,) if level else (),
-        str(chart.n or "not known"),
-        None if chart.as_recovery else sd,
-        sd / mean,
-        recovery=mean / chart.target if chart.target else None,
-    )
-
-
-class ControlSampleOptions(ChartOptions):
-    correction: CorrectionChoice = Field("none", title="Correct results")
-
-
-def _control_samples(data: StudyData, options: ControlSampleOptions) -> Finding:
-    chart, mean, sd = _limited_chart(data)
-    if chart.target is None:
-        raise Unfinished(f"The chart of {chart} needs its reference value, to give recoveries.")
-    recovery, spread = mean / chart.target, sd / chart.target
-    given = {
-        "mean_recovery": recovery,
-        "sd_recovery": spread,
-        "n": chart.n,
-        "correction": options.correction,
-    }
-    # Worked for a control at its mean; each routine result then brings its own batch's.
-    batch = recovery if options.correction == "batch" else None
-    measured = (chart.reference or data.analyte.range_high or 1.0) * recovery
-    outcome = calculate(
-        "control-interval",
-        filled({**given, "value": measured, "batch_recovery": batch, "k": data.k}),
-    )
-    result = outcome.result
-    limits = calculate("control-chart", limits_of(chart)).working
-    outcome.working.steps[:0] = [
-        step.model_copy(update={"headline": False}) for step in limits.steps
-    ]
-    outcome.working.step(
-        "u(y)/y", "Relative uncertainty", result.u / result.value, "fraction", headline=True
-    )
-    equation = {"none": "12", "mean": "11A", "batch": "11B, with the control at its mean"}[
-        options.correction
-    ]
-    term = Term(
-        "Precision",
-        result.u / result.value,
-        "relative",
-        result.dof,
-        f"Control chart, Georgian Eq. {equation}",
-    )
-    whole = Whole(
-        factor=1.0 if options.correction == "none" else recovery,
-        recovery=(recovery, spread / math.sqrt(chart.n) if chart.n else 0.0, result.dof),
-        control=(recovery, spread, options.correction),
-    )
-    return Finding(outcome, [term], [_chart_line(chart, mean, sd)], whole=whole)
+from labuncert.studies.kinds.charts import ChartOptions, chart_line, limited_chart
 
 
 class NordtestOptions(ChartOptions):
@@ -127,8 +46,8 @@ def _control(data: StudyData, options: NordtestOptions) -> tuple[dict[str, Any],
             SampleLine("Control sample", (), str(options.n), rsd=options.rsd),
         )
     else:
-        chart, mean, sd = _limited_chart(data)
-        given, line = {"mean": mean, "sd": sd, "n": chart.n}, _chart_line(chart, mean, sd)
+        chart, mean, sd = limited_chart(data)
+        given, line = {"mean": mean, "sd": sd, "n": chart.n}, chart_line(chart, mean, sd)
     if given["n"] is None:
         raise Unfinished("It needs the number of control results behind the SD.")
     return given, line
@@ -240,16 +159,6 @@ def _nordtest(data: StudyData, options: NordtestOptions) -> Finding:
 
 
 KINDS = (
-    StudyKind(
-        "control-samples",
-        Family.WHOLE,
-        "Control samples (Georgian)",
-        "A whole budget from a control chart's mean recovery and limits. Clean control samples "
-        "give a lower bound on the uncertainty.",
-        _control_samples,
-        options=ControlSampleOptions,
-        common=True,
-    ),
     StudyKind(
         "nordtest",
         Family.WHOLE,
