@@ -11,6 +11,7 @@ USAGE = """usage: labuncert COMMAND [--help]
   create_token     print an API token for a service account
   changepassword   print a link that sets a person's password
   verify_audit     check the audit trail
+  selfcheck        check the calculations against published examples
   backup FILE      write everything to one file
   restore FILE     restore a backup into an empty database
 

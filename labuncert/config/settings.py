@@ -34,6 +34,7 @@ INSTALLED_APPS = [
     "labuncert.studies",
     "labuncert.budgets",
     "labuncert.exchange",
+    "labuncert.selfcheck",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",

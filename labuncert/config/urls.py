@@ -56,6 +56,7 @@ api = [
     path("", include("labuncert.exchange.api")),
     path("", include("labuncert.exchange.imports.api")),
     path("", include("labuncert.exchange.workbook.api")),
+    path("", include("labuncert.selfcheck.api")),
     path("results/evaluate/", results.EvaluateRoute.as_view()),
     path("compare/", revisions.CompareRoute.as_view()),
     path("methods/<int:pk>/start-sources/", sources.StartSources.as_view()),
@@ -83,6 +84,7 @@ PAGES = (
     "exchange.views",
     "exchange.imports.views",
     "exchange.method_file.views",
+    "selfcheck.views",
 )
 urlpatterns = [
     path("healthz", errors.health),

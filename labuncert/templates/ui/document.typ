@@ -56,6 +56,7 @@
   if widths.all(width => width == auto) and widths.len() > 4 {
     widths = range(widths.len()).map(index => (calc.max(longest(index), 4) + 2) * 1fr)
   }
+  if "shares" in item { widths = item.shares.map(share => share * 1fr) }
   let head(column) = text(size: 7pt, weight: "bold", {
     symbols(column.label)
     if column.unit != "" { linebreak(); text(weight: "regular", wrapped("(" + column.unit + ")")) }

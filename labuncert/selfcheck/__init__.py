@@ -1,0 +1,1 @@
+"""Runs known examples through the installed calculations, as ISO/IEC 17025 asks."""
