@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from labuncert.calc import rounding
+from labuncert.selfcheck.cases.reporting import RETINOL
 from tests.support import codes, printed, refusal, result
 
 
@@ -13,40 +14,11 @@ def part(name, u, basis="relative", **more):
     return {"name": name, "u": u, "basis": basis, **more}
 
 
-def test_vam_tables_a4_9_to_a4_11():
-    others = [
-        0.000224,
-        0.0106,
-        0.0346,
-        0.0115,
-        0.0382,
-        0.00692,
-        0.000383,
-        0.00256,
-        0.00153,
-        0.0103,
-        0.00656,
-    ]
-    components = [part("P", 0.238, "absolute"), part("R", 0.0586)]
-    components += [part(str(u), u) for u in others]
-    found = result("budget", components=components, levels=[5, 7.5, 10])
-    assert found.u_relative == printed("0.0809")
-    assert [level.u for level in found.levels] == [printed(t) for t in ("0.47", "0.65", "0.84")]
-    assert [level.U for level in found.levels] == [printed(t) for t in ("0.94", "1.30", "1.69")]
-    assert [level.U_relative for level in found.levels] == [
-        printed(t) for t in ("0.19", "0.17", "0.17")
-    ]
+def test_the_significant_sources_of_retinol():
+    found = result("budget", **RETINOL)
     # Figure A4.2: precision, recovery, shaking time and evaporation time.
     significant = {share.name for share in found.levels[0].contributions if share.significant}
-    assert significant == {"P", "R", "0.0346", "0.0382"}
-
-
-def test_welch_satterthwaite_is_jcgm_100_g_4_1():
-    components = [part("a", 0.0025, dof=9), part("b", 0.0057, dof=4), part("c", 0.0082, dof=14)]
-    (level,) = result("budget", components=components, levels=[100], k="t").levels
-    assert (level.u, level.dof, level.k, level.U) == tuple(
-        map(printed, ("1.03", "19.0", "2.09", "2.2"))
-    )
+    assert significant == {"Precision", "0.0586", "0.0346", "0.0382"}
 
 
 def test_students_k_differs_with_level():
@@ -107,9 +79,7 @@ def test_a_statement_is_within_half_its_last_place(value, expanded):
     assert abs(float(y) - value) <= half + 1e-14 * max(abs(value), half)
 
 
-def test_conformity_probability_is_jcgm_106_7_4():
-    found = result("conformity", value=13.6, u=1.8, lower=12.5, upper=16.3)
-    assert (found.decision, found.probability) == ("pass", printed("0.66"))
+def test_conformity_probability_under_one_limit():
     assert result("conformity", value=1, u=1, upper=2).probability == pytest.approx(
         (1 + math.erf(0.5**0.5)) / 2
     )

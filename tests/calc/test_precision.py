@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+from labuncert.selfcheck.cases import precision as cases
 from tests.support import codes, printed, refusal, result
 
 
@@ -9,14 +10,7 @@ def groups(*rows):
     return [dict(zip(("mean", "sd", "n"), row, strict=True)) for row in rows]
 
 
-RETINOL = groups((9.67, 0.146, 4), (10.40, 0.247, 4), (6.67, 0.217, 4), (5.32, 0.285, 6))
-TOCOPHEROL = groups((64.08, 2.411, 4), (69.05, 2.156, 4), (171.93, 7.959, 4), (278.51, 10.663, 6))
-
-
-def test_vam_table_a4_1():
-    retinol = result("precision-pooled", groups=RETINOL, basis="absolute")
-    assert (retinol.u, retinol.dof) == (printed("0.238"), 14)
-    assert result("precision-pooled", groups=TOCOPHEROL, basis="relative").u == printed("0.0387")
+RETINOL, TOCOPHEROL = groups(*cases.RETINOL), groups(*cases.TOCOPHEROL)
 
 
 def test_worst_case_keeps_its_own_degrees_of_freedom():
@@ -80,21 +74,6 @@ def test_replicates_refusals(group, field):
     assert list(refusal("precision-pooled", groups=[group], basis="absolute")) == [
         f"groups.0.{field}"
     ]
-
-
-@pytest.mark.parametrize(
-    ("estimator", "u", "dof"),
-    # The differences are −1, 2 and −3.
-    [
-        ("differences", math.sqrt(19 / 6), 2),
-        ("rms", math.sqrt(14 / 6), 3),
-        ("range", 2 / 1.128, 2.64),
-    ],
-)
-def test_duplicate_estimators(estimator, u, dof):
-    pairs = [[10, 11], [12, 10], [7, 10]]
-    found = result("precision-duplicates", pairs=pairs, basis="absolute", estimator=estimator)
-    assert (found.u, found.dof) == pytest.approx((u, dof))
 
 
 def test_sorted_pairs_are_noticed():

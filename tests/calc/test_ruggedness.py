@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from labuncert.calc.ruggedness import designs
+from labuncert.selfcheck.cases.other_sources import RUGGEDNESS, UNROUNDED_RUNS
 from tests.support import codes, printed, refusal, result
 
 
@@ -69,19 +70,8 @@ def test_refusals(change, field):
     assert list(refusal("ruggedness", **given)) == [field]
 
 
-def test_vam_table_a4_7_from_its_printed_differences():
-    """The runs are rebuilt from the unrounded differences, which give every printed figure."""
-    differences = [-0.4329, 0.3898, 0.2948, -0.1009, 0.2387, 0.7036, 0.03608]
-    results = 4.7 + np.array(differences) @ np.array(designs.columns(8)) / 2
-    changes = [(21, 0.2), (20, 10), (1, 1), (1, 1), (3, 1), (5, 5), (20, 4)]
-    factors = [{"name": "x", "tested_change": a, "routine_change": b} for a, b in changes]
-    found = result("ruggedness", results=results.tolist(), sd=0.238, dof=14, factors=factors)
-    assert found.critical == printed("2.145")
-    # The table's t uses an SD with more digits than the printed 0.238.
-    t = [2.573, 2.316, 1.752, 0.599, 1.419, 4.181, 0.214]
-    assert [effect.t for effect in found.factors] == pytest.approx(t, abs=0.001)
-    assert [effect.significant for effect in found.factors] == [value > 2.145 for value in t]
-    sensitivities = [found.factors[index].sensitivity for index in (0, 1, 5)]
+def test_the_significant_factors_of_vam_table_a4_7():
+    found = result("ruggedness", results=UNROUNDED_RUNS, **RUGGEDNESS).factors
+    assert [index for index, effect in enumerate(found) if effect.significant] == [0, 1, 5]
+    sensitivities = [found[index].sensitivity for index in (0, 1, 5)]
     assert sensitivities == [printed("0.0206"), printed("0.0195"), printed("0.141")]
-    u = ["0.00119", "0.056", "0.184", "0.184", "0.061", "0.203", "0.0368"]
-    assert [effect.u for effect in found.factors] == [printed(text) for text in u]

@@ -47,26 +47,10 @@ def test_refusals_name_the_field(change, field):
 def test_other_sources():
     flask = {"value": 100, "uncertainty": 0.08, "form": "rectangular"}
     assert result("other-source", **flask).u == printed("0.000462")
-    # VAM A4.1.4: KOH 42 ± 0.1 g, with a sensitivity of 0.0206 mg/kg for each gram.
-    koh = {"value": 42, "uncertainty": 0.1, "form": "rectangular", "sensitivity": -0.0206}
-    assert result("other-source", basis="absolute", **koh).u == printed("0.00119")
 
 
 def step(role, value, unit, uncertainty, **more):
     return {"role": role, "value": value, "unit": unit, "uncertainty": uncertainty, **more}
-
-
-def test_preparation_is_eurachem_a1():
-    """QUAM example A1: 100.28 mg of cadmium in 100 mL is 1002.7 mg/L, with u = 0.8352."""
-    steps = [
-        step("mass", 100.28, "mg", 0.05),
-        step("purity", 99.99, "%", 0.01, form="rectangular"),
-        step("volume", 100, "mL", 0.1, form="triangular"),
-        step("factor", 1, "", 0.0002, relative=True),
-        step("factor", 1, "", 0.00084, relative=True, form="rectangular"),
-    ]
-    made = result("spike-preparation", unit="mg/L", steps=steps)
-    assert (made.value, made.u) == (printed("1002.7"), printed("0.835199"))
 
 
 def test_preparation_checks_its_units():

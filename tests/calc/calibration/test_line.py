@@ -2,31 +2,17 @@ import pytest
 
 from labuncert.calc.calibration.curve import fit_response
 from labuncert.calc.calibration.line import calibration_line
+from labuncert.selfcheck.cases.calibration import CADMIUM, MASSART
 from tests.calc.qc.support import codes, refusal, result
 from tests.calc.test_nist import data_of
 from tests.support import printed
 
-# Eurachem/CITAC QUAM, example A5: cadmium standards in mg/L, each read three times.
-CADMIUM = {
-    "x": [level for level in (0.1, 0.3, 0.5, 0.7, 0.9) for _ in range(3)],
-    "y": [a / 1000 for a in (28, 29, 29, 84, 83, 81, 135, 131, 133, 180, 181, 183, 215, 230, 216)],
-}
-# Massart et al., Handbook of Chemometrics and Qualimetrics A (1997), as quoted by chemCal.
-MASSART = {
-    "x": [level for level in range(0, 60, 10) for _ in range(5)],
-    "y": [4, 3, 4, 5, 4, 22, 20, 21, 22, 21, 44, 46, 45, 44, 44,
-          60, 63, 60, 63, 63, 75, 81, 79, 78, 77, 104, 109, 107, 101, 105],
-}  # fmt: skip
+
+def test_a_line_has_two_degrees_of_freedom_fewer_than_points():
+    assert result(calibration_line, **CADMIUM, readings=[0.0712, 0.0716]).dof == 13
 
 
-def test_eurachem_a5():
-    found = result(calibration_line, **CADMIUM, readings=[0.0712, 0.0716])
-    assert (found.value, found.u, found.dof) == (printed("0.260"), printed("0.018"), 13)
-
-
-def test_massart():
-    found = result(calibration_line, **MASSART, readings=[90])
-    assert (found.value, found.u) == (printed("43.93983"), printed("1.576985"))
+def test_massarts_spread_grows_with_the_level():
     assert codes(calibration_line, **MASSART, readings=[200]) == {"unequal_spread", "extrapolated"}
 
 

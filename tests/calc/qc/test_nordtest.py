@@ -5,29 +5,13 @@ import pytest
 from labuncert.calc.qc.horwitz import horwitz, predicted_rsds
 from labuncert.calc.qc.nordtest import nordtest
 from labuncert.calc.qc.reproducibility import within_lab_reproducibility
+from labuncert.selfcheck.cases.quality import CRM, ROUNDS, SPIKES
 from tests.calc.qc.support import codes, refusal, result
-from tests.support import printed
-
-# Nordtest TR 537's examples of proficiency rounds and of spikes.
-ROUNDS = [
-    dict(zip(("assigned", "result", "rsd", "labs"), row, strict=True))
-    for row in [
-        (81, 83, 0.10, 31), (73, 75, 0.07, 36), (264, 269, 0.08, 32),
-        (210, 213, 0.10, 35), (110, 112, 0.07, 36), (140, 144, 0.11, 34),
-    ]
-]  # fmt: skip
-SPIKES = {"spikes": [0.95, 0.98, 0.97, 0.96, 0.99, 0.96], "u_spike": 0.00971}
-CRM = {
-    "mean": 20.8,
-    "sd": 0.832,
-    "n": 4,
-    "certified": {"value": 20, "uncertainty": 1.6, "form": "expanded"},
-}
 
 
 def test_rounds():
     found = result(nordtest, u_rw=0.0167, rounds=ROUNDS)
-    assert (found.u_bias, found.U, found.dof) == (printed("0.02725"), printed("0.0639"), None)
+    assert found.dof is None
     robust = result(nordtest, u_rw=0.0167, rounds=ROUNDS, robust=True)
     assert robust.u_reference == pytest.approx(1.25 * found.u_reference)
     assert "few_rounds" in codes(nordtest, u_rw=0.0167, rounds=ROUNDS[:5])
@@ -35,7 +19,6 @@ def test_rounds():
 
 def test_spikes():
     found = result(nordtest, u_rw=0.02, dof_rw=20, **SPIKES)
-    assert found.u_bias == printed("0.03574")
     assert found.dof == pytest.approx((4 + 71 / 6 + 0.971**2) ** 2 / (16 / 20 + (71 / 6) ** 2 / 6))
 
 
