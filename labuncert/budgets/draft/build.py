@@ -54,20 +54,25 @@ def _build(budget: Budget, shelf: Shelf, round_up: bool) -> Draft:
     draft = Draft(budget)
     gather(draft, shelf)
     draft.inputs["round_up"] = round_up
-    approach = APPROACHES[budget.approach]
     try:
         add_sources(draft, shelf)
-        approach.add_terms(draft)
-        if not draft.faults and (ends := scope.settle_range(draft)):
-            _combine(draft, *ends, round_up)
-            approach.inspect(draft)
-            checks.inspect(draft)
+        work_out(draft, round_up)
     except Invalid as error:
         draft.fail("invalid", f"The components cannot be combined. {error}")
         draft.outcome = draft.rule = None
     draft.faults = list(dict.fromkeys(draft.faults))
     draft.cautions = list(dict.fromkeys(draft.cautions))
     return draft
+
+
+def work_out(draft: Draft, round_up: bool) -> None:
+    """From the gathered findings to the figures and their warnings."""
+    approach = APPROACHES[draft.budget.approach]
+    approach.add_terms(draft)
+    if not draft.faults and (ends := scope.settle_range(draft)):
+        _combine(draft, *ends, round_up)
+        approach.inspect(draft)
+        checks.inspect(draft)
 
 
 def _components(draft: Draft) -> list[dict[str, object]]:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from labuncert.budgets.draft import coverage
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.rule import Rule
 from labuncert.calc import units
@@ -17,6 +18,7 @@ def inspect(draft: Draft) -> None:
     assert draft.outcome
     assert draft.rule
     _target(draft, draft.rule)
+    coverage.inspect(draft, draft.rule)
     _first_estimates(draft, draft.outcome.result, draft.rule)
     _horwitz(draft, draft.outcome.result, draft.rule)
     for use in draft.of(Family.CHECK):
