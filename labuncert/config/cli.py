@@ -8,6 +8,8 @@ from labuncert import __version__
 USAGE = """usage: labuncert COMMAND [--help]
 
   serve            serve the application
+  worker           run jobs, where there is a broker
+  scheduler        keep the schedule, where there is a broker
   create_token     print an API token for a service account
   changepassword   print a link that sets a person's password
   verify_audit     check the audit trail

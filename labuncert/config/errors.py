@@ -1,13 +1,9 @@
-"""Error pages, in the API's shape under /api/, and the health check."""
+"""Error pages, in the API's shape under /api/."""
 
-from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import DisallowedHost, RequestDataTooBig, TooManyFieldsSent
-from django.db import DatabaseError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
-from django.views.decorators.cache import never_cache
 
-from labuncert.audit import trail
 from labuncert.core.requests import request_id
 
 
@@ -48,13 +44,3 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 def server_error(request: HttpRequest) -> HttpResponse:
     detail = f"The server's log has the cause, under the request id {request_id.get()}."
     return _answer(request, 500, "error", "Something went wrong", detail)
-
-
-@login_not_required
-@never_cache
-def health(request: HttpRequest) -> HttpResponse:
-    try:
-        trail.head()
-    except DatabaseError:
-        return JsonResponse({"status": "down", "database": "down"}, status=503)
-    return JsonResponse({"status": "ok", "database": "ok"})

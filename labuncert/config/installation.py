@@ -1,4 +1,4 @@
-"""The data folder, the secret key and the database, from the environment."""
+"""The data folder, the secret key, the database and the broker, from the environment."""
 
 import os
 import secrets
@@ -6,6 +6,7 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+from urllib.parse import SplitResult, parse_qs, unquote, urlsplit
 
 import environ
 import platformdirs
@@ -47,9 +48,36 @@ def secret_key(folder: Path) -> str:
     return path.read_text().strip()
 
 
+def _url(name: str) -> SplitResult:
+    try:
+        parts = urlsplit(setting(name))
+        _ = parts.port
+    except ValueError:  # whose message would quote a piece of the password
+        raise ImproperlyConfigured(
+            f"LABUNCERT_{name} cannot be read. Percent-encode any / ? # [ ] in its password."
+        ) from None
+    return parts
+
+
+def passwords() -> list[str]:
+    """Those in the URLs, as written and as decoded."""
+    found = []
+    for parts in (_url("DATABASE_URL"), _url("BROKER_URL")):
+        written = parts.password or ""
+        found += [written, unquote(written), *parse_qs(parts.query).get("password", [])]
+    return found
+
+
+def broker_url() -> str:
+    url = setting("BROKER_URL")
+    if url and _url("BROKER_URL").scheme not in ("redis", "rediss"):
+        raise ImproperlyConfigured("LABUNCERT_BROKER_URL starts with redis:// or rediss://.")
+    return url
+
+
 def database(folder: Path) -> dict[str, Any]:
     url = setting("DATABASE_URL")
-    if url.startswith(("postgres://", "postgresql://")):
+    if _url("DATABASE_URL").scheme in ("postgres", "postgresql"):
         found = environ.Env.db_url_config(url)
         found["OPTIONS"] = {"connect_timeout": 5, **found.get("OPTIONS", {})}
         return found | {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}

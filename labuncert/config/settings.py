@@ -70,12 +70,16 @@ USE_I18N = False
 DATA_UPLOAD_MAX_MEMORY_SIZE = 50 * 2**20
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 100_000  # a study's grid posts every cell
 
-BROKER_URL = installation.setting("BROKER_URL")
+BROKER_URL = installation.broker_url()
 JOB_TASK = "labuncert.config.celery.run_job"
 JOB_KINDS = {
+    "audit-check": "labuncert.exchange.audit_check.run",
     "calculation": "labuncert.calculators.long.run",
     "import": "labuncert.exchange.imports.running.run",
+    "method-pdf": "labuncert.budgets.proforma.collecting.run",
+    "recalculation": "labuncert.budgets.recalculation.recalculate",
     "simulation": "labuncert.studies.services.simulations.run",
+    "watch": "labuncert.budgets.recalculation.renew_watch",
 }
 # Seconds of silence after which a job's worker is taken for dead.
 JOB_TIMEOUT = installation.seconds("JOB_TIMEOUT", 60)
@@ -171,7 +175,12 @@ LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "filters": {"request_id": {"()": "labuncert.core.requests.RequestIdFilter"}},
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s [%(request_id)s] %(message)s"}},
+    "formatters": {
+        "plain": {
+            "()": "labuncert.config.logs.Discreet",
+            "secrets": [SECRET_KEY, *installation.passwords()],
+        }
+    },
     "handlers": {
         "stderr": {
             "class": "logging.StreamHandler",
@@ -181,6 +190,7 @@ LOGGING = {
     },
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
+        "labuncert.jobs": {"level": "INFO"},
         "django": {"handlers": [], "level": "WARNING"},
         # A refused request is its sender's news, and its path may hold a one-time link.
         "django.request": {"level": "ERROR"},

@@ -8,9 +8,10 @@ from rest_framework.routers import SimpleRouter
 
 from labuncert.accounts import api as accounts
 from labuncert.audit.api import AuditEventViewSet
-from labuncert.budgets.api import budgets, results, revisions, sources
+from labuncert.budgets.api import budgets, jobs, results, revisions, sources
 from labuncert.catalog import api as catalog
 from labuncert.config import errors
+from labuncert.config.health import health
 from labuncert.jobs.api import JobViewSet
 from labuncert.qc.api import ControlChartViewSet
 from labuncert.studies import api as studies
@@ -52,6 +53,7 @@ api = [
     path("", include("labuncert.exchange.downloads")),
     *router.urls,
     *budgets.urlpatterns,
+    *jobs.urlpatterns,
     path("", include("labuncert.calculators.api")),
     path("", include("labuncert.exchange.api")),
     path("", include("labuncert.exchange.imports.api")),
@@ -81,13 +83,14 @@ PAGES = (
     "studies.views.guide",
     "studies.views.studies",
     "budgets.urls",
+    "budgets.views.jobs",
     "exchange.views",
     "exchange.imports.views",
     "exchange.method_file.views",
     "selfcheck.views",
 )
 urlpatterns = [
-    path("healthz", errors.health),
+    path("healthz", health),
     path("api/v1/", include((api, "api"))),
     *(path("", include(f"labuncert.{module}")) for module in PAGES),
 ]

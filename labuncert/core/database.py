@@ -47,6 +47,20 @@ def has_other_users() -> bool:
     return busy
 
 
+@contextmanager
+def one_migrator() -> Iterator[None]:
+    """Servers that start together on one PostgreSQL take turns."""
+    if connection.vendor != "postgresql":
+        yield
+        return
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(hashtext('labuncert migrations'))")
+        try:
+            yield
+        finally:
+            cursor.execute("SELECT pg_advisory_unlock(hashtext('labuncert migrations'))")
+
+
 def pending_migrations() -> bool:
     executor = MigrationExecutor(connection)
     return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))

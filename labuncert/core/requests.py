@@ -2,7 +2,8 @@
 
 import logging
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 
 from django.http import HttpRequest, HttpResponse
@@ -11,20 +12,30 @@ request_id: ContextVar[str] = ContextVar("request_id", default="")
 Handler = Callable[[HttpRequest], HttpResponse]
 
 
+@contextmanager
+def under(identifier: str) -> Iterator[None]:
+    """Also for work that goes on after its request has been answered."""
+    token = request_id.set(identifier)
+    try:
+        yield
+    finally:
+        request_id.reset(token)
+
+
 def request_id_middleware(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
-        token = request_id.set(uuid.uuid4().hex)
-        try:
+        with under(uuid.uuid4().hex):
+            request.META["labuncert.request_id"] = request_id.get()
             response = get_response(request)
             response["X-Request-ID"] = request_id.get()
             return response
-        finally:
-            request_id.reset(token)
 
     return middleware
 
 
 class RequestIdFilter(logging.Filter):
     def filter(self, record: logging.LogRecord) -> bool:
-        record.request_id = request_id.get() or "-"
+        # Django logs some responses after the middleware has returned.
+        meta = getattr(getattr(record, "request", None), "META", {})
+        record.request_id = request_id.get() or meta.get("labuncert.request_id", "-")
         return True

@@ -28,7 +28,8 @@ def upgrade() -> Path | None:
         kept = settings.DATA_DIR / "backups" / f"before-upgrade-{timezone.now():%Y%m%dT%H%M%S}.zip"
         kept.parent.mkdir(exist_ok=True)
         write_backup(kept)
-    call_command("migrate", verbosity=0, interactive=False)
+    with database.one_migrator():
+        call_command("migrate", verbosity=0, interactive=False)
     return kept
 
 
@@ -42,4 +43,14 @@ def require_data() -> None:
         raise CommandError(
             "There is no labuncert database here. Check LABUNCERT_DATA_DIR and "
             "LABUNCERT_DATABASE_URL."
+        )
+
+
+def require_current() -> None:
+    """For workers and schedulers, which leave migrating to `serve`."""
+    require_data()
+    if database.pending_migrations() or database.unknown_migrations():
+        raise CommandError(
+            "The database is of another release. Install one release everywhere, and start "
+            "`labuncert serve` first."
         )

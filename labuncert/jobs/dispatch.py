@@ -9,15 +9,16 @@ from django.conf import settings
 from django.db import connection
 from django.utils.module_loading import import_string
 
+from labuncert.core.requests import under
 from labuncert.jobs.running import run
 
 logger = logging.getLogger(__name__)
 THREADS = 2
 
 
-def dispatch(pk: int) -> None:
+def dispatch(pk: int, request_id: str) -> None:
     """Never raises: a job that is not handed over stays queued, and the sweep tries again."""
-    _waiting().put(pk)
+    _waiting().put((pk, request_id))
 
 
 def _hand_over(pk: int) -> None:
@@ -28,16 +29,17 @@ def _hand_over(pk: int) -> None:
 
 
 @cache
-def _waiting() -> "queue.SimpleQueue[int]":
-    waiting: queue.SimpleQueue[int] = queue.SimpleQueue()
+def _waiting() -> "queue.SimpleQueue[tuple[int, str]]":
+    waiting: queue.SimpleQueue[tuple[int, str]] = queue.SimpleQueue()
 
     def work() -> None:
         while True:
-            pk = waiting.get()
+            pk, request_id = waiting.get()
             try:
                 _hand_over(pk)
             except Exception as error:  # the thread must outlive any one job
-                logger.warning("Job %s stays queued: %s.", pk, type(error).__name__)
+                with under(request_id):
+                    logger.warning("Job %s stays queued: %s", pk, error)
             finally:
                 connection.close()
 

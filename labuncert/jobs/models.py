@@ -13,6 +13,7 @@ class JobState(models.TextChoices):
 
 
 UNFINISHED = (JobState.QUEUED, JobState.RUNNING)
+AUDIT_CHECK = "audit-check"
 
 
 class JobManager(models.Manager["Job"]):
@@ -29,6 +30,8 @@ class Job(models.Model):
     started_by = models.JSONField()  # the actor, whose role the work has
     username = models.CharField(max_length=150, db_index=True)
     request_id = models.CharField(max_length=40, blank=True)
+    # A scheduled job's kind and period, so that two schedulers cannot both start it.
+    occasion = models.CharField(max_length=60, null=True, blank=True, unique=True)
     created = models.DateTimeField(auto_now_add=True)
 
     state = models.CharField(

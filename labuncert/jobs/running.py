@@ -16,7 +16,7 @@ from django.utils.module_loading import import_string
 
 from labuncert.calc.errors import Invalid
 from labuncert.core.errors import Conflict
-from labuncert.core.requests import request_id
+from labuncert.core.requests import under
 from labuncert.jobs.models import Job, JobState
 
 logger = logging.getLogger(__name__)
@@ -77,13 +77,20 @@ def run(pk: int) -> None:
     job.attempt += 1
     if not unclaimed.update(state=JobState.RUNNING, attempt=job.attempt, heartbeat=timezone.now()):
         return
-    running, token = Running(job), request_id.set(job.request_id)
+    with under(job.request_id):
+        logger.info("Job %s (%s) starts attempt %s.", pk, job.kind, job.attempt)
+        _attempt(Running(job))
+
+
+def _attempt(running: Running) -> None:
+    job, pk = running.job, running.job.pk
     try:
         with _beating(running):
             import_string(settings.JOB_KINDS[job.kind])(running)
     except Stopped:
-        pass
+        logger.info("Job %s was cancelled, or given to another worker.", pk)
     except (Invalid, Conflict, PermissionDenied) as error:
+        logger.info("Job %s was refused; its page says why.", pk)
         running.mine.update(state=JobState.FAILED, message=str(error)[:2000])
     except (OperationalError, InterfaceError):
         logger.warning("Job %s lost the database, and will be tried again.", pk)
@@ -91,5 +98,5 @@ def run(pk: int) -> None:
         logger.exception("Job %s failed.", pk)
         message = f"The server's log has the cause, under the request id {job.request_id}."
         running.mine.update(state=JobState.FAILED, message=message)
-    finally:
-        request_id.reset(token)
+    else:
+        logger.info("Job %s is done.", pk)

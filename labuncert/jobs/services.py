@@ -1,23 +1,40 @@
 """Starting and cancelling jobs, and picking up those whose worker has gone."""
 
 import datetime
+import logging
+import uuid
+from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
 from typing import Any
 
 from django.conf import settings
-from django.db import transaction
+from django.db import IntegrityError, transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from labuncert.core.errors import Conflict
-from labuncert.core.requests import request_id
+from labuncert.core.requests import request_id, under
 from labuncert.core.roles import Actor, Role
 from labuncert.jobs.dispatch import dispatch
-from labuncert.jobs.models import UNFINISHED, Job, JobState
+from labuncert.jobs.models import AUDIT_CHECK, UNFINISHED, Job, JobState
 from labuncert.jobs.running import run
 
+logger = logging.getLogger(__name__)
 MOST_ATTEMPTS, MOST_WAITING = 3, 20
 KEPT_FOR = datetime.timedelta(days=7)
+# No username may hold a space, so these jobs are only the administrators' to see.
+SCHEDULE = Actor("the schedule", Role.VIEWER, "command")
+
+
+def _create(actor: Actor, **fields: Any) -> Job:
+    return Job.objects.create(
+        started_by=asdict(actor),
+        username=actor.username,
+        request_id=request_id.get() or uuid.uuid4().hex,
+        heartbeat=timezone.now(),
+        **fields,
+    )
 
 
 def start_job(
@@ -26,20 +43,29 @@ def start_job(
     """A `quick` job is run before this returns. The job's own function checks the role."""
     if Job.objects.filter(username=actor.username, state__in=UNFINISHED).count() >= MOST_WAITING:
         raise Conflict(f"You have {MOST_WAITING} unfinished jobs. Wait for them, or cancel some.")
-    job = Job.objects.create(
-        kind=kind,
-        title=title[:300],
-        parameters=parameters,
-        started_by=asdict(actor),
-        username=actor.username,
-        request_id=request_id.get(),
-        heartbeat=timezone.now(),
-    )
+    job = _create(actor, kind=kind, title=title[:300], parameters=parameters)
     if quick:
         run(job.pk)
         return Job.objects.get(pk=job.pk)
-    transaction.on_commit(partial(dispatch, job.pk))
+    transaction.on_commit(partial(dispatch, job.pk, job.request_id))
     return job
+
+
+def start_once(*, kind: str, title: str, every: datetime.timedelta) -> None:
+    """Start a scheduled job, unless this period has had its own or an earlier one still waits."""
+    occasion = f"{kind} {timezone.now().timestamp() // every.total_seconds():.0f}"
+    if Job.objects.filter(Q(occasion=occasion) | Q(kind=kind, state__in=UNFINISHED)).exists():
+        return
+    with suppress(IntegrityError), transaction.atomic():  # another scheduler came first
+        job = _create(SCHEDULE, kind=kind, title=title, occasion=occasion)
+        transaction.on_commit(partial(dispatch, job.pk, job.request_id))
+
+
+def failed_audit_check() -> Job | None:
+    """The latest check that came to an end, if it failed."""
+    ended = Job.objects.filter(kind=AUDIT_CHECK, state__in=(JobState.DONE, JobState.FAILED))
+    latest = ended.first()
+    return latest if latest and latest.state == JobState.FAILED else None
 
 
 def cancel_job(*, actor: Actor, job: Job) -> Job:
@@ -52,21 +78,29 @@ def cancel_job(*, actor: Actor, job: Job) -> Job:
 
 
 def sweep() -> None:
+    """Hand over again each job that has been silent for too long. An idle sweep only reads."""
     now = timezone.now()
     silent = Job.objects.filter(
-        heartbeat__lt=now - datetime.timedelta(seconds=settings.JOB_TIMEOUT)
+        state__in=UNFINISHED, heartbeat__lt=now - datetime.timedelta(seconds=settings.JOB_TIMEOUT)
     )
-    lost = silent.filter(state=JobState.RUNNING)
-    if lost.exists():  # so that an idle sweep takes no write lock
-        message = f"It was interrupted {MOST_ATTEMPTS} times. Nothing was stored."
-        lost.filter(attempt__gte=MOST_ATTEMPTS).update(state=JobState.FAILED, message=message)
-        lost.update(
-            state=JobState.QUEUED, progress=0, message="It was interrupted, and starts again."
-        )
-    for pk in silent.filter(state=JobState.QUEUED).values_list("pk", flat=True):
-        Job.objects.filter(pk=pk).update(heartbeat=now)
-        dispatch(pk)
+    for job in silent.defer("parameters", "result").order_by("id"):
+        changes: dict[str, Any] = {"state": JobState.QUEUED, "heartbeat": now, "progress": 0}
+        if job.state == JobState.RUNNING:
+            changes["message"] = "It was interrupted, and starts again."
+            if job.attempt >= MOST_ATTEMPTS:
+                changes["state"] = JobState.FAILED
+                changes["message"] = f"It was interrupted {job.attempt} times. Nothing was stored."
+        # Only if it is still silent: it may have spoken since, or another sweep have taken it.
+        if not silent.filter(pk=job.pk, state=job.state).update(**changes):
+            continue
+        if "message" in changes:
+            with under(job.request_id):
+                logger.warning("Job %s lost its worker. %s", job.pk, changes["message"])
+        if changes["state"] == JobState.QUEUED:
+            dispatch(job.pk, job.request_id)
 
 
 def forget_old_jobs() -> None:
-    Job.objects.filter(created__lt=timezone.now() - KEPT_FOR).exclude(state__in=UNFINISHED).delete()
+    old = Job.objects.filter(created__lt=timezone.now() - KEPT_FOR).exclude(state__in=UNFINISHED)
+    if old.exists():  # so that an idle round takes no write lock
+        old.delete()

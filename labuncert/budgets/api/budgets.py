@@ -13,8 +13,9 @@ from rest_framework.response import Response
 from labuncert.budgets.api import serializers
 from labuncert.budgets.draft.build import with_parts
 from labuncert.budgets.lims.bands import bands
-from labuncert.budgets.models import Budget, Revision
+from labuncert.budgets.models import Revision
 from labuncert.budgets.proforma import printing
+from labuncert.budgets.recalculation import current_budgets
 from labuncert.budgets.services import budgets, making, signoff
 from labuncert.budgets.services.renewal import adopt_long_term_precision
 from labuncert.catalog.api import OfAnalyteFilters
@@ -108,8 +109,7 @@ def revision_pdf(pk: int) -> HttpResponse:
 
 def method_pdf(pk: int) -> HttpResponse:
     method = get_object_or_404(Method, pk=pk)
-    current = Budget.objects.filter(analyte__method=method, analyte__archived=False, archived=False)
-    content = printing.collected_pdf(with_parts(current))
+    content = printing.collected_pdf(printing.documents_of(with_parts(current_budgets(pk))))
     return download(content, f"{method} budgets", "pdf")
 
 

@@ -50,7 +50,7 @@ def budget_pdf(budget: Budget) -> bytes:
     return revision_pdf(revision) if revision else render([document.of_draft(draft)])
 
 
-def collected_pdf(budgets: Iterable[Budget]) -> bytes:
+def documents_of(budgets: Iterable[Budget]) -> list[document.Document]:
     """Each budget's revision in force, or else its draft."""
     documents = []
     for draft in drafts(budgets):
@@ -60,6 +60,10 @@ def collected_pdf(budgets: Iterable[Budget]) -> bytes:
             documents.append(
                 document.of_faulty(draft) if draft.faults else document.of_draft(draft)
             )
+    return documents
+
+
+def collected_pdf(documents: list[document.Document]) -> bytes:
     if not documents:
         raise Conflict("There are no budgets to print yet.")
     return render(documents)

@@ -13,6 +13,7 @@ from labuncert.budgets.comparison import has_moved
 from labuncert.budgets.draft.approaches import approach_for
 from labuncert.budgets.draft.build import drafts, with_parts
 from labuncert.budgets.models import Budget
+from labuncert.budgets.proforma import collecting
 from labuncert.budgets.services.making import make_budgets
 from labuncert.budgets.views.overview import Line
 from labuncert.calc.errors import Invalid
@@ -134,6 +135,7 @@ class MethodPage(RecordPage):
             else "Budgets",
             "complete": complete,
             "has_budgets": bool(worked),
+            "many_budgets": collecting.is_long(method),
             "page_obj": page,
             "rows": rows,
             "charts": ControlChart.objects.filter(

@@ -18,6 +18,8 @@ from labuncert.budgets.models import Budget, Revision, State
 from labuncert.budgets.rule import Rule
 from labuncert.budgets.watching import NEEDS_REVIEW, refresh, verdicts, watched
 from labuncert.catalog.models import Method
+from labuncert.core.roles import Role, actor_of
+from labuncert.jobs.services import failed_audit_check
 from labuncert.ui.views import Page, searched
 
 DUE_WITHIN = datetime.timedelta(days=30)
@@ -78,9 +80,9 @@ class Home(Page):
             }
             for method in shown
         ]
-        return render(
-            request, "budgets/home.html", {"page_obj": page, "rows": rows, **_attention()}
-        )
+        alarm = failed_audit_check() if actor_of(request).has(Role.ADMIN) else None
+        context = {"page_obj": page, "rows": rows, "failed_check": alarm, **_attention()}
+        return render(request, "budgets/home.html", context)
 
 
 def _attention() -> dict[str, Any]:

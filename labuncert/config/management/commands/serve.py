@@ -1,18 +1,18 @@
 import errno
 import ipaddress
-import signal
 import socket
 import sys
+import threading
 from contextlib import suppress
 from typing import Any
 
-import waitress
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError, CommandParser
-from django.core.wsgi import get_wsgi_application
 
 from labuncert import __version__
 from labuncert.accounts.services.users import setup_link
+from labuncert.config.schedule import keep_schedule
+from labuncert.config.server import serve
 from labuncert.exchange.examples import load_examples
 from labuncert.exchange.upgrade import upgrade
 
@@ -24,13 +24,18 @@ class Command(BaseCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--host", default="127.0.0.1")
         parser.add_argument("--port", type=int, default=8000)
+        parser.add_argument("--workers", type=int, default=1, help="web processes")
         parser.add_argument("--examples", action="store_true", help="load the worked examples")
 
     def say(self, line: str) -> None:
         self.stdout.write(line)
         self.stdout.flush()
 
-    def handle(self, *args: Any, host: str, port: int, examples: bool, **options: Any) -> None:
+    def handle(
+        self, *args: Any, host: str, port: int, examples: bool, workers: int, **options: Any
+    ) -> None:
+        if workers < 1:
+            raise CommandError("--workers is 1 or more.")
         # Bound first: a second server must stop before it migrates the first one's database.
         listener = _bind(host, port)
         if kept := upgrade():
@@ -38,21 +43,15 @@ class Command(BaseCommand):
         if examples and (loaded := load_examples()):
             self.say(f"Loaded the examples {', '.join(map(str, loaded))}.")
         url = f"http://{_name_to_browse(host)}:{listener.getsockname()[1]}"
-        server = waitress.create_server(
-            get_wsgi_application(),
-            sockets=[listener],
-            threads=8,
-            ident="labuncert",
-            # Above Django's limit, so that an oversized request gets the API's own answer.
-            max_request_body_size=4 * settings.DATA_UPLOAD_MAX_MEMORY_SIZE,
-            clear_untrusted_proxy_headers=not settings.HTTPS,
-        )
+        listener.listen()  # so that whoever follows the link at once waits, and is not refused
         self.say(f"labuncert {__version__} is at {url}/ with its data in {settings.DATA_DIR}")
         # This thread's connection stays open from here on, which is how `restore` sees a server.
         if link := setup_link():
             self.say(f"Open this one-time link to create the administrator:\n{url}{link}")
-        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-        server.run()
+        if not settings.BROKER_URL:
+            threading.Thread(target=keep_schedule, daemon=True, name="schedule").start()
+        with suppress(KeyboardInterrupt):
+            serve(listener, workers)
 
 
 def _bind(host: str, port: int) -> socket.socket:

@@ -1,0 +1,38 @@
+"""All of a method's proformas in one PDF, as a job."""
+
+from labuncert.budgets.draft.build import with_parts
+from labuncert.budgets.proforma import printing
+from labuncert.budgets.recalculation import current_budgets, in_batches
+from labuncert.catalog.models import Method
+from labuncert.core.roles import Actor
+from labuncert.jobs.models import Job
+from labuncert.jobs.running import Running
+from labuncert.jobs.services import start_job
+from labuncert.ui.figures import counted
+
+MOST_WAITED_FOR = 5
+
+
+def is_long(method: Method) -> bool:
+    return current_budgets(method.pk).count() > MOST_WAITED_FOR
+
+
+def start_printing(*, actor: Actor, method: Method) -> Job:
+    title, parameters = f"PDF of {method}", {"method": method.pk}
+    return start_job(actor=actor, kind="method-pdf", title=title, parameters=parameters)
+
+
+def run(job: Running) -> None:
+    method = Method.objects.get(pk=job.parameters["method"])
+    documents = [
+        document
+        for ids in in_batches(job, current_budgets(method.pk))
+        for document in printing.documents_of(with_parts().filter(pk__in=ids))
+    ]
+    job.progress(0.9, "Setting the pages.")
+    job.finish(
+        f"{counted(len(documents), 'budget')} in one PDF.",
+        output=printing.collected_pdf(documents),
+        output_name=f"{str(method).replace('/', ' ')[:250]} budgets.pdf",
+        link=method.get_absolute_url(),
+    )

@@ -1,0 +1,45 @@
+"""What is done by the clock. Any number of processes may do it at once."""
+
+import datetime
+import logging
+import time
+from typing import NoReturn
+
+from django.conf import settings
+from django.db import InterfaceError, OperationalError, connection
+
+from labuncert.budgets import recalculation
+from labuncert.config.health import ALIVE_EVERY, show_alive
+from labuncert.jobs import services
+from labuncert.jobs.models import AUDIT_CHECK
+
+logger = logging.getLogger(__name__)
+WATCH_EVERY = datetime.timedelta(minutes=5)
+CHECK_EVERY = datetime.timedelta(days=1)
+CHORES_EVERY = 60  # seconds
+
+
+def chores() -> None:
+    """Long work is only started here, so that it never holds up the sweep."""
+    services.forget_old_jobs()
+    services.start_once(kind=AUDIT_CHECK, title="Daily audit check", every=CHECK_EVERY)
+    if recalculation.watch_is_stale():
+        services.start_once(kind="watch", title="QC watch of the budgets", every=WATCH_EVERY)
+
+
+def keep_schedule() -> NoReturn:
+    chores_due = time.monotonic()
+    while True:
+        try:
+            services.sweep()
+            if time.monotonic() >= chores_due:
+                chores_due = time.monotonic() + CHORES_EVERY
+                chores()
+            show_alive("scheduler")
+        except (OperationalError, InterfaceError) as error:
+            logger.warning("The schedule waits for the database: %s", error)
+            connection.close()
+        except Exception:  # the schedule must outlive any one round
+            logger.exception("A round of the schedule failed.")
+            connection.close()
+        time.sleep(min(ALIVE_EVERY, settings.JOB_TIMEOUT / 4))

@@ -1,0 +1,66 @@
+"""Waitress on a socket that is already bound, in this process or in several."""
+
+import logging
+import multiprocessing
+import os
+import signal
+import socket
+import sys
+import threading
+import time
+from multiprocessing.connection import wait
+from multiprocessing.process import BaseProcess
+
+import waitress
+from django.conf import settings
+from django.core.wsgi import get_wsgi_application
+
+logger = logging.getLogger(__name__)
+
+
+def serve(listener: socket.socket, workers: int) -> None:
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    if workers > 1:
+        _supervise(listener, workers)
+        return
+    waitress.create_server(
+        get_wsgi_application(),
+        sockets=[listener],
+        threads=8,
+        ident="labuncert",
+        # Above Django's limit, so that an oversized request gets the API's own answer.
+        max_request_body_size=4 * settings.DATA_UPLOAD_MAX_MEMORY_SIZE,
+        clear_untrusted_proxy_headers=not settings.HTTPS,
+    ).run()
+
+
+def _supervise(listener: socket.socket, workers: int) -> None:
+    def started() -> BaseProcess:
+        # Spawned, since this process has threads and a database connection. As daemons, they
+        # are stopped when it exits.
+        process = multiprocessing.get_context("spawn").Process(
+            target=_work, args=(listener, settings.ALLOWED_HOSTS), daemon=True
+        )
+        process.start()
+        return process
+
+    processes = [started() for _ in range(workers)]
+    while wait([process.sentinel for process in processes]):
+        time.sleep(1)  # one that cannot start must not spin
+        for index, process in enumerate(processes):
+            if not process.is_alive():
+                logger.warning("A web process ended with %s, and is replaced.", process.exitcode)
+                processes[index] = started()
+
+
+def _work(listener: socket.socket, hosts: list[str]) -> None:
+    def follow_parent() -> None:
+        """A parent that is killed must leave nothing holding the port."""
+        parent = multiprocessing.parent_process()
+        assert parent
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()
+    settings.ALLOWED_HOSTS = hosts
+    serve(listener, 1)
