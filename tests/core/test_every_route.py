@@ -10,6 +10,7 @@ from django.urls import URLResolver, get_resolver
 from labuncert.accounts.models import User
 from labuncert.audit.models import AuditEvent
 from labuncert.calc.kinds import KINDS
+from labuncert.jobs.running import run
 from tests.support import Api
 
 ROLES = ["nobody", "viewer", "analyst", "approver", "admin"]
@@ -145,6 +146,16 @@ TABLE = {
     "/api/v1/revisions/{revision}/ranges/": "GET viewer",
     "/api/v1/compare/?first=revision:{revision}&second=budget:{budget}": "GET viewer",
     "/api/v1/results/evaluate/": "POST viewer",
+    "/jobs/": "GET viewer",
+    "/jobs/{job}/": "GET admin, POST admin",  # someone else's, as below
+    "/methods/{method}/print/": "POST viewer",
+    "/methods/{method}/recalculate/": "POST analyst",
+    "/api/v1/jobs/": "GET viewer",
+    "/api/v1/jobs/{job}/": "GET admin",
+    "/api/v1/jobs/{job}/output/": "GET admin",
+    "/api/v1/jobs/{job}/cancel/": "POST admin",
+    "/api/v1/methods/{method}/print/": "POST viewer",
+    "/api/v1/budgets/recalculate/": "POST analyst",
     "/api/v1/audit-events/": "GET viewer",
     "/api/v1/audit-events/1/": "GET viewer",
     "/api/v1/audit-events/export/": "GET viewer",
@@ -177,6 +188,12 @@ def test_the_table_lists_every_route():
     assert listed == set(routes(resolver.url_patterns))
 
 
+def printed(api, method):
+    job = api.post(f"methods/{method}/print/")["id"]
+    run(job)
+    return job
+
+
 @pytest.fixture
 def ids(api, lead, approve):
     steps = [{"value": 1, "uncertainty": 0.1, "unit": "g"}]
@@ -197,12 +214,14 @@ def ids(api, lead, approve):
             for name in ("analytes", "matrices", "samples")
         },
         "user": User.objects.get(username="lims-analyst").pk,
+        "job": printed(api, lead["method"]),
         "token": api.rows("tokens/")[0]["key"],
     }
 
 
 def is_refusal(response, url):
-    hidden = "/tokens/" in url and response.status_code == 404  # others' tokens are not even named
+    # Others' tokens and jobs are not even named.
+    hidden = re.search("/(tokens|jobs)/", url) and response.status_code == 404
     return (
         hidden
         or response.status_code in (401, 403)

@@ -1,0 +1,34 @@
+"""Runs the tests that use Django's test database on a scratch PostgreSQL. Options go to pytest."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+from tests.processes import Postgres, postgres_programs
+
+
+def uses_database(item):
+    fixtures = {"db", "transactional_db"} & set(item.fixturenames)
+    return bool(fixtures or item.get_closest_marker("django_db"))
+
+
+def pytest_collection_modifyitems(config, items):
+    """The rest touch no database or start their own, and would only run a second time."""
+    config.hook.pytest_deselected(items=[item for item in items if not uses_database(item)])
+    items[:] = filter(uses_database, items)
+
+
+def main():
+    initdb = next(filter(None, map(shutil.which, postgres_programs())), None)
+    if initdb is None:
+        return "initdb is needed: install PostgreSQL (apt-get install postgresql)"
+    with Postgres(initdb, "fsync=off") as server:
+        command = [sys.executable, "-m", "pytest", "-p", "tests.on_postgresql", *sys.argv[1:]]
+        return subprocess.call(
+            command, env=os.environ | {"LABUNCERT_TEST_DATABASE_URL": server.url()}
+        )
+
+
+if __name__ == "__main__":
+    sys.exit(main())
