@@ -149,6 +149,8 @@ def test_postgresql_restarted(lab):
     assert lab.web.is_healthy()
 
 
-def test_each_service_stops_when_asked(lab):
+def test_each_service_stops_when_asked(started):
+    lab = started  # with no checks afterwards, for which all would have to start again
+    lab.up()
     assert [service.stop() for service in (lab.worker, lab.scheduler, lab.web)] == [0, 0, 0]
     assert not lab.web.is_healthy()
