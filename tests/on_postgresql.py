@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import subprocess
 import sys
 
@@ -23,6 +24,7 @@ def main():
     initdb = next(filter(None, map(shutil.which, postgres_programs())), None)
     if initdb is None:
         return "initdb is needed: install PostgreSQL (apt-get install postgresql)"
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))  # so that the server is stopped too
     with Postgres(initdb, "fsync=off") as server:
         command = [sys.executable, "-m", "pytest", "-p", "tests.on_postgresql", *sys.argv[1:]]
         return subprocess.call(
