@@ -13,7 +13,7 @@ from typing import Any
 
 @contextmanager
 def serving() -> Iterator[tuple[int, int]]:
-    command = [sys.executable, "-m", "labuncert", "serve", "--port", "0"]
+    command = [sys.executable, "manage.py", "serve", "--port", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             port = next(m[1] for line in process.stdout if (m := re.search(r":(\d+)/ with", line)))

@@ -1,5 +1,6 @@
 """Waitress on a socket that is already bound, in this process or in several."""
 
+import gc
 import logging
 import multiprocessing
 import os
@@ -14,6 +15,7 @@ from multiprocessing.process import BaseProcess
 import waitress
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
+from django.urls import get_resolver
 
 logger = logging.getLogger(__name__)
 
@@ -23,8 +25,11 @@ def serve(listener: socket.socket, workers: int) -> None:
     if workers > 1:
         _supervise(listener, workers)
         return
+    application = get_wsgi_application()
+    get_resolver().check()  # loads every view now, and not in the first request
+    gc.freeze()  # or each full collection would walk those libraries, and stall a page
     waitress.create_server(
-        get_wsgi_application(),
+        application,
         sockets=[listener],
         threads=8,
         ident="labuncert",

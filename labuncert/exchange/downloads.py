@@ -13,7 +13,7 @@ from rest_framework.response import Response
 from labuncert.calc.errors import Invalid
 from labuncert.catalog.models import Method, ReferenceMaterial
 from labuncert.catalog.serializers import MethodSerializer
-from labuncert.core.api.views import Route, download
+from labuncert.core.api.views import TYPES, Route, download
 from labuncert.core.roles import actor_of
 from labuncert.exchange import exports
 from labuncert.exchange.method_file.loading import load_method
@@ -23,7 +23,7 @@ from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.models import Study
 from labuncert.tables.writing import Page, as_csv, as_xlsx
 
-_FILE: dict[Any, Any] = {(200, "application/octet-stream"): bytes}
+_FILE: dict[Any, Any] = {(200, TYPES[name].split(";")[0]): bytes for name in ("xlsx", "csv")}
 
 
 class Export(Route):

@@ -18,9 +18,16 @@ PASTE = """(cell, text) => {
 class Driver:
     def __init__(self, page, installation):
         self.page, self.installation, self.errors = page, installation, []
-        page.on("console", lambda line: line.type == "error" and self.errors.append(line.text))
+        page.on("console", self._logged)
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on("dialog", lambda dialog: dialog.accept())
+
+    def _logged(self, line):
+        # htmx logs these when newer typing replaces a preview. A failure logs another as well.
+        if line.type == "error" and not line.text.startswith(
+            ("htmx:afterRequest", "htmx:sendAbort")
+        ):
+            self.errors.append(line.text)
 
     @property
     def front(self):

@@ -8,7 +8,7 @@ def test_the_proforma_survives_long_names_60_components_and_other_scripts(api, t
     api.post("methods/", ref="Ж-1", title=title, matrices=["мёд"], analytes=[analyte])
     components = [
         {"name": f"Πηγή {n} " + "длинное название " * (n % 8), "uncertainty": n / 1000}
-        | {"basis": "relative", "reference": "x" * 80 * (n == 1)}
+        | {"value": 1, "basis": "relative", "reference": "x" * 80 * (n == 1)}
         for n in range(1, 61)
     ]
     budget = api.post(

@@ -143,7 +143,8 @@ def test_mateos_from_the_study_to_evaluated_results(api, lead, instead, approve)
     controls = rows(4.1, sample="C1", added=5) + rows(4.7, sample="C2", added=5)
     check = {"kind": "compatibility", "measurements": controls, "options": {"u_reference": 0}}
     found = instead(WEIGHTED, check, precision=False, approach="mateos", corrected=True)
-    assert [row[-1] for table in found["tables"] for row in table["rows"]] == [True, False]
+    checked = [row for table in found["tables"] for row in table["rows"] if row[0] in ("C1", "C2")]
+    assert [row[-1] for row in checked] == [True, False]
     assert "incompatible_controls" in found["codes"]
     assert "Up to 5 mg/kg it stays at 0.224 mg/kg" in found["pdf"]
     approve(lead["budget"])

@@ -96,7 +96,7 @@ def test_a_new_draft_takes_the_long_term_precision(api, chart, watched):
 
 def test_a_budget_with_no_precision_term_is_held_to_its_whole_u(api, lead, chart, approve):
     parts = [
-        {"name": name, "uncertainty": u, "basis": "relative"}
+        {"name": name, "value": 1, "uncertainty": u, "basis": "relative"}
         for name, u in (("A", 0.001), ("B", 0.04))
     ]
     given = {"name": "Model", "approach": "bottom-up", "chart": int(chart.split("/")[1])}

@@ -30,7 +30,7 @@ def answerer(register: Register, names: tuple[Any, Any, Any, Any]) -> Answerer |
         return None
     low, high = max(rule.low, rule.loq or rule.low), rule.high
     recovery, at, up, statement = rule.factor, rule.at, rule.round_up, rounding.statement
-    shared = {"unit": unit, "revision": entry.revision.number, "revision_id": entry.revision.pk}
+    shared: dict[str, Any] = {"revision": entry.revision.number, "revision_id": entry.revision.pk}
     shared |= {"assumed_matrices": rule.matrices} if entry.is_narrow and not matrix else {}
     shared |= {"corrected_by": recovery} if recovery != 1 else {}
 
@@ -50,6 +50,7 @@ def answerer(register: Register, names: tuple[Any, Any, Any, Any]) -> Answerer |
             "u": u / factor,
             "U": expanded,
             "k": k,
+            "unit": unit,
             "text": statement(value, expanded, unit, up=up),
             **shared,
         }

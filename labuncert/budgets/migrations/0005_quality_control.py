@@ -5,7 +5,7 @@ from django.db import migrations, models
 class Migration(migrations.Migration):
     dependencies = [
         ("budgets", "0004_quality_control"),
-        ("qc", "0001_quality_control"),
+        ("qc", "0001_initial"),
     ]
 
     operations = [

@@ -65,7 +65,7 @@ def version_matched(request: Request) -> int | None:
     return int(match[1])
 
 
-_TYPES = {
+TYPES = {
     "csv": "text/csv; charset=utf-8",
     "json": "application/json",
     "pdf": "application/pdf",
@@ -77,7 +77,7 @@ def download(content: bytes, name: str, extension: str) -> HttpResponse:
     stem = slugify(name, allow_unicode=True)[:120] or "labuncert"
     filename = f"{stem}.{slugify(extension)[:8] or 'txt'}"
     headers = {"Content-Disposition": content_disposition_header(True, filename)}
-    return HttpResponse(content, _TYPES.get(extension, "application/octet-stream"), headers=headers)
+    return HttpResponse(content, TYPES.get(extension, "application/octet-stream"), headers=headers)
 
 
 class ReadViewSet(Route, viewsets.ReadOnlyModelViewSet):

@@ -149,7 +149,7 @@ class Import(Route):
 
 
 class Original(Route):
-    @extend_schema(responses={(200, "application/octet-stream"): bytes})
+    @extend_schema(responses={(200, "*/*"): bytes})
     def get(self, request: Request, pk: int) -> HttpResponse:
         """An imported file, byte for byte."""
         upload = get_object_or_404(services.visible_uploads(actor_of(request)), pk=pk)

@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("jobs", "0001_quality_control"),
+        ("jobs", "0001_initial"),
     ]
 
     operations = [

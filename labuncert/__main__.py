@@ -1,3 +1,0 @@
-from labuncert.config.cli import main
-
-main()
