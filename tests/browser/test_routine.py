@@ -35,7 +35,6 @@ def test_a_german_excel_file_of_16_analytes_becomes_16_budgets(installation, vis
     user.enter({"Ref": "ICP-1", "Title": "Metals in eluates", "Empirical method": True})
     user.click("Save")
     user.click("Replicates of one or more samples")
-    user.enter({"Basis": "Relative"})
     user.click("import them from a file")
     user.field("File").set_input_files(german_excel(tmp_path))
     user.click("Preview")

@@ -23,6 +23,8 @@ def test_each_approach_has_an_example_that_gives_the_published_figure(api, examp
     # Eurachem A1: the root sum of squares of its published contributions.
     u = math.hypot(0.49995, 0.0578967, 0.40935, 0.20054, 0.486284)
     assert budgets["MODEL-A1"]["result"]["levels"][0]["u"] == pytest.approx(u, abs=1e-5)
+    controls = pdf_text(api.get(f"budgets/{budgets['QC-LCS']['id']}/proforma.pdf"))
+    assert "0.8 ppb" not in controls.replace("\xa0", " ")  # a limit of a recovery is in per cent
     for ref, words in [
         ("QC-LCS", "Georgian"),
         ("QC-NORDTEST", "Nordtest"),

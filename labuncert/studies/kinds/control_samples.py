@@ -44,9 +44,10 @@ def _control_samples(data: StudyData, options: ControlSampleOptions) -> Finding:
     )
     result = outcome.result
     limits = calculate("control-chart", limits_of(chart)).working
-    outcome.working.steps[:0] = [
-        step.model_copy(update={"headline": False}) for step in limits.steps
-    ]
+    for place, step in enumerate(limits.steps):
+        scale = "fraction" if chart.as_recovery and step.scale == "level" else step.scale
+        shown = step.model_copy(update={"headline": False, "scale": scale})
+        outcome.working.steps.insert(place, shown)
     outcome.working.step(
         "u(y)/y", "Relative uncertainty", result.u / result.value, "fraction", headline=True
     )

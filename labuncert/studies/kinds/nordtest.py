@@ -67,7 +67,7 @@ def _bias(data: StudyData, options: NordtestOptions) -> tuple[dict[str, Any], li
     )
     lines = [
         SampleLine(
-            f"{noun}: {common.sample_name(row, str(row.row))}",
+            common.sample_name(row, f"{noun} {row.row}"),
             (row.added,) if row.added else (),
             str(row.n if noun == "CRM" else 1),
             result=row.centre if row.added else None,
