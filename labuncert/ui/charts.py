@@ -102,6 +102,8 @@ def _plot(axes: Any, plot: Plot, unit: str) -> float:
     marks = {"points": cycle(_POINTS), "dashed": cycle(_DASHES), "line": cycle(_LINES)}
     named: dict[tuple[str, str], dict[str, Any]] = {}
     last: dict[str, dict[str, Any]] = {}
+    crowded = sum(len(series.x) for series in plot.series) > 500
+    small = {"markersize": 1.2, "zorder": 1, "alpha": 0.6} if crowded else {}
     for series in plot.series:
         if series.label or series.style not in last:  # an unnamed one goes with the one before
             last[series.style] = named.setdefault(
@@ -112,7 +114,9 @@ def _plot(axes: Any, plot: Plot, unit: str) -> float:
             [y * y_factor for y in series.y],
             label=_label(series.label),
             rasterized=len(series.x) > MOST_POINTS,
-            **styles[series.style] | last[series.style],
+            **styles[series.style]
+            | last[series.style]
+            | (small if series.style == "points" else {}),
         )
     axes.set(xlabel=x_title, ylabel=y_title)
     axes.grid(True)

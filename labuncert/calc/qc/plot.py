@@ -55,6 +55,10 @@ def chart_plot(
     ]
     ends: list[float] = [first, first + max(len(results) - 1, 1)]
     series += [Series(label=n, style=s, x=ends, y=[mean + k * sd] * 2) for n, s, k in lines]
+    if drawn < len(results):  # extremes alone would hide a drift
+        stretches = np.array_split(np.arange(len(results)), 150)
+        x, y = [s.mean() + first for s in stretches], [results[s].mean() for s in stretches]
+        series.append(Series(label="Mean of each stretch", style="line", x=x, y=y))
     return Plot(
         title=title, x=Column(label="Number"), y=Column(label=label, scale=scale), series=series
     )
