@@ -13,7 +13,8 @@ from labuncert.budgets.comparison import has_moved
 from labuncert.budgets.draft.build import drafts, with_parts
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import Budget
-from labuncert.budgets.watching import NEEDS_REVIEW, refresh, verdicts, watched
+from labuncert.budgets.verdict import NEEDS_REVIEW
+from labuncert.budgets.watching import refresh, verdicts, watched
 from labuncert.catalog.models import Method
 from labuncert.core.roles import Actor, Role
 from labuncert.jobs.models import Job
@@ -32,12 +33,14 @@ def current_budgets(method: int | None = None) -> QuerySet[Budget]:
     return rows.filter(analyte__method=method)
 
 
-def in_batches(job: Running, budgets: QuerySet[Budget]) -> Iterator[list[int]]:
+def in_batches(
+    job: Running, budgets: QuerySet[Budget], size: int = AT_A_TIME
+) -> Iterator[list[int]]:
     """Their ids, with the job's progress shown and its cancelling heeded between batches."""
     ids = list(budgets.values_list("pk", flat=True))
-    for start in range(0, len(ids), AT_A_TIME):
+    for start in range(0, len(ids), size):
         job.progress(start / len(ids))
-        yield ids[start : start + AT_A_TIME]
+        yield ids[start : start + size]
 
 
 def start_recalculation(*, actor: Actor, method: Method | None = None) -> Job:

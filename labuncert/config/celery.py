@@ -1,5 +1,6 @@
 """The Celery application. Its one task is a reminder to look at a job's row."""
 
+import os
 import ssl
 from typing import Any
 
@@ -9,6 +10,9 @@ from django.conf import settings
 from labuncert.config.health import ALIVE_EVERY, show_alive
 from labuncert.jobs.running import run
 
+# Celery would prefer these, left by some other program, to the broker that it is given.
+for name in ("CELERY_BROKER_URL", "CELERY_BROKER_READ_URL", "CELERY_BROKER_WRITE_URL"):
+    os.environ.pop(name, None)
 app = Celery("labuncert", broker=settings.BROKER_URL)
 app.conf.update(
     task_default_queue="labuncert",

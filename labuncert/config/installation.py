@@ -12,6 +12,10 @@ import environ
 import platformdirs
 from django.core.exceptions import ImproperlyConfigured
 
+# Every writer waits for one lock. If its holder's machine vanishes, the server must notice within
+# a minute, and not after the system's two hours.
+_KEEPALIVE = "-c tcp_keepalives_idle=30 -c tcp_keepalives_interval=10 -c tcp_keepalives_count=3"
+
 
 def setting(name: str) -> str:
     return os.environ.get(f"LABUNCERT_{name}", "").strip()
@@ -79,7 +83,9 @@ def database(folder: Path) -> dict[str, Any]:
     url = setting("DATABASE_URL")
     if _url("DATABASE_URL").scheme in ("postgres", "postgresql"):
         found = environ.Env.db_url_config(url)
-        found["OPTIONS"] = {"connect_timeout": 5, **found.get("OPTIONS", {})}
+        own = "options" in parse_qs(_url("DATABASE_URL").query, keep_blank_values=True)
+        defaults = {"connect_timeout": 5, **({} if own else {"options": _KEEPALIVE})}
+        found["OPTIONS"] = defaults | found.get("OPTIONS", {})
         return found | {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
     if url and not url.startswith("sqlite:///"):
         raise ImproperlyConfigured(
@@ -93,6 +99,8 @@ def database(folder: Path) -> dict[str, Any]:
             # Writers queue at BEGIN, where waiting is safe, and a commit survives a power cut.
             "transaction_mode": "IMMEDIATE",
             "timeout": 60,
-            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+            # Without recursive triggers, REPLACE would pass those that refuse DELETE.
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; "
+            "PRAGMA recursive_triggers=ON",
         },
     }

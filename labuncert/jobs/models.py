@@ -1,6 +1,7 @@
 from django.db import models
 from django.urls import reverse
 
+from labuncert.core.columns import FloatKeeping
 from labuncert.core.roles import Actor
 
 
@@ -26,7 +27,7 @@ class Job(models.Model):
 
     kind = models.CharField(max_length=40)
     title = models.CharField(max_length=300)
-    parameters = models.JSONField(default=dict)
+    parameters = models.JSONField(default=dict, decoder=FloatKeeping)
     started_by = models.JSONField()  # the actor, whose role the work has
     username = models.CharField(max_length=150, db_index=True)
     request_id = models.CharField(max_length=40, blank=True)

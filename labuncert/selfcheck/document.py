@@ -115,4 +115,4 @@ def document(report: Report, laboratory: Laboratory) -> dict[str, Any]:
 
 def as_pdf(report: Report, laboratory: Laboratory) -> bytes:
     sheet = document(report, laboratory)
-    return pdf.render(HEADING, [sheet], laboratory.paper, bytes(laboratory.logo))
+    return pdf.render(HEADING, sheet, laboratory.paper, bytes(laboratory.logo))

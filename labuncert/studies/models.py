@@ -6,6 +6,7 @@ from django.db import models
 
 from labuncert.calc.ruggedness import designs
 from labuncert.catalog.models import Analyte, Method, ReferenceMaterial, Sample, SpikePreparation
+from labuncert.core.columns import FloatKeeping
 from labuncert.core.models import Record, Snapshot, field_values, filled, number
 
 
@@ -103,7 +104,9 @@ class Study(Record):
         RuggednessDesign, models.PROTECT, null=True, blank=True, related_name="studies"
     )
     draws_on = models.ManyToManyField("self", symmetrical=False, blank=True, related_name="feeds")
-    options = models.JSONField(default=dict, blank=True)  # the kind's choices, for every analyte
+    options = models.JSONField(
+        default=dict, blank=True, decoder=FloatKeeping
+    )  # the kind's choices, for every analyte
 
     class Meta:
         ordering = ["id"]
@@ -131,7 +134,7 @@ class Choice(models.Model):
     study = models.ForeignKey(Study, models.CASCADE, related_name="choices")
     analyte = models.ForeignKey(Analyte, models.PROTECT, related_name="+")
     not_studied = models.BooleanField(default=False)
-    options = models.JSONField(default=dict, blank=True)
+    options = models.JSONField(default=dict, blank=True, decoder=FloatKeeping)
 
     class Meta:
         ordering = ["id"]
@@ -225,7 +228,7 @@ class Simulation(models.Model):
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="simulations")
     digest = models.CharField(max_length=64)  # of the input that it is for
-    content = models.JSONField()
+    content = models.JSONField(decoder=FloatKeeping)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["study", "digest"], name="simulated_once")]

@@ -1,7 +1,7 @@
 """A look inside xlsx and ods before calamine opens them.
 
 It refuses what is too large, and finds what calamine does not tell: per-cent cells, codes padded
-with zeros, errors and hidden rows.
+with zeros, errors, formulas and hidden rows.
 """
 
 import io
@@ -30,6 +30,9 @@ class Formats:
     name: str = ""
     # By row and column: PERCENT, ERROR, or the zeros that pad a code.
     cells: dict[int, dict[int, str]] = field(default_factory=dict)
+    formulas: dict[int, set[int]] = field(default_factory=dict)  # those that should give a number
+    # Its writer calculated nothing, stored 0 for each formula, and left the rest to Excel.
+    uncalculated: bool = False
     hidden: bool = False
     height: int = 0
     width: int = 0
@@ -88,6 +91,9 @@ def _xlsx(archive: ZipFile) -> list[Formats]:
         if link := next(value for key, value in found.items() if key.endswith(":id")):
             # Taken out, so that no part is read twice.
             sheets.append(_xlsx_sheet(archive, paths.pop(link), found["name"], styles))
+    for _, found in _elements(archive, "xl/workbook.xml", "calcPr"):
+        for sheet in sheets:
+            sheet.uncalculated = found.get("fullCalcOnLoad") in ("1", "true")
     return sheets
 
 
@@ -111,17 +117,21 @@ def _styles(archive: ZipFile) -> dict[str, str]:
 def _xlsx_sheet(archive: ZipFile, path: str, name: str, styles: dict[str, str]) -> Formats:
     sheet = Formats(name)
     row = column = 0
-    shown = ""
+    shown = kind = ""
 
     def visit(tag: str, found: Attributes) -> None:
-        nonlocal row, column, shown
+        nonlocal row, column, shown, kind
         if tag == "c":
             column += 1
             if place := _PLACE.fullmatch(found.get("r", "").upper()):
                 row, column = int(place[2]), 0
                 for letter in place[1]:
                     column = column * 26 + ord(letter) - ord("A") + 1
-            shown = ERROR if found.get("t") == "e" else styles.get(found.get("s", "0"), "")
+            kind = found.get("t", "n")
+            shown = ERROR if kind == "e" else styles.get(found.get("s", "0"), "")
+        elif tag == "f" and kind == "n":
+            sheet.fill(row, column, "")
+            sheet.formulas.setdefault(row, set()).add(column)
         elif tag in ("v", "is"):
             sheet.fill(row, column, shown)
         elif tag in ("row", "col"):

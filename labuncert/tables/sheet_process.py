@@ -20,10 +20,12 @@ def _read(content: bytes, wanted: str | None, most_cells: int) -> dict[str, Any]
         return {"locked": True}
     sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
     answer: dict[str, Any] = {"sheets": [s.name for s in sheets]}
-    names = [s.name for s in sorted(sheets, key=lambda s: s.visible != SheetVisibleEnum.Visible)]
+    names = answer["sheets"]
     if wanted:
         alike = [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
         names = [wanted] if wanted in names else alike[:1]
+    else:  # a hidden sheet is read only on request
+        names = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible] or names
     found: dict[str, Any] = {}
     for name in names:
         sheet = book.get_sheet_by_name(name)

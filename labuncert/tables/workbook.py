@@ -10,7 +10,7 @@ from typing import Any
 
 from labuncert.calc.errors import Invalid
 from labuncert.tables import limits
-from labuncert.tables.formats import DAMAGED, PERCENT, Formats, scan
+from labuncert.tables.formats import DAMAGED, ERROR, PERCENT, Formats, scan
 from labuncert.tables.table import Grid, Report, Row, Stored, listed, quoted
 
 _ZIP = b"PK\x03\x04"
@@ -24,6 +24,8 @@ def is_workbook(content: bytes) -> bool:
 def read_sheet(content: bytes, wanted: str | None, report: Report) -> Grid:
     scanned = scan(content) if content.startswith(_ZIP) else None
     answer = _run(content, wanted)
+    if any("\0" in name for name in answer.get("sheets", ())):
+        raise Invalid("file", DAMAGED)
     if "locked" in answer:
         raise Invalid("file", "The workbook has a password. Save a copy without one.")
     names = listed([quoted(name) for name in answer["sheets"]])
@@ -43,12 +45,20 @@ def read_sheet(content: bytes, wanted: str | None, report: Report) -> Grid:
     formats = (scanned or {}).get(name, Formats())
     if formats.hidden:
         report.notes.append("The sheet has hidden rows or columns, which were read too.")
-    rows = []
+    rows, blank = [], 0
     for number, values in enumerate(answer["rows"], 1):
         special = formats.cells.get(number, {})
+        for i in formats.formulas.get(number, ()):
+            if i <= len(values) and values[i - 1] in (("", 0) if formats.uncalculated else ("",)):
+                special[i], blank = ERROR, blank + 1
         cells = [_text(value, special.get(i, "")) for i, value in enumerate(values, 1)]
         if any(cells):
             rows.append(Row(number, cells))
+    if blank:
+        report.notes.append(
+            f"Formulas that were never calculated are read as {ERROR} ({blank:,} of them). Open "
+            "the workbook in a spreadsheet program, recalculate it, and save it."
+        )
     return Grid(rows, sheets=answer["sheets"], sheet=name)
 
 
@@ -77,7 +87,7 @@ def _text(value: str | float | bool, shown: str) -> str:
     if shown.startswith("#") and value in ("", 0):
         return shown
     if isinstance(value, str):
-        return value.strip()
+        return value.replace("\0", "").strip()  # PostgreSQL cannot store it
     if isinstance(value, bool) or not math.isfinite(value):
         return str(value).upper()
     if shown == PERCENT:

@@ -1,9 +1,10 @@
 """Blocks to PDF/A with typst. Users' text goes in as data and is never read as markup."""
 
 import importlib.util
+import io
 import json
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -60,8 +61,7 @@ def _each_text(data: Any, change: Callable[[str], str]) -> Any:
     return [_each_text(item, change) for item in data] if isinstance(data, list | tuple) else data
 
 
-def render(title: str, documents: list[dict[str, Any]], paper: str, logo: bytes = b"") -> bytes:
-    """Each document has its own header and page count."""
+def render(title: str, sheet: dict[str, Any], paper: str, logo: bytes = b"") -> bytes:
     import typst
 
     files = {"main.typ": _TEMPLATE.read_bytes()}
@@ -76,8 +76,8 @@ def render(title: str, documents: list[dict[str, Any]], paper: str, logo: bytes 
         width = min(100, 36 + 22 * (branches // 2)) if branches > 4 else 66  # in per cent
         return {"type": "chart", "file": name, "title": spec["title"], "width": width}
 
-    documents = [{**d, "blocks": [placed(block) for block in d["blocks"]]} for d in documents]
-    data = {"title": title, "paper": paper, "documents": documents}
+    sheet = {**sheet, "blocks": [placed(block) for block in sheet["blocks"]]}
+    data = {"title": title, "paper": paper, "sheet": sheet}
 
     def compiled(change: Callable[[str], str], *, system: bool) -> bytes:
         # The logo goes in as numbers, since typst takes only text files from memory.
@@ -92,3 +92,15 @@ def render(title: str, documents: list[dict[str, Any]], paper: str, logo: bytes 
         except typst.TypstError:
             continue
     return compiled(_spelt_out, system=False)
+
+
+def joined(title: str, parts: Iterable[tuple[str, bytes]]) -> bytes:
+    """Finished PDFs, each under a bookmark. Setting them together would take 25 MB for each."""
+    from pypdf import PdfWriter
+
+    writer, joint = PdfWriter(), io.BytesIO()
+    for name, content in parts:
+        writer.append(io.BytesIO(content), outline_item=_visible(name), import_outline=False)
+    writer.add_metadata({"/Title": _visible(title)})
+    writer.write(joint)
+    return joint.getvalue()

@@ -130,3 +130,26 @@ def test_the_unpacked_size_is_bounded(monkeypatch):
     monkeypatch.setattr(formats, "MAX_UNPACKED_BYTES", 2**20)
     with pytest.raises(Invalid, match="unpacks to more than 1 MB"):
         read_table(zipped({"content.xml": " " * (2**20 + 1)}))
+
+
+def test_a_formula_that_was_never_calculated_is_no_zero():
+    cells = {"A1": "Batch", "B1": "Result", "A2": "a", "B2": 0, "A3": "b", "B3": "=B2+1"}
+    table = read_table(xlsx(Data=cells | {"A4": "c", "B4": 2}))
+    assert [row[1] for row in table.rows] == [0, "#ERROR!", 2]
+    assert "never calculated" in " ".join(table.notes)
+
+
+def test_a_nul_is_dropped_from_a_cell():
+    cells = {"A1": "Batch", "B1": "Result", "A2": "B\x002", "B2": 1, "A3": "c", "B3": 2}
+    assert read_table(xlsx(Data=cells)).rows[0][0] == "B2"
+
+
+def test_a_hidden_sheet_is_read_only_on_request():
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
+        book.add_worksheet("Results").write_column("A1", ["Result", "1.5", "2.5"])
+        old = book.add_worksheet("Old")
+        old.write_column("A1", ["Result", 7, 8, 9])
+        old.hide()
+    assert read_table(stream.getvalue()).rows == [[1.5], [2.5]]
+    assert read_table(stream.getvalue(), sheet="Old").rows == [[7], [8], [9]]

@@ -109,7 +109,7 @@ def revision_pdf(pk: int) -> HttpResponse:
 
 def method_pdf(pk: int) -> HttpResponse:
     method = get_object_or_404(Method, pk=pk)
-    content = printing.collected_pdf(printing.documents_of(with_parts(current_budgets(pk))))
+    content = printing.collected_pdf(method, printing.pdfs_of(with_parts(current_budgets(pk))))
     return download(content, f"{method} budgets", "pdf")
 
 

@@ -1,6 +1,7 @@
 import django.db.models.deletion
 from django.db import migrations, models
 
+import labuncert.core.columns
 import labuncert.core.models
 
 
@@ -54,7 +55,12 @@ class Migration(migrations.Migration):
                         verbose_name="range to",
                     ),
                 ),
-                ("levels", models.JSONField(blank=True, default=list)),
+                (
+                    "levels",
+                    models.JSONField(
+                        decoder=labuncert.core.columns.FloatKeeping, blank=True, default=list
+                    ),
+                ),
                 ("coverage", models.FloatField(blank=True, default=2.0, null=True)),
                 (
                     "corrected",

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from django.db import models
 
 from labuncert.catalog.models import Analyte, Matrix
+from labuncert.core.columns import FloatKeeping
 from labuncert.core.models import Record, Snapshot, StatedValue, field_values, filled, number
 from labuncert.qc.models import ControlChart
 from labuncert.studies.models import Study
@@ -37,7 +38,9 @@ class Budget(Record):
     )
     range_low = number("range from", "If empty, the analyte's range, or else the levels studied.")
     range_high = number("range to")
-    levels = models.JSONField(default=list, blank=True)  # at which the proforma states U
+    levels = models.JSONField(
+        default=list, blank=True, decoder=FloatKeeping
+    )  # at which the proforma states U
     coverage = models.FloatField(null=True, blank=True, default=2.0)  # None for Student's t
     corrected = models.BooleanField(
         "results are corrected for recovery",
@@ -77,6 +80,14 @@ class Budget(Record):
     @property
     def k(self) -> float | str:
         return "t" if self.coverage is None else self.coverage
+
+    @property
+    def stated_range(self) -> tuple[float | None, float | None]:
+        """Each end is the budget's own, or else its analyte's."""
+        return (
+            self.analyte.range_low if self.range_low is None else self.range_low,
+            self.analyte.range_high if self.range_high is None else self.range_high,
+        )
 
     @property
     def k_for_tests(self) -> float:

@@ -24,15 +24,16 @@ def start_printing(*, actor: Actor, method: Method) -> Job:
 
 def run(job: Running) -> None:
     method = Method.objects.get(pk=job.parameters["method"])
-    documents = [
-        document
-        for ids in in_batches(job, current_budgets(method.pk))
-        for document in printing.documents_of(with_parts().filter(pk__in=ids))
+    budgets = current_budgets(method.pk)
+    parts = [
+        part
+        for ids in in_batches(job, budgets, MOST_WAITED_FOR)
+        for part in printing.pdfs_of(with_parts().filter(pk__in=ids))
     ]
-    job.progress(0.9, "Setting the pages.")
+    job.progress(0.9, "Joining the pages.")
     job.finish(
-        f"{counted(len(documents), 'budget')} in one PDF.",
-        output=printing.collected_pdf(documents),
+        f"{counted(len(parts), 'budget')} in one PDF.",
+        output=printing.collected_pdf(method, parts),
         output_name=f"{str(method).replace('/', ' ')[:250]} budgets.pdf",
         link=method.get_absolute_url(),
     )

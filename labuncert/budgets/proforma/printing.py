@@ -1,6 +1,6 @@
 """Which version of a budget gets printed."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from labuncert.accounts.models import Laboratory
 from labuncert.budgets.comparison import has_moved
@@ -8,26 +8,21 @@ from labuncert.budgets.draft.build import draft_of, drafts
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import Budget, Print, Revision, State
 from labuncert.budgets.proforma import document
+from labuncert.catalog.models import Method
 from labuncert.core.errors import Conflict
 from labuncert.ui import pdf
 
 
-def render(documents: list[document.Document]) -> bytes:
+def render(shown: document.Document) -> bytes:
     laboratory = Laboratory.current()
-    sheets = [
-        {
-            **shown,
-            "heading": "Uncertainty Budget",
-            "header": [
-                ["Method Title", shown["title"]],
-                ["Analyte", shown["analyte"]],
-                ["Ref", shown["ref"]],
-            ],
-        }
-        for shown in documents
+    header = [
+        ["Method Title", shown["title"]],
+        ["Analyte", shown["analyte"]],
+        ["Ref", shown["ref"]],
     ]
-    title = f"Uncertainty budget: {documents[0]['ref']}"
-    return pdf.render(title, sheets, laboratory.paper, bytes(laboratory.logo))
+    sheet = {**shown, "heading": "Uncertainty Budget", "header": header}
+    title = f"Uncertainty budget: {shown['ref']}"
+    return pdf.render(title, sheet, laboratory.paper, bytes(laboratory.logo))
 
 
 def standing_revision(draft: Draft) -> Revision | None:
@@ -41,29 +36,26 @@ def standing_revision(draft: Draft) -> Revision | None:
 
 def revision_pdf(revision: Revision) -> bytes:
     kept = Print.objects.filter(revision=revision).first()
-    return bytes(kept.pdf) if kept else render([document.of_revision(revision)])
+    return bytes(kept.pdf) if kept else render(document.of_revision(revision))
 
 
 def budget_pdf(budget: Budget) -> bytes:
     draft = draft_of(budget)
     revision = standing_revision(draft)
-    return revision_pdf(revision) if revision else render([document.of_draft(draft)])
+    return revision_pdf(revision) if revision else render(document.of_draft(draft))
 
 
-def documents_of(budgets: Iterable[Budget]) -> list[document.Document]:
-    """Each budget's revision in force, or else its draft."""
-    documents = []
+def pdfs_of(budgets: Iterable[Budget]) -> Iterator[tuple[str, bytes]]:
+    """Each budget's label, and its revision in force or else its draft."""
     for draft in drafts(budgets):
         if revision := draft.budget.in_force or standing_revision(draft):
-            documents.append(document.of_revision(revision))
+            content = revision_pdf(revision)
         else:
-            documents.append(
-                document.of_faulty(draft) if draft.faults else document.of_draft(draft)
-            )
-    return documents
+            content = render((document.of_faulty if draft.faults else document.of_draft)(draft))
+        yield draft.budget.label, content
 
 
-def collected_pdf(documents: list[document.Document]) -> bytes:
-    if not documents:
+def collected_pdf(method: Method, parts: Iterable[tuple[str, bytes]]) -> bytes:
+    if not (parts := list(parts)):
         raise Conflict("There are no budgets to print yet.")
-    return render(documents)
+    return pdf.joined(f"Uncertainty budgets: {method}", parts)

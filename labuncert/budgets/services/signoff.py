@@ -118,7 +118,7 @@ def approve(
     for revision in _fresh(revisions):
         _check_approvable(actor, revision)
         signed = _decision(actor, revision, State.APPROVED, comment, review_date)
-        prints[revision.pk] = printing.render([document.of_revision(revision, signed, anchor)])
+        prints[revision.pk] = printing.render(document.of_revision(revision, signed, anchor))
     with trail.writing():
         waiting, now = _fresh(revisions), timezone.now()
         for revision in waiting:

@@ -1,5 +1,7 @@
 from django.db import migrations, models
 
+import labuncert.core.columns
+
 
 class Migration(migrations.Migration):
     initial = True
@@ -18,7 +20,10 @@ class Migration(migrations.Migration):
                 ),
                 ("kind", models.CharField(max_length=40)),
                 ("title", models.CharField(max_length=300)),
-                ("parameters", models.JSONField(default=dict)),
+                (
+                    "parameters",
+                    models.JSONField(decoder=labuncert.core.columns.FloatKeeping, default=dict),
+                ),
                 ("started_by", models.JSONField()),
                 ("username", models.CharField(db_index=True, max_length=150)),
                 ("request_id", models.CharField(blank=True, max_length=40)),

@@ -2,6 +2,7 @@ import django.core.validators
 import django.db.models.deletion
 from django.db import migrations, models
 
+import labuncert.core.columns
 import labuncert.core.models
 import labuncert.studies.models
 
@@ -156,7 +157,12 @@ class Migration(migrations.Migration):
                 ),
                 ("date", models.DateField(blank=True, help_text="When the work ended.", null=True)),
                 ("notes", models.TextField(blank=True, max_length=5000)),
-                ("options", models.JSONField(blank=True, default=dict)),
+                (
+                    "options",
+                    models.JSONField(
+                        decoder=labuncert.core.columns.FloatKeeping, blank=True, default=dict
+                    ),
+                ),
                 (
                     "design",
                     models.ForeignKey(
@@ -344,7 +350,12 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("not_studied", models.BooleanField(default=False)),
-                ("options", models.JSONField(blank=True, default=dict)),
+                (
+                    "options",
+                    models.JSONField(
+                        decoder=labuncert.core.columns.FloatKeeping, blank=True, default=dict
+                    ),
+                ),
                 (
                     "analyte",
                     models.ForeignKey(

@@ -1,6 +1,7 @@
 import django.db.models.deletion
 from django.db import migrations, models
 
+import labuncert.core.columns
 import labuncert.core.models
 
 
@@ -21,7 +22,12 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("digest", models.CharField(max_length=64)),
-                ("content", models.JSONField()),
+                (
+                    "content",
+                    models.JSONField(
+                        decoder=labuncert.core.columns.FloatKeeping,
+                    ),
+                ),
             ],
         ),
         migrations.RemoveConstraint(

@@ -95,8 +95,8 @@
   })
 }
 
-#for (index, sheet) in data.documents.enumerate() {
-  let last = std.label("last-" + str(index))
+#{
+  let sheet = data.sheet
   let head = {
     grid(
       columns: (auto, 1fr, 1fr), column-gutter: if data.logo != () { (8pt, 8pt) } else { (0pt, 8pt) }, align: horizon,
@@ -120,18 +120,16 @@
       footer: context text(size: 7pt, fill: muted, {
         sheet.software
         h(1fr)
-        [page #counter(page).get().first() of #counter(page).at(last).first()]
+        [page #counter(page).get().first() of #counter(page).final().first()]
       }),
       background: if sheet.mark != "" {
         rotate(-40deg, text(size: 70pt, weight: "bold", fill: rgb("#f1f1f1"), sheet.mark))
       },
     )
-    counter(page).update(1)
     for (index, item) in sheet.blocks.enumerate() {
       // A heading and its one line of introduction stay with what they introduce.
       let introduces = item.type == "paragraph" and index > 0 and sheet.blocks.at(index - 1).type == "heading"
       if introduces and index + 1 < sheet.blocks.len() { block(sticky: true, draw(item)) } else { draw(item) }
     }
-    [#metadata(none)#last]
   }
 }
