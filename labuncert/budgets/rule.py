@@ -42,6 +42,20 @@ class Rule(BaseModel):
     def is_by_batch(self) -> bool:
         return self.control is not None and self.control.correction == "batch"
 
+    @property
+    def corrects(self) -> bool:
+        return self.factor != 1 or self.is_by_batch
+
+    @property
+    def reported_loq(self) -> float | None:
+        """Control samples say nothing of a value that was under the LOQ before its correction."""
+        return self.loq / min(self.factor, 1) if self.control and self.loq else self.loq
+
+    @property
+    def lowest(self) -> float:
+        """The lowest result that gets a U."""
+        return max(self.low, self.reported_loq or self.low)
+
     def for_batch(self, recovery: float) -> "Rule":
         """Corrected by one batch's control, which then scales the precision too (Eq. 11B)."""
         scaled = [
@@ -78,7 +92,7 @@ class Rule(BaseModel):
     def at(self, level: float) -> tuple[float, float]:
         """The standard uncertainty and the coverage factor."""
         if isinstance(self.k, str) or not self._is_plain:
-            return expand([(c.at(level), c.dof) for c in self.components], self.k)
+            return expand(self.components, level, self.k)
         absolute, relative = self._combined
         return math.hypot(absolute, relative * level), self.k
 
@@ -90,7 +104,8 @@ class Rule(BaseModel):
         return self.low - slack <= level <= self.high + slack
 
     def is_below_loq(self, level: float) -> bool:
-        return self.loq is not None and level < self.loq * (1 - _SLACK)
+        loq = self.reported_loq
+        return loq is not None and level < loq * (1 - _SLACK)
 
     def overlaps(self, other: "Rule") -> bool:
         """In matrix and in range, beyond a shared boundary."""

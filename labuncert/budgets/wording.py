@@ -37,7 +37,7 @@ def scope(rule: Rule) -> str:
 
 def relative_span(rule: Rule) -> str:
     """U at the ends of the range, short enough for a list."""
-    ends = [end for end in (max(rule.low, rule.loq or rule.low), rule.high) if end]
+    ends = [end for end in (rule.lowest, rule.high) if end]
     if not ends:
         return f"{rounding.significant(rule.expanded(0), 2, up=rule.round_up)} {rule.unit}"
     figures = sorted(rule.expanded(end) / abs(end) for end in ends)

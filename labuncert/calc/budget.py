@@ -55,9 +55,13 @@ class Component(Input):
         title="Constant below",
         description="A relative component stops shrinking at this level.",
     )
-
     slope: Number | None = Field(
         None, title="Slope", description="An absolute component is then u + slope × level."
+    )
+    estimate: Text = Field(
+        "",
+        title="Shared estimate",
+        description="Components that name the same one share its degrees of freedom.",
     )
 
     def at(self, level: float) -> float:
@@ -108,14 +112,24 @@ class Combined(Result):
     levels: list[Level]
 
 
-def expand(terms: Sequence[tuple[float, float | None]], k: float | str) -> tuple[float, float]:
-    """The combined standard uncertainty of (u, dof) terms, and its coverage factor."""
-    u = math.hypot(*(term for term, _ in terms))
-    return u, t_critical(effective_dof(terms)) if k == "t" else float(k)
+def dof_at(components: Sequence[Component], level: float) -> float | None:
+    """Welch–Satterthwaite needs independent estimates, so those from one fit count as one."""
+    groups: dict[str | int, list[Component]] = {}
+    for index, component in enumerate(components):
+        groups.setdefault(component.estimate or index, []).append(component)
+    return effective_dof(
+        (
+            math.hypot(*(c.at(level) for c in group)),
+            min((c.dof for c in group if c.dof), default=None),
+        )
+        for group in groups.values()
+    )
 
 
-def expanded_at(components: Sequence[Component], level: float, k: float | str) -> float:
-    return math.prod(expand([(c.at(level), c.dof) for c in components], k))
+def expand(components: Sequence[Component], level: float, k: float | str) -> tuple[float, float]:
+    """The combined standard uncertainty at a level, and its coverage factor."""
+    u = math.hypot(*(component.at(level) for component in components))
+    return u, t_critical(dof_at(components, level)) if k == "t" else float(k)
 
 
 def budget(given: BudgetInput) -> Outcome[Combined]:
@@ -156,13 +170,13 @@ def budget(given: BudgetInput) -> Outcome[Combined]:
 
 
 def _level(given: BudgetInput, level: float) -> Level:
-    terms = [(component.at(level), component.dof) for component in given.components]
-    u, k = expand(terms, given.k)
-    largest = max(term for term, _ in terms)
+    terms = [component.at(level) for component in given.components]
+    u, k = expand(given.components, level, given.k)
+    largest = max(terms)
     return Level(
         level=level,
         u=u,
-        dof=effective_dof(terms),
+        dof=dof_at(given.components, level),
         k=k,
         U=k * u,
         U_relative=k * u / abs(level) if level else None,
@@ -176,7 +190,7 @@ def _level(given: BudgetInput, level: float) -> Level:
                 # At the same k, so that the figure shows the component's effect alone.
                 U_if_halved=k * u * math.sqrt(1 - 0.75 * (term / u) ** 2) if u else 0,
             )
-            for component, (term, _) in zip(given.components, terms, strict=True)
+            for component, term in zip(given.components, terms, strict=True)
         ],
     )
 
@@ -238,7 +252,7 @@ def _curve(given: BudgetInput) -> list[Plot]:
     grid = sorted({*grid, *(c.floor for c in given.components if c.floor and low < c.floor < high)})
 
     def curve(x: list[float]) -> list[float]:
-        return [expanded_at(given.components, level, given.k) for level in x]
+        return [math.prod(expand(given.components, level, given.k)) for level in x]
 
     series = [
         Series(label="U", style="line", x=grid, y=curve(grid)),

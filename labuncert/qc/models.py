@@ -12,7 +12,10 @@ class ControlChart(Record):
         default=False,
         help_text="In per cent, and not in the analyte's unit.",
     )
-    reference = number("reference value", "What the control sample holds, in the analyte's unit.")
+    reference = number(
+        "reference value",
+        "What the control sample holds, in the analyte's unit. A new lot needs a new chart.",
+    )
     baseline_from = models.DateField(
         null=True, blank=True, help_text="If empty, from the first result."
     )
@@ -23,6 +26,8 @@ class ControlChart(Record):
     mean = number("mean")
     sd = number("SD")
     n = models.PositiveIntegerField("results behind the limits", null=True, blank=True)
+    # What the limits leave out, a line each. Kept here so that a budget need not read the results.
+    caveats = models.TextField(blank=True, editable=False)
     # Rises with every change of the results, so that what was worked out from them can be kept.
     results_version = models.PositiveIntegerField(default=0, editable=False)
 

@@ -1,6 +1,7 @@
 """A chart's results as its calculations take them."""
 
 import datetime
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,16 +16,18 @@ from labuncert.calc.working import Outcome
 from labuncert.core.models import filled
 from labuncert.qc.models import ControlChart, ControlResult
 
+RECENT = 30
 
-def usable(chart: ControlChart) -> QuerySet[ControlResult]:
-    return chart.results.filter(value__isnull=False, excluded="")
+
+def usable(rows: QuerySet[ControlResult]) -> QuerySet[ControlResult]:
+    return rows.filter(value__isnull=False, excluded="")
 
 
 def between(
     chart: ControlChart, first: datetime.date | None, last: datetime.date | None
 ) -> QuerySet[ControlResult]:
-    """Whole days, by the laboratory's clock."""
-    zone, rows = Laboratory.current().zone, usable(chart)
+    """Whole days, by the laboratory's clock. Excluded and qualified results are among them."""
+    zone, rows = Laboratory.current().zone, chart.results.all()
     if first:
         rows = rows.filter(
             measured_at__gte=datetime.datetime.combine(first, datetime.time.min, zone)
@@ -36,14 +39,20 @@ def between(
     return rows
 
 
-def after_baseline(chart: ControlChart) -> QuerySet[ControlResult]:
-    return between(chart, chart.baseline_to and chart.baseline_to + datetime.timedelta(1), None)
-
-
 def newest(rows: QuerySet[ControlResult], count: int = MOST_VALUES) -> list[float]:
     """In the order of measurement."""
     values = rows.reverse().values_list("value", flat=True)[:count]
     return [value for value in values if value is not None][::-1]
+
+
+def limits_among(qualified: Sequence[str]) -> str:
+    """Of the latest results, each as its limit or empty. A control that reads so has failed."""
+    if not (limits := [text for text in qualified if text]):
+        return ""
+    return (
+        f"Given as a limit, such as {limits[0]}: {len(limits)} of the latest {len(qualified)} "
+        "results."
+    )
 
 
 def limits_of(chart: ControlChart) -> dict[str, object]:
@@ -67,7 +76,7 @@ class Reading:
 
 def read(chart: ControlChart, count: int = MOST_VALUES, *, percent: bool = False) -> Reading:
     """The newest results against the limits; with no limits set, against their own."""
-    values = newest(usable(chart), count)
+    values = newest(usable(chart.results.all()), count)
     if chart.mean is None and len(values) < 2:
         return Reading(None, "Add results, or enter the mean and the limits.")
     try:
@@ -82,4 +91,11 @@ def read(chart: ControlChart, count: int = MOST_VALUES, *, percent: bool = False
         outcome.working.warn(
             "no_baseline", "No baseline is set, so these limits move with every result."
         )
+    for line in chart.caveats.splitlines():
+        outcome.working.warn("baseline", line)
+    latest = (
+        chart.results.filter(excluded="").reverse().values_list("qualified", flat=True)[:RECENT]
+    )
+    if words := limits_among(list(latest)):
+        outcome.working.warn("qualified_results", f"{words} They are not charted.")
     return Reading(outcome)

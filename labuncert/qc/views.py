@@ -40,7 +40,7 @@ class ChartPage(RecordPage):
         page = Paginator(chart.results.reverse(), 20).get_page(self.request.GET.get("page"))
         flags: dict[int, list[str]] = {}
         if found.outcome and page.number == 1:
-            count = readings.usable(chart)[:most].count()
+            count = readings.usable(chart.results.all())[:most].count()
             rows = [row for row in page if row.value is not None and not row.excluded]
             for signal in found.outcome.result.signals:
                 if (place := count - 1 - signal.index) < len(rows):

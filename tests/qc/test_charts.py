@@ -1,26 +1,8 @@
-"""Control charts, and the budgets that they watch."""
-
-import datetime
-
-import pytest
+"""Control charts and their limits."""
 
 from labuncert.audit.models import AuditEvent
+from tests.qc.support import feed
 from tests.support import cells, fill_in
-
-
-@pytest.fixture
-def chart(api, lead):
-    made = api.post("control-charts/", method="PB", analyte="lead", material="QC", reference=10)
-    return f"control-charts/{made['id']}/"
-
-
-def feed(api, chart, values, first_day=0):
-    day = datetime.date(2025, 1, 1).toordinal() + first_day
-    results = [
-        {"measured_at": str(datetime.date.fromordinal(day + n)), "value": value}
-        for n, value in enumerate(values)
-    ]
-    return api.post(chart + "results/", results=results)
 
 
 def test_a_result_sent_twice_is_stored_once(api, chart):
@@ -58,50 +40,43 @@ def test_results_are_added_and_excluded_on_the_page(api, chart, analyst):
     assert "Excluded: Spilt" in analyst.get(f"/{chart}").text
 
 
-@pytest.fixture
-def watched(api, lead, chart, approve):
-    url = f"budgets/{lead['budget']}/"
-    api.patch(url, chart=int(chart.split("/")[1]))
-    approve(lead["budget"])
-    return url
+def cautions(api, chart):
+    return " ".join(w["message"] for w in api.get(chart + "reading/")["warnings"])
 
 
-@pytest.mark.parametrize(
-    ("values", "status", "words"),
-    [
-        ([7.7, 8.3] * 2, "too few results", ""),
-        ([7.7, 8.3] * 15, "holds", ""),  # the budget's SD of 0.3 about its recovery of 80 %
-        ([7.3, 8.7] * 15, "needs review", "RSD"),
-        ([9.7, 10.3] * 15, "needs review", "mean"),
-    ],
-)
-def test_the_watch(api, chart, watched, analyst, values, status, words):
-    before = api.rows("revisions/")
-    feed(api, chart, values)
-    verdict = api.get(watched)["watch"]
-    assert verdict["status"] == status
-    assert words in " ".join(verdict["reasons"])
-    assert ("QC: needs review" in analyst.get("/").text) == (status == "needs review")
-    assert api.rows("revisions/") == before
+def test_what_a_baseline_leaves_out_reaches_the_budget(api, chart):
+    feed(api, chart, [9, 10, 11, 30, "<1"])
+    wild = api.rows(chart + "results/")[1]["id"]
+    api.post(f"{chart}results/{wild}/exclude/", reason="Spilt")
+    api.patch(chart, baseline_to="2025-01-31")
+    api.post("studies/", method="PB", kind="control-samples")
+    budget = api.post(
+        "budgets/", method="PB", analyte="lead", name="QC", approach="control-samples"
+    )
+    for said in (cautions(api, chart), " ".join(w["message"] for w in budget["warnings"])):
+        assert "“Spilt”" in said
+        assert "a mean of 15 mg/kg and an SD of 10.0 mg/kg" in said.replace("\xa0", " ")  # √(302/3)
+        assert "1 result given as a limit" in said
 
 
-def test_a_new_draft_takes_the_long_term_precision(api, chart, watched):
-    feed(api, chart, [7.3, 8.7] * 15)
-    api.post(watched + "long-term-precision/")
-    sd = 0.7 * (30 / 29) ** 0.5
-    assert api.get(watched)["result"]["u_absolute"] == pytest.approx(sd / 0.8)
-    row = {"method": "PB", "analyte": "lead", "value": 8}
-    assert api.post("results/evaluate/", results=[row])["results"][0]["U"] == pytest.approx(1.25)
+def test_a_change_in_the_baselines_results_is_pointed_out(api, chart):
+    feed(api, chart, [9, 10, 11, 30])
+    api.patch(chart, baseline_to="2025-01-31")
+    feed(api, chart, [10], first_day=40)
+    assert "have changed" not in cautions(api, chart)
+    api.post(f"{chart}results/{api.rows(chart + 'results/')[1]['id']}/exclude/", reason="Typo")
+    assert "have changed" in cautions(api, chart)
+    assert api.patch(chart, recalculate=True, reason="Typo excluded")["sd"] == 1
+    assert "have changed" not in cautions(api, chart)
+    feed(api, chart, [12], first_day=20)
+    assert "have changed" in cautions(api, chart)
 
 
-def test_a_budget_with_no_precision_term_is_held_to_its_whole_u(api, lead, chart, approve):
-    parts = [
-        {"name": name, "value": 1, "uncertainty": u, "basis": "relative"}
-        for name, u in (("A", 0.001), ("B", 0.04))
-    ]
-    given = {"name": "Model", "approach": "bottom-up", "chart": int(chart.split("/")[1])}
-    budget = api.post("budgets/", method="PB", analyte="lead", components=parts, **given)["id"]
-    api.patch(chart, mean=10, sd=0.3, n=30)
-    approve(budget)
-    feed(api, chart, [9.7, 10.3] * 15)
-    assert api.get(f"budgets/{budget}/")["watch"]["status"] == "holds"
+def test_nothing_that_moves_a_budget_changes_without_a_reason(api, chart):
+    feed(api, chart, [7, 8, 9])
+    api.patch(chart, baseline_to="2025-01-31")
+    assert "reason" in api.refused("patch", chart, {"reference": 12.5})
+    assert "baseline_to" in api.refused("patch", chart, {"n": 300, "reason": "More"})
+    typed = api.patch(chart, baseline_to=None, lcl=5.2, ucl=11.2, reason="From the old system")
+    assert (typed["mean"], typed["sd"], typed["n"]) == (8.2, 1, None)
+    assert "reason" in api.refused("patch", chart, {"n": 300})

@@ -55,6 +55,9 @@ class EvaluatedResult(BaseModel):
         None, description="If the row named none, and the budget covers only some of the method's."
     )
     decision: conformity.Decision | None = None
+    batch_control: Literal["low", "high"] | None = Field(
+        None, description="If it is beyond its limits. Only the flag J then keeps a `decision`."
+    )
     flag: Literal["J", "R"] | None = Field(None, description="If the batch's control failed low.")
     probability: float | None = None
 

@@ -90,6 +90,7 @@ def _components(draft: Draft) -> list[dict[str, object]]:
                 "basis": term.basis,
                 "dof": term.dof,
                 "slope": term.slope,
+                "estimate": term.estimate,
                 "floor": draft.floor if term.basis == "relative" else None,
             }
         )

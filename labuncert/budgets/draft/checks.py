@@ -27,7 +27,7 @@ def inspect(draft: Draft) -> None:
 
 def _target(draft: Draft, rule: Rule) -> None:
     # Where U is held constant below a boundary, so is its target (Mateos, Table 2).
-    ends = [end for end in (max(rule.low, rule.loq or rule.low), rule.high) if end or rule.floor]
+    ends = [end for end in (rule.lowest, rule.high) if end or rule.floor]
     worst = max((rule.expanded(end) / max(abs(end), rule.floor) for end in ends), default=0)
     if (target := draft.analyte.target_u) and worst > target:
         draft.warn(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from labuncert.budgets.draft.state import Draft
+from labuncert.budgets.draft.state import Draft, Use
 from labuncert.calc import rounding
 from labuncert.studies.kinds.base import Family, Finding, SampleLine
 from labuncert.studies.models import Study
@@ -25,6 +25,38 @@ def _first(*values: float | None) -> float | None:
     return next((value for value in values if value is not None), None)
 
 
+def _worked_at(draft: Draft) -> list[float]:
+    """A relative model's value need not be in the analyte's unit, unless it is all there is."""
+    return [
+        float(rounding.plain(use.finding.level, 6))
+        for use in draft.uses
+        if use.finding.level and (use.finding.terms[0].basis == "absolute" or len(draft.uses) == 1)
+    ]
+
+
+def _check_reach(draft: Draft, use: Use, low: float, high: float) -> None:
+    """Of a line or an absolute model, whose u is known only where it was worked out."""
+    found, unit = use.finding, draft.analyte.unit
+    start = f"The range ({span(low, high, unit)}) goes"
+    if found.standards:
+        standards = f"the standards of “{use.title}” ({span(*found.standards, unit)})."
+        if high > found.standards[1]:
+            draft.fail("outside_calibration", f"{start} above {standards}")
+        elif low < found.standards[0]:
+            draft.warn("range_beyond_studies", f"{start} below {standards}")
+    elif (
+        found.level
+        and found.terms[0].basis == "absolute"
+        and not (low >= abs(found.level) / REACH and high <= abs(found.level) * REACH)
+    ):
+        draft.warn(
+            "range_beyond_studies",
+            f"{start} well beyond {rounding.plain(found.level, 4)} {unit}, where “{use.title}” was "
+            "worked out. Its u is taken as the same at every level. If u grows with the level, "
+            "make its effect relative, or narrow the range.",
+        )
+
+
 def settle_range(draft: Draft) -> tuple[float, float] | None:
     analyte = draft.analyte
     studied = [
@@ -34,9 +66,7 @@ def settle_range(draft: Draft) -> tuple[float, float] | None:
         for level in line.levels
     ]
     limits = draft.whole and draft.whole.limits
-    ends = studied or [
-        float(rounding.plain(use.finding.level, 6)) for use in draft.uses if use.finding.level
-    ]
+    ends = studied or _worked_at(draft)
     if limits:  # rounded inwards
         ends = [float(rounding.significant(limits[0], 3, up=True)), limits[1]]
     stated = (
@@ -72,8 +102,10 @@ def settle_range(draft: Draft) -> tuple[float, float] | None:
             f"The range ({words}) reaches well beyond the levels of the precision study "
             f"({span(min(studied), max(studied), analyte.unit)}).",
         )
+    for use in draft.uses:
+        _check_reach(draft, use, low, high)
     _check_matrices(draft)
-    return low, high
+    return None if draft.faults else (low, high)
 
 
 def _check_matrices(draft: Draft) -> None:

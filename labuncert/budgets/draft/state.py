@@ -76,10 +76,7 @@ class Draft:
     @property
     def scope(self) -> Scope:
         """As stated on the budget, or else on its analyte and method."""
-        budget, analyte = self.budget, self.analyte
-        low = analyte.range_low if budget.range_low is None else budget.range_low
-        high = analyte.range_high if budget.range_high is None else budget.range_high
-        return Scope(tuple(matrix.name for matrix in self.matrices), low, high)
+        return Scope(tuple(matrix.name for matrix in self.matrices), *self.budget.stated_range)
 
     def of(self, family: Family) -> list[Use]:
         return [use for use in self.uses if use.family == family]

@@ -22,10 +22,19 @@ def add_terms(draft: Draft, kind: str) -> None:
         return
     draft.whole = use.finding.whole
     draft.factor, draft.floor = draft.whole.factor, draft.whole.floor
-    if draft.budget.corrected and draft.factor == 1:
+    corrects = draft.whole.control is not None and draft.whole.control[2] != "none"
+    if corrects and draft.analyte.method.empirical:
+        message = f"An empirical method is not corrected for recovery, and “{use.title}” corrects."
+        draft.fail("empirical_corrected", message, use.study)
+    elif draft.budget.corrected and not corrects:
         draft.fail(
             "not_corrected",
             f"The budget says that results are corrected, and “{use.title}” gives no correction.",
+        )
+    elif corrects and not draft.budget.corrected:
+        draft.fail(
+            "not_corrected",
+            f"“{use.title}” corrects results for recovery, and the budget says that they are not.",
         )
     draft.terms += use.finding.terms
     draft.add_other_terms()

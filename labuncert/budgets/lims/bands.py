@@ -74,7 +74,7 @@ def bands(rule: Rule) -> list[Band]:
         raise Conflict(
             "This budget's U depends on each batch's control, so it has no fixed ranges."
         )
-    low = rule.low if rule.loq is None else max(rule.low, rule.loq)
+    low = rule.lowest
     if low > rule.high:
         raise Conflict("The budget's whole range is below the LOQ.")
     found = [_band(rule, low, rule.high)]

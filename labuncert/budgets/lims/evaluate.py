@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from labuncert.budgets.lims import plain
+from labuncert.budgets.lims import batch, plain
 from labuncert.budgets.lims.register import Entry, Register, current_register
 from labuncert.budgets.lims.rows import Refused, Row, read_row
 from labuncert.calc import conformity, rounding, units
 from labuncert.calc.errors import Invalid
-from labuncert.calc.qc import georgian
 from labuncert.ui.figures import span
 
 MOST_RESULTS = 100_000
@@ -64,12 +63,20 @@ def _answer(row: Row, register: Register) -> dict[str, Any]:
     scaled = [(e, f) for e in entries if (f := units.conversion(unit, e.rule.unit)) is not None]
     if not scaled:
         raise Refused("invalid", f"unit: {unit} does not convert to {entries[0].rule.unit}.")
-    flag = _flag(row, *scaled[0]) if row.batch_recovery else {}
     try:
-        return _figures(row, unit, [(_for_batch(entry, row), f) for entry, f in scaled]) | flag
+        answer = _figures(row, unit, [(_for_batch(entry, row), f) for entry, f in scaled])
     except Refused as refusal:
-        refusal.more = flag  # a result under the LOQ in a failed batch is just what gets a flag
+        # A result under the LOQ in a failed batch is just what gets a flag.
+        refusal.more = batch.findings(row, *_lowest(scaled))
         raise
+    if row.batch_recovery is None:
+        return answer
+    used = next(pair for pair in scaled if pair[0].revision.pk == answer["revision_id"])
+    return batch.qualified(answer, row, *used)
+
+
+def _lowest(scaled: list[tuple[Entry, float]]) -> tuple[Entry, float]:
+    return min(scaled, key=lambda pair: pair[0].rule.low / pair[1])
 
 
 def _for_batch(entry: Entry, row: Row) -> Entry:
@@ -80,32 +87,10 @@ def _for_batch(entry: Entry, row: Row) -> Entry:
     return replace(entry, rule=entry.rule.for_batch(row.batch_recovery))
 
 
-def _flag(row: Row, entry: Entry, factor: float) -> dict[str, Any]:
-    """J or R, where the batch's control failed low and `upper` is the decision limit (Georgian)."""
-    rule = entry.rule
-    if rule.control is None or row.upper is None or row.qualifier == ">":
-        return {}
-    measured = (row.value or 0) * factor
-    if row.already_corrected and not row.qualifier:
-        measured *= (row.batch_recovery or 1) if rule.is_by_batch else rule.factor
-    k = rule.at(rule.high)[1]
-    return {
-        "flag": georgian.flag(
-            measured,
-            rule.control.mean,
-            rule.control.sd,
-            row.batch_recovery,
-            row.upper * factor,
-            k,
-            rule.loq,
-        )
-    }
-
-
 def _figures(row: Row, unit: str, scaled: list[tuple[Entry, float]]) -> dict[str, Any]:
     entries = [entry for entry, _ in scaled]
     if row.qualifier or row.value is None:
-        raise _qualified(row, unit)
+        raise _qualified(row, unit, any(entry.rule.corrects for entry in entries))
     if not row.matrix and len(entries) > 1 and len({tuple(e.rule.matrix_ids) for e in entries}) > 1:
         raise Refused("invalid", "matrix: this analyte's budgets differ by matrix, so name it.")
 
@@ -142,19 +127,25 @@ def _figures(row: Row, unit: str, scaled: list[tuple[Entry, float]]) -> dict[str
     return answer
 
 
-def _qualified(row: Row, unit: str) -> Refused:
+def _qualified(row: Row, unit: str, corrects: bool) -> Refused:
     text = None if row.value is None else f"{row.qualifier} {rounding.plain(row.value)} {unit}"
+    # It may be a reading or the laboratory's reporting limit, and only the sender knows which.
+    as_sent = " The limit is as sent, and not corrected for recovery."
+    note = as_sent if text and corrects and not row.already_corrected else ""
     if row.qualifier == ">":
-        return Refused("out_of_scope", "A result given as a lower bound has no uncertainty.", text)
-    return Refused("below_loq", "A result below the LOQ has no uncertainty.", text or "< LOQ")
+        message = f"A result given as a lower bound has no uncertainty.{note}"
+        return Refused("out_of_scope", message, text)
+    return Refused(
+        "below_loq", f"A result below the LOQ has no uncertainty.{note}", text or "< LOQ"
+    )
 
 
 def _uncovered(row: Row, value: float, unit: str, scaled: list[tuple[Entry, float]]) -> Refused:
-    entry, factor = min(scaled, key=lambda pair: pair[0].rule.low / pair[1])
+    entry, factor = _lowest(scaled)
     rule = entry.rule
     corrected = value if row.already_corrected else value / rule.factor
-    if rule.loq is not None and rule.is_below_loq(corrected * factor):
-        loq = f"{rounding.plain(rule.loq / factor, 12)} {unit}"
+    if rule.reported_loq is not None and rule.is_below_loq(corrected * factor):
+        loq = f"{rounding.plain(rule.reported_loq / factor, 12)} {unit}"
         return Refused("below_loq", f"The result is below the LOQ of {loq}.", f"< {loq}")
     ranges = " and ".join(span(e.rule.low / f, e.rule.high / f, unit) for e, f in scaled)
     after = f" ({rounding.plain(corrected, 4)} once corrected)" if corrected != value else ""

@@ -28,7 +28,7 @@ def answerer(register: Register, names: tuple[Any, Any, Any, Any]) -> Answerer |
     factor = units.conversion(unit, rule.unit)
     if others or factor is None or rule.is_by_batch:
         return None
-    low, high = max(rule.low, rule.loq or rule.low), rule.high
+    low, high = rule.lowest, rule.high
     recovery, at, up, statement = rule.factor, rule.at, rule.round_up, rounding.statement
     shared: dict[str, Any] = {"revision": entry.revision.number, "revision_id": entry.revision.pk}
     shared |= {"assumed_matrices": rule.matrices} if entry.is_narrow and not matrix else {}

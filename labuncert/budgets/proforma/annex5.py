@@ -184,7 +184,7 @@ def from_one_study(draft: Draft) -> list[Block]:
         ]
         shown += [
             blocks.table(columns, rows, "Samples analysed"),
-            blocks.boxes([*terms, ("Correction applied?", figure(draft.factor != 1))]),
+            blocks.boxes([*terms, ("Correction applied?", figure(draft.budget.corrected))]),
         ]
     return shown
 

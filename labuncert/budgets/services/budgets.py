@@ -16,6 +16,7 @@ from labuncert.catalog.services.methods import set_analyte
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import Actor
 from labuncert.core.validation import Values, check_range, fill, fold, refuse_repeats
+from labuncert.qc.models import ControlChart
 from labuncert.studies.models import Study
 from labuncert.studies.shelf import Shelf
 
@@ -58,8 +59,17 @@ def save_budget(
             budget.approach = approach_for(
                 c.study for c in budget.components.all() if c.study and not c.left_out
             )
-            budget.save()
+        if is_new and "corrected" not in values and budget.approach == "control-samples":
+            budget.corrected = _study_corrects(budget)
+        budget.save()
     return budget
+
+
+def _study_corrects(budget: Budget) -> bool:
+    shelf = Shelf([budget.analyte])
+    used = [c.study for c in budget.components.all() if c.study and not c.left_out]
+    options = [shelf.data(study, budget.analyte).options for study in used]
+    return any(own.get("correction", "none") != "none" for own in options)
 
 
 def _set_choices(budget: Budget, values: Values) -> None:
@@ -75,8 +85,7 @@ def _set_choices(budget: Budget, values: Values) -> None:
     budget.coverage = None if choices.k == "t" else choices.k
     budget.levels = sorted(set(choices.levels))
     check_range(budget.range_low, budget.range_high)
-    low = budget.analyte.range_low if budget.range_low is None else budget.range_low
-    high = budget.analyte.range_high if budget.range_high is None else budget.range_high
+    low, high = budget.stated_range
     for level in budget.levels if "levels" in values else ():
         if (low is not None and level < low) or (high is not None and level > high):
             raise Invalid("levels", f"The level {level:g} is outside the budget's range.")
@@ -91,7 +100,13 @@ def _set_chart(budget: Budget, values: Values) -> None:
         raise Invalid("chart", "This chart is of another analyte.")
     if budget.pk is None and "chart" not in values:
         charts = list(budget.analyte.charts.filter(archived=False))
-        budget.chart = charts[0] if len(charts) == 1 else None
+        scope = budget.stated_range
+        budget.chart = charts[0] if len(charts) == 1 and _lies_in(charts[0], *scope) else None
+
+
+def _lies_in(chart: ControlChart, low: float | None, high: float | None) -> bool:
+    level = chart.reference or (None if chart.as_recovery else chart.mean)
+    return level is None or ((low is None or low <= level) and (high is None or level <= high))
 
 
 def _matrices(given: Sequence[Matrix | str]) -> list[Matrix]:

@@ -3,9 +3,10 @@
 from django.utils import timezone
 
 from labuncert.audit import trail
+from labuncert.budgets.draft.build import draft_of
 from labuncert.budgets.models import Budget, Component
 from labuncert.budgets.services.budgets import save_budget
-from labuncert.calc import statistics
+from labuncert.calc import statistics, units
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import Actor, Role
 from labuncert.core.validation import unused_name
@@ -29,7 +30,7 @@ def adopt_long_term_precision(*, actor: Actor, budget: Budget) -> Budget:
             raise Conflict(
                 "This budget has no precision study to replace. Give its chart a later baseline."
             )
-        values = readings.newest(readings.usable(chart))
+        values = readings.newest(readings.usable(chart.results.all()))
         if len(values) < LEAST or not statistics.sd(values) or statistics.mean(values) <= 0:
             raise Conflict(
                 f"Long-term precision needs at least {LEAST} positive results that vary."
@@ -38,10 +39,19 @@ def adopt_long_term_precision(*, actor: Actor, budget: Budget) -> Budget:
         level = mean * (chart.reference or 0) if chart.as_recovery else mean
         if not level:
             raise Conflict("Give the chart its reference value, so that the precision has a level.")
+        rule = budget.in_force.rule if budget.in_force else draft_of(budget).rule
+        if rule is None:
+            raise Conflict("The budget has no figures yet, and so no precision to replace.")
+        if units.conversion(analyte.unit, rule.unit) != 1 or not rule.covers(
+            chart.reference or level / rule.factor
+        ):
+            raise Conflict(
+                "The control sample's level is outside the budget's range, so its spread says "
+                "nothing of the precision there."
+            )
         # One level cannot show how the SD scales, so the budget keeps its basis.
-        absolute = (
-            budget.in_force is not None and budget.in_force.rule.components[0].basis == "absolute"
-        )
+        old = rule.components[0]
+        absolute = old.basis == "absolute"
         u = statistics.sd(values) / mean * (level if absolute else 1)
         if not absolute and u > 1:
             raise Conflict("The chart's RSD is over 100 %. Check its results.")
@@ -64,9 +74,11 @@ def adopt_long_term_precision(*, actor: Actor, budget: Budget) -> Budget:
         study = save_study(
             actor=actor, record=None, values={**given, "options": options, "choices": others}
         )
+        why = f"Replaced by “{name}”."
+        if u < old.u * (rule.factor if absolute else 1):
+            why += " That is smaller: it holds only if the control varies as much as samples do."
         components = [
-            part.as_values()
-            | ({"left_out": f"Replaced by “{name}”"} if _is_precision(part) else {})
+            part.as_values() | ({"left_out": why} if _is_precision(part) else {})
             for part in budget.components.all()
         ]
         change = {"components": [*components, {"study": study}]}

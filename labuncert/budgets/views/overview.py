@@ -16,7 +16,8 @@ from labuncert.budgets.draft.build import drafts, with_parts
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import Budget, Revision, State
 from labuncert.budgets.rule import Rule
-from labuncert.budgets.watching import NEEDS_REVIEW, refresh, verdicts, watched
+from labuncert.budgets.verdict import NEEDS_REVIEW
+from labuncert.budgets.watching import refresh, verdicts, watched
 from labuncert.catalog.models import Method
 from labuncert.core.roles import Role, actor_of
 from labuncert.jobs.services import failed_audit_check

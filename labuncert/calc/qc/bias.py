@@ -49,7 +49,7 @@ class BiasTerm:
     u: float
     bias: float  # signed for one CRM; otherwise the root mean square
     u_reference: float
-    dof: float | None  # None for one CRM: a single squared bias is no variance estimate
+    dof: float | None
 
 
 def from_crms(working: Working, crms: list[BiasCrm], scale: Scale) -> BiasTerm:
@@ -76,7 +76,9 @@ def from_crms(working: Working, crms: list[BiasCrm], scale: Scale) -> BiasTerm:
         "u(C_ref)", "Uncertainty of the certified value", reference, scale, crm.certified.conversion
     )
     _show(working, u, scale, "√(bias² + s²/n + u(C_ref)²)")
-    return BiasTerm(u, bias, reference, None)
+    # A single squared bias is no estimate of a variance, so only the spread has few ν.
+    terms = [(bias, None), (s / math.sqrt(crm.n), crm.n - 1), (reference, crm.certified.dof)]
+    return BiasTerm(u, bias, reference, statistics.effective_dof(terms))
 
 
 def from_rounds(

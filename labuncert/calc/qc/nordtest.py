@@ -76,9 +76,9 @@ class Nordtest(Result):
     bias: float  # signed for one CRM; otherwise the root mean square
     u_reference: float
     u_bias: float
-    dof_bias: float | None  # None for one CRM
+    dof_bias: float | None
     u: float
-    dof: float | None  # None unless both terms have theirs
+    dof: float | None  # None without that of u(Rw)
     k: float
     U: float
     u_low: float | None  # in the results' unit, below the boundary
@@ -103,7 +103,7 @@ def nordtest(given: NordtestInput) -> Outcome[Nordtest]:
         headline=True,
     )  # fmt: skip
     dof = None
-    if given.dof_rw is not None and len(given.crms) != 1:
+    if given.dof_rw is not None:
         dof = effective_dof([(given.u_rw, given.dof_rw), (term.u, term.dof)])
         working.dof(dof, "Welch–Satterthwaite")
     working.step("U", "Expanded uncertainty", given.k * u, scale, f"{given.k:g} u", headline=True)

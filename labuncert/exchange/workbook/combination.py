@@ -1,6 +1,7 @@
 """A budget's components, combined into U at each level (VAM 5)."""
 
 from collections.abc import Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 from labuncert.budgets.draft.state import Draft
@@ -59,6 +60,8 @@ def expand(
     levels, lines = page.line("At the level y", "head"), [page.line(s.name) for s in sources]
     shares = page.line("Σ(uᵢ/u)⁴/νᵢ, for Welch–Satterthwaite")
     inverse_dofs = column([source.inverse_dof for source in sources])
+    named = [(index, term.estimate) for index, term in enumerate(draft.terms) if term.estimate]
+    together = [(i, j) for (i, one), (j, other) in combinations(named, 2) if one == other]
     for line, reported in zip(results, draft.outcome.result.levels, strict=True):
         level = line.given(reported.level, "level")
         y = levels.derive(level, "level")
@@ -67,7 +70,10 @@ def expand(
             for row, source in zip(lines, sources, strict=True)
         ]
         u = line.checked("u", hypot(*parts), reported.u, "level")
-        share = shares.derive(when(u > 0, sumproduct((column(parts) / u) ** 4 * inverse_dofs), 0))
+        share = sumproduct((column(parts) / u) ** 4 * inverse_dofs)
+        for i, j in together:  # (uᵢ² + uⱼ²)² in place of uᵢ⁴ + uⱼ⁴
+            share += 2 * (parts[i] * parts[j] / u**2) ** 2 * sources[i].inverse_dof
+        share = shares.derive(when(u > 0, share, 0))
         dof = line.checked("ν", from_share(share), reported.dof)
         coverage = line.checked("k", student_t(dof) if draft.budget.k == "t" else k, reported.k)
         expanded = line.checked("U", coverage * u, reported.U, "level")

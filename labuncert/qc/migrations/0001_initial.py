@@ -42,7 +42,7 @@ class Migration(migrations.Migration):
                     "reference",
                     models.FloatField(
                         blank=True,
-                        help_text="What the control sample holds, in the analyte's unit.",
+                        help_text="What the control sample holds, in the analyte's unit. A new lot needs a new chart.",
                         null=True,
                         validators=[labuncert.core.models.finite],
                         verbose_name="reference value",
@@ -86,6 +86,7 @@ class Migration(migrations.Migration):
                         blank=True, null=True, verbose_name="results behind the limits"
                     ),
                 ),
+                ("caveats", models.TextField(blank=True, editable=False)),
                 ("results_version", models.PositiveIntegerField(default=0, editable=False)),
                 (
                     "analyte",

@@ -1,5 +1,7 @@
 """Saving a control chart and fixing its limits."""
 
+from copy import copy
+
 from labuncert.audit.editing import editing
 from labuncert.calc import statistics
 from labuncert.calc.errors import Invalid
@@ -7,7 +9,7 @@ from labuncert.calc.inputs import HIGHEST_RECOVERY
 from labuncert.catalog.services.methods import set_analyte
 from labuncert.core.roles import Actor
 from labuncert.core.validation import Values, fill, refuse_duplicate
-from labuncert.qc import readings
+from labuncert.qc import baseline
 from labuncert.qc.models import ControlChart
 
 
@@ -22,7 +24,7 @@ def save_chart(
     """Limits come from a baseline, or from `mean` with `sd`, or with `lcl` and `ucl`."""
     with editing(actor, record or ControlChart(), version, reason) as chart:
         set_analyte(chart, values)
-        limits, period = (chart.mean, chart.sd), (chart.baseline_from, chart.baseline_to)
+        was = copy(chart)
         if (
             chart.pk
             and values.get("as_recovery", chart.as_recovery) != chart.as_recovery
@@ -34,21 +36,37 @@ def save_chart(
             raise Invalid("reference", "The reference value must be greater than zero.")
         if chart.baseline_from and not chart.baseline_to:
             raise Invalid("baseline_to", "A baseline needs its last day.")
-        _from_control_limits(chart, values)
-        if chart.baseline_to and (
-            period != (chart.baseline_from, chart.baseline_to) or values.get("recalculate")
-        ):
-            _from_baseline(chart)
-        elif chart.baseline_to and limits != (chart.mean, chart.sd):
-            raise Invalid("baseline_to", "Clear the baseline to enter limits of your own.")
+        _set_limits(chart, was, values)
         _check_limits(chart)
-        if limits[0] is not None and limits != (chart.mean, chart.sd) and not reason.strip():
-            raise Invalid("reason", "The limits would change. Say why.", "required")
+        if was.mean is not None and not reason.strip():
+            if _limits(was) != _limits(chart):
+                raise Invalid("reason", "The limits would change. Say why.", "required")
+            if was.reference not in (None, chart.reference):
+                message = "Every recovery on this chart would change, its baseline's too. Say why."
+                raise Invalid("reason", message, "required")
+        chart.caveats = baseline.caveats(chart)
         chart.save()
     return chart
 
 
-def _from_control_limits(chart: ControlChart, values: Values) -> None:
+def _limits(chart: ControlChart) -> tuple[float | None, ...]:
+    return chart.mean, chart.sd, chart.n
+
+
+def _set_limits(chart: ControlChart, was: ControlChart, values: Values) -> None:
+    _from_control_limits(chart, was, values)
+    moved = (was.baseline_from, was.baseline_to) != (chart.baseline_from, chart.baseline_to)
+    if chart.baseline_to and (moved or values.get("recalculate")):
+        _from_baseline(chart)
+    elif chart.baseline_to and _limits(was) != _limits(chart):
+        raise Invalid("baseline_to", "Clear the baseline to enter limits of your own.")
+    elif _limits(was)[:2] != _limits(chart)[:2] and (
+        "n" not in values or (was.baseline_to and chart.n == was.n)
+    ):
+        chart.n = None  # it counted the results behind the old limits
+
+
+def _from_control_limits(chart: ControlChart, was: ControlChart, values: Values) -> None:
     low, high = values.get("lcl"), values.get("ucl")
     if low is None and high is None:
         return
@@ -57,7 +75,8 @@ def _from_control_limits(chart: ControlChart, values: Values) -> None:
     if values.get("sd") is not None and (low, high) == (chart.limit(-3), chart.limit(3)):
         return  # all four came back as they were read
     chart.sd = float(f"{(high - low) / 6:.15g}")
-    chart.mean = (low + high) / 2 if chart.mean is None else chart.mean
+    if chart.mean is None or chart.mean == was.mean:
+        chart.mean = float(f"{(low + high) / 2:.15g}")
     if abs(chart.mean - (low + high) / 2) > chart.sd / 2:
         raise Invalid(
             "mean", "The mean is not midway between the limits, as it is for limits at ± 3s."
@@ -65,11 +84,7 @@ def _from_control_limits(chart: ControlChart, values: Values) -> None:
 
 
 def _from_baseline(chart: ControlChart) -> None:
-    values = (
-        readings.newest(readings.between(chart, chart.baseline_from, chart.baseline_to))
-        if chart.pk
-        else []
-    )
+    values = baseline.values_of(chart) if chart.pk else []
     if len(values) < 2:
         raise Invalid(
             "baseline_to", f"A baseline needs at least two results, and this has {len(values)}."
@@ -99,4 +114,5 @@ def restore_limits(*, actor: Actor, chart: ControlChart, values: Values) -> None
     """Limits from another installation stay as they were fixed there, whatever came in since."""
     with editing(actor, chart) as stored:
         _check_limits(fill(stored, values))
+        stored.caveats = baseline.caveats(stored)
         stored.save()

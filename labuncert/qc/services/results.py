@@ -17,6 +17,7 @@ from labuncert.core.errors import Conflict
 from labuncert.core.models import filled
 from labuncert.core.roles import Actor, Role
 from labuncert.core.validation import Values
+from labuncert.qc import baseline
 from labuncert.qc.models import ControlChart, ControlResult
 from labuncert.tables.numbers import qualifier
 
@@ -139,7 +140,7 @@ def store_results(*, actor: Actor, chart: ControlChart, results: Sequence[Contro
             raise Invalid.of(clashes)
         if new:
             ControlResult.objects.bulk_create(new, batch_size=5000)
-            _results_changed(chart)
+            _results_changed(chart, min(result.measured_at for result in new))
             trail.record(actor, "results added", chart, after=_described(new))
     return Added(len(new), len(results) - len(new))
 
@@ -164,8 +165,14 @@ def _described(results: Sequence[ControlResult]) -> dict[str, object]:
     return {"count": len(results), "results": {f"result {n}": row for n, row in enumerate(rows, 1)}}
 
 
-def _results_changed(chart: ControlChart) -> None:
-    ControlChart.objects.filter(pk=chart.pk).update(results_version=F("results_version") + 1)
+def _results_changed(chart: ControlChart, earliest: datetime.datetime) -> None:
+    rows = ControlChart.objects.filter(pk=chart.pk)
+    chart, day = rows.get(), earliest.astimezone(Laboratory.current().zone).date()
+    in_baseline = chart.baseline_to is not None and day <= chart.baseline_to
+    rows.update(
+        results_version=F("results_version") + 1,
+        caveats=baseline.caveats(chart) if in_baseline else chart.caveats,
+    )
 
 
 def exclude_result(
@@ -183,7 +190,7 @@ def exclude_result(
         }
         before, result.excluded = what | {"excluded": result.excluded}, reason if excluded else ""
         result.save(update_fields=["excluded"])
-        _results_changed(result.chart)
+        _results_changed(result.chart, result.measured_at)
         action = "result excluded" if excluded else "result readmitted"
         trail.record(
             actor,

@@ -126,6 +126,7 @@ class Term:
     dof: float | None
     evaluation: str
     slope: float | None = None  # an absolute term is then u + slope × level
+    estimate: str = ""  # terms that name the same one share its degrees of freedom
 
 
 @dataclass(frozen=True)
@@ -162,6 +163,7 @@ class Finding:
     judgement: str = ""  # the analyst's reasoning, where that is all there is
     whole: Whole | None = None
     level: float | None = None  # the one value that a model or a line speaks of
+    standards: tuple[float, float] | None = None  # the lowest and highest of a line
 
 
 class NoOptions(Input):

@@ -1,10 +1,12 @@
 """Uncertainty from pooled calibrations (Andersen), and from a single line."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from pydantic import Field
 
+from labuncert.calc import statistics
 from labuncert.calc.inputs import Input, Positive
 from labuncert.calc.kinds import calculate
 from labuncert.core.models import filled
@@ -59,6 +61,7 @@ def _pooled(data: StudyData, options: PooledCalibrationOptions) -> Finding:
         Term("Intercept", found.s_intercept / scale, "absolute", found.dof, how),
         Term("Slope", found.s_slope / scale, "relative", found.dof, how),
     ]
+    terms = [replace(term, estimate=data.study.name) for term in terms]
     levels = [row.setting or 0 for row in data.rows() if (row.setting or 0) <= found.ula]
     line = SampleLine(
         "Calibration standards", (min(levels), found.ula), f"{found.n} in {found.series} series"
@@ -74,10 +77,22 @@ def _line(data: StudyData, options: Any) -> Finding:
         "calibration-line", {**given, "readings": [row.value for row in data.rows("reading")]}
     )
     found = outcome.result
-    term = Term(
-        data.study.name, found.u, "absolute", found.dof, f"Read from the line at {found.value:.4g}"
-    )
-    return Finding(outcome, [term], level=found.value)
+    # Eurachem A5 at any level: a constant part, and one that grows away from the middle standard.
+    x, name = [row.setting or 0 for row in data.rows()], data.study.name
+    scatter = found.s_residual * math.sqrt(1 / len(data.rows("reading")) + 1 / len(x))
+    tilt, middle = found.s_slope / abs(found.slope), statistics.mean(x)
+    shared: dict[str, Any] = {"basis": "absolute", "dof": found.dof, "estimate": name}
+    terms = [
+        Term(name, scatter / abs(found.slope), evaluation="Scatter about the line", **shared),
+        Term(
+            f"{name}, slope",
+            tilt * abs(middle),
+            evaluation=f"Zero at the standards' mean, {middle:.4g}",
+            slope=tilt if middle < 0 else -tilt,
+            **shared,
+        ),
+    ]
+    return Finding(outcome, terms, level=found.value, standards=(min(x), max(x)))
 
 
 KINDS = (

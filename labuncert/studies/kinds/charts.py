@@ -4,6 +4,7 @@ from pydantic import Field
 
 from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import Input, Text
+from labuncert.calc.working import Working
 from labuncert.qc.models import ControlChart
 from labuncert.studies.kinds.base import (
     SampleLine,
@@ -41,3 +42,8 @@ def chart_line(chart: ControlChart, mean: float, sd: float) -> SampleLine:
         sd / mean,
         recovery=mean / chart.target if chart.target else None,
     )
+
+
+def pass_on_caveats(working: Working, data: StudyData) -> None:
+    for line in data.chart.caveats.splitlines() if data.chart else ():
+        working.warn("baseline", line)

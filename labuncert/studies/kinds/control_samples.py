@@ -17,7 +17,7 @@ from labuncert.studies.kinds.base import (
     Unfinished,
     Whole,
 )
-from labuncert.studies.kinds.charts import ChartOptions, chart_line, limited_chart
+from labuncert.studies.kinds.charts import ChartOptions, chart_line, limited_chart, pass_on_caveats
 
 
 class ControlSampleOptions(ChartOptions):
@@ -51,6 +51,13 @@ def _control_samples(data: StudyData, options: ControlSampleOptions) -> Finding:
     outcome.working.step(
         "u(y)/y", "Relative uncertainty", result.u / result.value, "fraction", headline=True
     )
+    pass_on_caveats(outcome.working, data)
+    if chart.n is None:
+        outcome.working.warn(
+            "unknown_dof",
+            "The chart does not say how many results are behind its limits, so its SD is taken "
+            "as exactly known. Enter that number if you have it.",
+        )
     equation = {"none": "12", "mean": "11A", "batch": "11B, with the control at its mean"}[
         options.correction
     ]

@@ -9,7 +9,8 @@ from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import Count, Flag, Positive
 from labuncert.calc.kinds import calculate
 from labuncert.calc.recovery.portions import RelativeU
-from labuncert.calc.working import Working
+from labuncert.calc.statistics import effective_dof
+from labuncert.calc.working import Outcome
 from labuncert.core.models import filled
 from labuncert.studies.kinds import common
 from labuncert.studies.kinds.base import (
@@ -24,7 +25,7 @@ from labuncert.studies.kinds.base import (
     Unfinished,
     Whole,
 )
-from labuncert.studies.kinds.charts import ChartOptions, chart_line, limited_chart
+from labuncert.studies.kinds.charts import ChartOptions, chart_line, limited_chart, pass_on_caveats
 
 
 class NordtestOptions(ChartOptions):
@@ -95,31 +96,28 @@ def _bias(data: StudyData, options: NordtestOptions) -> tuple[dict[str, Any], li
 
 
 def _low_range(
-    working: Working, pairs: list[Any], boundary: float | None, u_rw: float
-) -> float | None:
-    """Duplicates under the boundary give an absolute SD, and U must not fall below that."""
-    if len(pairs) < 2 or boundary is None:
-        return boundary
-    low = calculate(
-        "precision-duplicates", {"pairs": pairs, "basis": "absolute", "estimator": "range"}
-    ).result.u
-    working.step(
-        "s_low",
-        f"SD from the {len(pairs)} pairs under the boundary",
-        low,
-        "level",
-        "mean range/1.128",
-    )
-    floor = max(boundary, low / u_rw)
-    working.step(
-        "",
-        "U is constant up to",
-        floor,
-        "level",
-        "the larger of the boundary and s_low/u(R_w)",
-        headline=True,
-    )
-    return floor
+    rw: Outcome[Any], control_dof: int, pairs: list[Any], boundary: float | None
+) -> tuple[float | None, float]:
+    """The level up to which U is constant, and the degrees of freedom of the precision.
+
+    Duplicates under the boundary give an absolute u(Rw), and U must not fall below that.
+    """
+    if not pairs or boundary is None:
+        return boundary, rw.result.dof
+    given = {"pairs": pairs, "basis": "absolute", "estimator": "range"}
+    low, working = calculate("precision-duplicates", given), rw.working
+    parts = [(rw.result.u_control * boundary, control_dof), (low.result.u, low.result.dof)]
+    u = math.hypot(*(part for part, _ in parts))
+    floor = max(boundary, u / rw.result.u)
+    meaning = f"SD from the {len(pairs)} pairs under the boundary"
+    working.step("s_low", meaning, low.result.u, "level", "mean range/1.128")
+    working.step("u_low", "u(Rw) under it", u, "level", "√((u_control × boundary)² + s_low²)")
+    formula = "the larger of the boundary and u_low/u(R_w)"
+    working.step("", "U is constant up to", floor, "level", formula, headline=True)
+    for caution in low.working.warnings:
+        working.warn(caution.code, f"Under the boundary: {caution.message}")
+    own = effective_dof(parts) if floor > boundary else None
+    return floor, min(rw.result.dof, own or math.inf)
 
 
 def _nordtest(data: StudyData, options: NordtestOptions) -> Finding:
@@ -135,21 +133,21 @@ def _nordtest(data: StudyData, options: NordtestOptions) -> Finding:
             "It needs at least two duplicate pairs on a side of the boundary, or none."
         )
     rw = calculate("within-lab-reproducibility", {"control": control, "pairs": high})
-    floor = _low_range(rw.working, low, options.boundary, rw.result.u)
+    floor, dof = _low_range(rw, control["n"] - 1, low, options.boundary)
     outcome = calculate(
         "nordtest",
-        filled(
-            {"u_rw": rw.result.u, "dof_rw": rw.result.dof, "boundary": floor, "k": data.k, **bias}
-        ),
+        filled({"u_rw": rw.result.u, "dof_rw": dof, "boundary": floor, "k": data.k, **bias}),
     )
     rw.working.include(outcome.working)
+    if options.rsd is None:
+        pass_on_caveats(rw.working, data)
     result = outcome.result
     terms = [
         Term(
             "Precision",
             result.u_rw,
             "relative",
-            rw.result.dof,
+            dof,
             "u(Rw), within-laboratory reproducibility",
         ),
         Term("Bias", result.u_bias, "relative", result.dof_bias, "u(bias), Nordtest TR 537"),

@@ -25,7 +25,7 @@ def test_spikes():
 def test_one_crm():
     found = result(nordtest, u_rw=0.08, dof_rw=20, crms=[CRM], boundary=5)
     assert (found.u_bias, found.U, found.U_low) == pytest.approx((0.06, 0.2, 1))  # √(4² + 2² + 4²)
-    assert found.dof is None
+    assert found.dof == pytest.approx(10**4 / (8**4 / 20 + 2**4 / (CRM["n"] - 1)))
     absolute = result(nordtest, basis="absolute", u_rw=2, crms=[CRM])
     assert absolute.u_bias == pytest.approx(math.hypot(0.8, 0.416, 0.8))
 

@@ -19,6 +19,7 @@ _ANSWERED = {
     "corrected_by": "Divided by the recovery",
     "decision": "Conformity",
     "probability": "Probability of conformity",
+    "batch_control": "Batch's control failed",
     "flag": "Flag",
     "revision": "Revision",
     "assumed_matrices": "Holds only for",

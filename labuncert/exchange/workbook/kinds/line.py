@@ -36,8 +36,12 @@ def calibration(study: StudyPage) -> Figures:
     p = page.derive("Readings of the sample p", live.count(readings))
     value = page.derive("Concentration x₀", (live.mean(readings) - intercept) / slope, "level")
     u = s / abs(slope) * sqrt(1 / p + 1 / n + (value - live.mean(x)) ** 2 / live.devsq(x))
-    u = page.derive("u(x₀)", u, "level", "(s/|slope|) √(1/p + 1/n + (x₀ − x̄)²/Sxx)")
-    return Figures([Estimate(u, n - 2)])
+    page.derive("u(x₀)", u, "level", "(s/|slope|) √(1/p + 1/n + (x₀ − x̄)²/Sxx)")
+    scatter = page.derive("Its constant part", s / abs(slope) * sqrt(1 / p + 1 / n), "level")
+    tilt = page.derive("Its growth away from x̄", s / abs(slope) / sqrt(live.devsq(x)))
+    middle = page.derive("x̄", live.mean(x), "level")
+    growing = Estimate(tilt * abs(middle), n - 2, when(lift(0) > middle, 1, -1) * tilt)
+    return Figures([Estimate(scatter, n - 2), growing])
 
 
 def pooled(study: StudyPage) -> Figures:

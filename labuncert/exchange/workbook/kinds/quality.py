@@ -5,7 +5,7 @@ from labuncert.calc.working import Scale
 from labuncert.exchange.workbook import live
 from labuncert.exchange.workbook.freedom import Estimate
 from labuncert.exchange.workbook.kinds.precision import from_pairs
-from labuncert.exchange.workbook.live import Live, lift, sqrt
+from labuncert.exchange.workbook.live import Live, lift, sqrt, when
 from labuncert.exchange.workbook.measurements import Figures, StudyPage
 
 
@@ -57,8 +57,11 @@ def _reproducibility(study: StudyPage) -> tuple[Estimate, Live | None]:
     floor = page.given("Boundary", boundary, "level") if boundary else None
     if floor and low:
         page.heading("Duplicates under the boundary")
-        s_low = from_pairs(study, low, "absolute", "range").u
-        floor = page.derive("U is constant up to", live.largest([floor, s_low / rw.u]), "level")
+        pairs = from_pairs(study, low, "absolute", "range")
+        below = page.combine("u(Rw) under it", [Estimate(rsd * floor, n - 1), pairs], "level")
+        dof = when(below.u / rw.u > floor, when(rw.dof > below.dof, below.dof, rw.dof), rw.dof)
+        rw = Estimate(rw.u, page.derive("ν of the precision", dof))
+        floor = page.derive("U is constant up to", live.largest([floor, below.u / rw.u]), "level")
     return rw, floor
 
 
@@ -88,8 +91,9 @@ def _bias(study: StudyPage) -> Estimate:
         reference = page.given("u of the amount spiked", options.u_spike, "fraction")
     if len(rows) == 1 and rows[0].role == "crm":
         mean, sd, n = (study.cell(rows[0], name) for name in ("mean", "sd", "n"))
-        u = live.hypot(biases[0], sd / mean / sqrt(n), reference)
-        return Estimate(page.derive("u(bias)", u, "fraction", "√(bias² + RSD²/n + u(Cref)²)"))
+        spread = page.derive("RSD/√n", sd / mean / sqrt(n), "fraction")
+        parts = [Estimate(biases[0]), Estimate(spread, n - 1), Estimate(reference)]
+        return page.combine("u(bias)", parts, "fraction")
     n = live.count(biases)
     rms = page.derive("Root mean square bias", sqrt(live.sumsq(biases) / n), "fraction")
     return page.combine("u(bias)", [Estimate(rms, n), Estimate(reference)], "fraction")
