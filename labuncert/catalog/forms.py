@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -43,7 +44,7 @@ class MethodForm(RecordForm):
 def _certificate_form(columns: list[GridColumn]) -> list[GridColumn]:
     """Certificates seldom give a standard uncertainty, so the form must be chosen."""
     field: Any = next(column.field for column in columns if column.key == "form")
-    field.choices = [("", "Choose…"), *field.choices]
+    field.choices = [("", "Choose, or as above"), *field.choices]
     field.initial = None
     field.error_messages["required"] = "Say how the certificate states its uncertainty."
     return columns
@@ -54,6 +55,8 @@ class ReferenceMaterialForm(RecordForm):
         model = models.ReferenceMaterial
         fields = ["code", "producer", "name", "lot", "expiry"]
 
+    analytes: Sequence[models.Analyte] = ()  # of the method that it is added for
+
     def make_grids(self) -> list[Grid]:
         columns = [
             *model_columns(models.CertifiedValue, "analyte", suggestions="analyte-names"),
@@ -62,11 +65,15 @@ class ReferenceMaterialForm(RecordForm):
         ]
         hint = (
             "As the certificate states them, with each analyte named as in your method. "
-            "An empty k is 2, and an empty confidence is 95 %."
+            "“Stated as” carries down to the rows below, with its k or confidence. An empty k is "
+            "2, and an empty confidence is 95 %."
         )
-        return [
-            Grid("values", "Certified values", columns, stored_rows(self.instance, "values"), hint)
-        ]
+        grid = Grid(
+            "values", "Certified values", columns, stored_rows(self.instance, "values"), hint
+        )
+        grid.prompts = [{"analyte": one.name, "unit": one.unit} for one in self.analytes]
+        grid.repeats = ("form", "k", "level")
+        return [grid]
 
 
 class SpikePreparationForm(RecordForm):

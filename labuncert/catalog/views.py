@@ -100,6 +100,12 @@ class MaterialEdit(NamingAnalytes):
     form_class = forms.ReferenceMaterialForm
     service = materials.save_reference_material
 
+    def make_form(self) -> Any:
+        form, method = super().make_form(), self.request.GET.get("method", "")
+        if method.isdecimal() and not form.instance.pk:
+            form.analytes = models.Analyte.objects.filter(method=int(method[:18]), archived=False)
+        return form
+
 
 class SpikeList(RecordList):
     model = models.SpikePreparation

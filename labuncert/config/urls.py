@@ -1,32 +1,15 @@
-from typing import Any
-
-from django.contrib.auth.views import redirect_to_login
 from django.urls import include, path
-from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
-from rest_framework.exceptions import AuthenticationFailed, NotAuthenticated
 from rest_framework.routers import SimpleRouter
 
 from labuncert.accounts import api as accounts
 from labuncert.audit.api import AuditEventViewSet
 from labuncert.budgets.api import budgets, jobs, results, revisions, sources
 from labuncert.catalog import api as catalog
-from labuncert.config import errors
+from labuncert.config import errors, reference
 from labuncert.config.health import health
 from labuncert.jobs.api import JobViewSet
 from labuncert.qc.api import ControlChartViewSet
 from labuncert.studies import api as studies
-
-
-class Docs(SpectacularSwaggerSplitView):
-    url_name = "api:schema"
-    template_name = "api_docs.html"
-
-    def handle_exception(self, exc: Exception) -> Any:
-        """Whoever opens this page has a browser, and can sign in."""
-        if isinstance(exc, NotAuthenticated | AuthenticationFailed):
-            return redirect_to_login(self.request.path)
-        return super().handle_exception(exc)
-
 
 router = SimpleRouter()
 for prefix, viewset in {
@@ -66,8 +49,8 @@ api = [
     path("study-kinds/", studies.StudyKindsRoute.as_view()),
     path("ping/", accounts.Ping.as_view()),
     path("laboratory/", accounts.LaboratoryRoute.as_view()),
-    path("schema/", SpectacularAPIView.as_view(), name="schema"),
-    path("docs/", Docs.as_view(), name="docs"),
+    path("schema/", reference.schema, name="schema"),
+    path("docs/", reference.Docs.as_view(), name="docs"),
 ]
 
 PAGES = (

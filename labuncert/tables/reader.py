@@ -53,6 +53,7 @@ def read_table(
     settle_numbers(columns, decimal, grid.delimiter, report)
     settle_dates(columns, date_order, report)
     cells = [finish(column, report) for column in columns]
+    report.note_limits()
     texts = [map(str, column.texts) if column.stored else column.texts for column in columns]
     return Table(
         columns=[column.name for column in columns],

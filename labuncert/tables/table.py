@@ -68,6 +68,13 @@ class Grid:
 class Report:
     notes: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
+    limits: list[tuple[str, list[str]]] = field(default_factory=list)  # by column, such as <0.05
+
+    def note_limits(self) -> None:
+        if self.limits:
+            counts = listed([f"{len(found):,} in {label}" for label, found in self.limits], 4)
+            example = quoted(self.limits[0][1][0])
+            self.notes.append(f"Results given as a limit, such as {example}, stay text: {counts}.")
 
     def ask(self, question: Question) -> None:
         self.questions.append(question)

@@ -136,11 +136,7 @@ def finish(column: Column, to: Report) -> list[Cell]:
         to.notes.append(f"{column.label} holds plain numbers. Format them as dates and save again.")
     words = {cell for cell in cells if type(cell) is str}
     if limits := {word for word in words if qualifier(word)}:
-        found = [str(cell) for cell in cells if cell in limits]
-        to.notes.append(
-            f"Results given as a limit, such as {quoted(found[0])}, stay text: "
-            f"{len(found):,} in {column.label}."
-        )
+        to.limits.append((column.label, [str(cell) for cell in cells if cell in limits]))
     return cells
 
 

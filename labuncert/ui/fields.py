@@ -136,6 +136,8 @@ def field_for_column(column: Any, **options: Any) -> forms.Field | None:
         options["widget"] = forms.Textarea({"rows": 3})
     if kind == "DateField":
         options["widget"] = forms.DateInput({"type": "date"}, "%Y-%m-%d")
+    if kind == "ForeignKey":
+        options["empty_label"] = "–" if column.blank else "Choose…"
     field = column.formfield(**options)
     if kind == "DateField":
         field.input_formats = ["%Y-%m-%d"]  # 03/04 would be a guess

@@ -61,6 +61,8 @@ class Grid:
     spare_rows: int = 1
     folded: bool = False  # shown only on request while it is empty
     extra_label: str = "More columns"
+    prompts: Sequence[dict[str, str]] = ()  # rows begun for the user, empty until added to
+    repeats: tuple[str, ...] = ()  # a row with the first of these empty takes them from above
 
     texts: list[dict[str, str]] = field(default_factory=list, init=False)
     errors: dict[tuple[int, str], str] = field(default_factory=dict, init=False)
@@ -71,6 +73,7 @@ class Grid:
     def bind(self, data: Mapping[str, Any] | None) -> None:
         if data is None:
             self.texts = [{c.key: c.text(row) for c in self.columns} for row in self.initial]
+            self.texts += map(dict, self.prompts)
             return
         cell = re.compile(rf"{re.escape(self.name)}-([0-9]{{1,6}})-(.+)")
         most = len(self.row_names) or MOST_ROWS
@@ -84,11 +87,13 @@ class Grid:
 
     def is_filled(self, texts: dict[str, str]) -> bool:
         # A drop-down always has a value, so in an open-ended grid it alone fills no row.
-        return any(
-            texts.get(column.key, "").strip()
+        typed = {
+            column.key: text
             for column in self.columns
-            if self.row_names or not column.is_choice
-        )
+            if (self.row_names or not column.is_choice)
+            and (text := texts.get(column.key, "").strip())
+        }
+        return bool(typed) and typed not in self.prompts
 
     def numbers(self) -> Iterator[tuple[NumberField, str]]:
         for column in self.columns:
@@ -97,8 +102,14 @@ class Grid:
                     yield column.field, texts.get(column.key, "")
 
     def clean(self) -> None:
+        above: dict[str, str] = {}
         for index, texts in enumerate(self.texts):
             if self.is_filled(texts):
+                if self.repeats and not texts.get(self.repeats[0]):
+                    texts.update(
+                        {k: above[k] for k in self.repeats if k in above and k not in texts}
+                    )
+                above = texts
                 row = self.cleaned[index] = {}
                 for column in self.columns:
                     try:

@@ -58,7 +58,9 @@ def lab():
 @pytest.mark.parametrize("correction", ["none", "mean", "batch"])
 def test_control_samples_alone(lab, correction):
     uses = validations.control_samples(lab, 30, correction)
-    draft = validations.drafted(uses, approach="control-samples", coverage=None)
+    draft = validations.drafted(
+        uses, approach="control-samples", coverage=None, corrected=correction != "none"
+    )
     (caution,) = [caution for caution in draft.cautions if caution.code in WARNINGS]
     assert "Use the Nordtest approach" in caution.message
     assert ("any bias" in caution.message) == (correction == "none")

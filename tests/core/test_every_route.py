@@ -40,6 +40,7 @@ TABLE = {
     "/accounts/{user}/archive/": "POST admin",
     "/settings/": "GET admin, POST admin",
     "/": "GET viewer",
+    "/start/": "GET analyst, POST analyst",
     "/audit/": "GET viewer",
     "/audit/1/": "GET viewer",
     "/audit/verify/": "GET viewer",

@@ -178,7 +178,11 @@ LIVE = {
     "two intervals, biased": case(WEIGHTED, boundary=4, **MATEOS),
     "two intervals, unbiased": case(PRECISION, FULL, **MATEOS),
     **{
-        f"QC, {how}": case(study("control-samples", correction=how), approach="control-samples")
+        f"QC, {how}": case(
+            study("control-samples", correction=how),
+            approach="control-samples",
+            corrected=how != "none",
+        )
         for how in ("none", "mean", "batch")
     },
     "rounds": case(

@@ -81,7 +81,8 @@ def _recovery(draft: Draft, mean: Use) -> None:
         )
     overall = draft.recovery.result
     draft.factor = overall.factor
-    draft.cautions += [w for w in draft.recovery.working.warnings if w.code != "unusual_recovery"]
+    said_elsewhere = "unusual_recovery", "significant_not_corrected"
+    draft.cautions += [w for w in draft.recovery.working.warnings if w.code not in said_elsewhere]
     # Only u(R̄m) itself is an estimate with few degrees of freedom, and t/1.96 allows for those.
     widened = (
         budget.widen_corrected if overall.case == 2 else overall.case == 1 and budget.recovery_dof

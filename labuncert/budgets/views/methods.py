@@ -12,7 +12,7 @@ from labuncert.budgets import tree
 from labuncert.budgets.comparison import has_moved
 from labuncert.budgets.draft.approaches import approach_for
 from labuncert.budgets.draft.build import drafts, with_parts
-from labuncert.budgets.models import Budget
+from labuncert.budgets.models import Budget, Revision, State
 from labuncert.budgets.proforma import collecting
 from labuncert.budgets.services.making import make_budgets
 from labuncert.budgets.views.overview import Line
@@ -134,6 +134,9 @@ class MethodPage(RecordPage):
             if complete
             else "Budgets",
             "complete": complete,
+            "waiting": Revision.objects.in_state(State.SUBMITTED)
+            .filter(budget__analyte__method=method)
+            .count(),
             "has_budgets": bool(worked),
             "many_budgets": collecting.is_long(method),
             "page_obj": page,

@@ -116,9 +116,11 @@ class Reading:
         return found, faults
 
     def _entry(self, index: int, group: Group, labels: Entry, of_labels: list[Fault]) -> bool:
-        """False if it is of an analyte that is left out."""
+        """False if it is of an analyte or a sample that is left out."""
         own, faults = self._cells(index, group.columns)
         entry = labels | group.labels | own
+        if not self.target.takes(entry):
+            return False
         main = group.columns.get("value", group.columns.get("mean", 0))
         if main in self.layout.units:
             entry["unit"] = self._unit_beside(index, main)

@@ -9,6 +9,7 @@ from labuncert.exchange.imports.layout import uses_of
 from labuncert.exchange.imports.mapping import NEW_ANALYTE, ColumnUse
 from labuncert.exchange.imports.preview import Preview
 from labuncert.tables.limits import MAX_COLUMNS
+from labuncert.ui.fields import LinesField
 from labuncert.ui.forms import PlainForm
 
 _OPTIONS = ("sheet", "table", "decimal", "date_order", "encoding", "scale", "other_analytes")
@@ -21,10 +22,23 @@ _QUESTIONS = {
         [("percent", "Per cent: 95"), ("fraction", "Fractions: 0.95")],
     ),
 }
+_SAMPLE_USES = [
+    ("precision", "Precision"),
+    ("crm", "Recovery: it is the CRM"),
+    ("both", "Recovery and precision"),
+    ("leave out", "Leave out"),
+]
 
 
 class FileForm(PlainForm):
     file = forms.FileField(help_text="CSV, text, xlsx, xls or ods, up to 50 MB.")
+
+
+class StartForm(FileForm):
+    ref = forms.CharField(label="Ref", help_text="Your number for the method.")
+    title = forms.CharField()
+    matrices = LinesField(help_text="The kinds of sample that it covers, one on each line.")
+    field_order = ["file", "ref", "title", "matrices"]
 
 
 class MappingForm(forms.Form):
@@ -89,7 +103,7 @@ class MappingForm(forms.Form):
         table, target = self.found.table, self.found.target
         own = set(uses_of(target)) - {s.name for s in target.slots if not s.own}
         whose = [("", "The row's analyte"), *self.analytes]
-        whose += [(NEW_ANALYTE, "A new analyte of this name")] if target.adds_analytes else []
+        whose += [(NEW_ANALYTE, "New analyte")] if target.adds_analytes else []
         uses = [("", "Leave out"), *uses_of(target).items()]
         shown = []
         for index, heading in enumerate(table.columns):
@@ -106,6 +120,15 @@ class MappingForm(forms.Form):
                     "name": heading,
                 }
             )
+        return shown
+
+    def samples(self) -> list[dict[str, Any]]:
+        shown = []
+        for index, (name, count) in enumerate(self.found.target.samples.items()):
+            use, title = self.found.mapping.samples.get(name, ""), name or "No name"
+            choices = _SAMPLE_USES if use else [("", "Choose…"), *_SAMPLE_USES]
+            select = _select(f"sample-use.{index}", f"{title} is for", choices, use)
+            shown.append({"name": name, "title": title, "count": count, "use": select})
         return shown
 
 
@@ -129,6 +152,11 @@ def typed_mapping(data: QueryDict) -> dict[str, Any]:
             }
             for i in range(MAX_COLUMNS)
             if f"heading.{i}" in data
+        }
+        mapping["samples"] = {
+            str(name): data.get(key.replace("sample", "sample-use"), "")
+            for key, name in data.items()
+            if key.startswith("sample.")
         }
         fixed = {
             k.removeprefix("fixed."): str(v) for k, v in data.items() if k.startswith("fixed.")

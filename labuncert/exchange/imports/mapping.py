@@ -10,6 +10,7 @@ from labuncert.tables.limits import MAX_COLUMNS
 NEW_ANALYTE = "+"
 # Uses whose column holds results, and whose heading names their batch or sample.
 ACROSS = {"batch_across": "batch", "sample_across": "sample"}
+SampleUse = Literal["", "precision", "crm", "both", "leave out"]
 
 
 class ColumnUse(Input):
@@ -30,6 +31,9 @@ class Mapping(Input):
     only_column: str = Field("", max_length=500)
     only_text: str = Field("", max_length=200, description="Rows to keep. * stands for anything.")
     other_analytes: Literal["refuse", "skip", "add"] = "refuse"
+    samples: dict[str, SampleUse] = Field(
+        {}, max_length=1000, description="What each is for, in a file of validation results."
+    )
     scale: Literal["", "percent", "fraction"] = Field("", description="Of recoveries and RSDs.")
     ratios: Literal["", "mass", "volume"] = Field("", description="What ppm, ppb and % are of.")
     again: bool = Field(False, description="Import a file although this record already has it.")

@@ -149,8 +149,11 @@ def _read(found: Preview, check: bool) -> None:
     if not target.adds_analytes and any(use.analyte == NEW_ANALYTE for use in uses.values()):
         raise Invalid("columns", "Analytes cannot be added by this import.")
     reading = found.reading = Reading(table, mapping, target, lay_out(table, mapping, target))
+    target.prepare(mapping)
     reading.read()
     found.notes += reading.notes
+    found.mapping = target.settle(mapping, found.notes)
+    found.problems += target.problems()
     if unused := [quoted(name) for name in table.columns if name not in uses]:
         found.notes.append(f"Columns left out: {listed(unused)}.")
     if reading.new:

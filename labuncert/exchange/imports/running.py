@@ -19,7 +19,8 @@ def run(running: Running) -> None:
         running.finish(
             stored.message,
             result={"count": stored.count, "notes": found.notes},
-            link=found.target.record.get_absolute_url() if found.target.stores else "",
+            link=stored.link
+            or (found.target.record.get_absolute_url() if found.target.stores else ""),
             output=stored.workbook,
             output_name=f"{PurePath(upload.name).stem} evaluated.xlsx" if stored.workbook else "",
         )

@@ -12,14 +12,17 @@ from django.utils import timezone
 
 from labuncert.audit import trail
 from labuncert.calc.errors import Invalid
+from labuncert.catalog.services.methods import save_method
 from labuncert.core.errors import Conflict
-from labuncert.core.roles import Actor
+from labuncert.core.roles import Actor, Role
 from labuncert.exchange.imports.preview import Preview, notice_repeat, preview
 from labuncert.exchange.imports.targets.base import Stored, Target
+from labuncert.exchange.imports.targets.validation import ValidationResults
 from labuncert.exchange.models import Upload
 from labuncert.jobs.models import Job
 from labuncert.jobs.services import MOST_WAITING, start_job
 from labuncert.tables.limits import MAX_BYTES, MEGABYTE, too_large
+from labuncert.tables.reader import read_table
 
 UNCONFIRMED_FOR = datetime.timedelta(days=1)
 QUICK_LINES, QUICK_BYTES = 2000, 150_000
@@ -56,6 +59,15 @@ def hold(upload: Upload) -> Upload:
     waiting.filter(Q(uploaded__lt=timezone.now() - UNCONFIRMED_FOR) | Q(pk__in=[*surplus])).delete()
     upload.save()
     return upload
+
+
+def start(*, actor: Actor, file: UploadedFile, **method: Any) -> Upload:
+    """Makes a method, and holds the file of its validation results."""
+    actor.require(Role.ANALYST)
+    read_table(content_of(file))  # so that an unreadable file leaves no empty method
+    file.seek(0)
+    target = ValidationResults(save_method(actor=actor, record=None, values=method))
+    return hold(new_upload(actor=actor, target=target, file=file))
 
 
 def is_long(upload: Upload) -> bool:
@@ -124,4 +136,5 @@ def _keep(actor: Actor, found: Preview, stored: Stored) -> None:
     upload.save(update_fields=["imported", "count", "mapping"] if upload.pk else None)
     after = {"file": upload.name, "SHA-256": upload.sha256, "outcome": stored.message}
     after["how it was read"] = " ".join(found.notes)
-    trail.record(actor, "imported", upload, after=after, owner=found.target.record)
+    for owner in stored.owners or [found.target.record]:
+        trail.record(actor, "imported", upload, after=after, owner=owner)

@@ -9,9 +9,9 @@ from django.urls import path
 
 from labuncert.calc.errors import Invalid
 from labuncert.core.errors import Conflict
-from labuncert.core.roles import actor_of
+from labuncert.core.roles import Role, actor_of
 from labuncert.exchange.imports import services
-from labuncert.exchange.imports.forms import FileForm, MappingForm, typed_mapping
+from labuncert.exchange.imports.forms import FileForm, MappingForm, StartForm, typed_mapping
 from labuncert.exchange.imports.preview import Preview, preview, target_of
 from labuncert.exchange.imports.targets import TARGETS
 from labuncert.exchange.imports.targets.base import Target
@@ -47,6 +47,23 @@ class NewImport(Page):
 
     def page(self, target: Target, form: FileForm) -> HttpResponse:
         return render(self.request, "exchange/upload.html", {"target": target, "form": form})
+
+
+class Start(Page):
+    """A new method and its validation results, in one step."""
+
+    role = Role.ANALYST
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        return render(request, "exchange/start.html", {"form": StartForm()})
+
+    def post(self, request: HttpRequest) -> HttpResponse:
+        form = StartForm(request.POST, request.FILES)
+        if upload := attempt(
+            form, lambda: services.start(actor=actor_of(request), **form.values())
+        ):
+            return redirect(upload)
+        return render(request, "exchange/start.html", {"form": form})
 
 
 class UploadPage(Page):
@@ -104,6 +121,7 @@ def _shown(found: Preview) -> dict[str, Any]:
         "found": found,
         "form": form,
         "columns": form.columns(),
+        "samples": form.samples(),
         "rows": rows,
         "obstacles": [problem.message for problem in obstacles],
         "count": len(reading.entries) if reading else 0,
@@ -112,6 +130,7 @@ def _shown(found: Preview) -> dict[str, Any]:
 
 
 urlpatterns = [
+    path("start/", Start.as_view(), name="start"),
     path("import/<slug:target>/<int:pk>/", NewImport.as_view(), name="import-new"),
     path("imports/<int:pk>/", UploadPage.as_view(), name="upload"),
 ]

@@ -21,7 +21,7 @@ LISTED_IN_THE_TRAIL = 2000
 def _build(
     study: Study, given: Sequence[Values], names: Names, new: Sequence[Analyte] = ()
 ) -> tuple[list[Measurement], int]:
-    stored = list(study.measurements.select_related("sample__matrix"))
+    stored = list(study.measurements.select_related("sample__matrix")) if study.pk else []
     analytes = AnalyteNames(study.method, new)
     kind = STUDY_KINDS[study.kind]
     return build_measurements(study, kind, given, analytes, names, stored), len(stored)

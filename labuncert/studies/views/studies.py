@@ -99,7 +99,11 @@ class StudyEdit(RecordEdit):
         if "import" in self.request.POST:
             return redirect("import-new", "study", record.pk)
         ready = simulations.is_pending(record) and record.options.get("inputs")
-        return _simulate(self.request, record) if ready else redirect(record)
+        if ready:
+            return _simulate(self.request, record)
+        # Its result was beside the form, so whoever sets a method up goes on to the next step.
+        setting_up = "pk" not in self.kwargs or self.request.GET.get("then") == "method"
+        return redirect(record.method if setting_up else record)
 
     def preview(self, form: StudyForm) -> dict[str, Any]:
         study, analytes = form.instance, form.instance.method.current_analytes()

@@ -44,10 +44,11 @@ class Command(BaseCommand):
             self.say(f"Loaded the examples {', '.join(map(str, loaded))}.")
         url = f"http://{_name_to_browse(host)}:{listener.getsockname()[1]}"
         listener.listen()  # so that whoever follows the link at once waits, and is not refused
-        self.say(f"labuncert {__version__} is at {url}/ with its data in {settings.DATA_DIR}")
+        lines = [f"labuncert {__version__} is at {url}/ with its data in {settings.DATA_DIR}"]
         # This thread's connection stays open from here on, which is how `restore` sees a server.
         if link := setup_link():
-            self.say(f"Open this one-time link to create the administrator:\n{url}{link}")
+            lines += ["Open this one-time link to create the administrator:", url + link]
+        self.say("\n".join(lines))
         if not settings.BROKER_URL:
             threading.Thread(target=keep_schedule, daemon=True, name="schedule").start()
         with suppress(KeyboardInterrupt):

@@ -3,8 +3,15 @@ from labuncert.exchange.imports.targets.certified import CertifiedValues
 from labuncert.exchange.imports.targets.controls import ControlResults
 from labuncert.exchange.imports.targets.results import ResultsToEvaluate
 from labuncert.exchange.imports.targets.study import StudyResults
+from labuncert.exchange.imports.targets.validation import ValidationResults
 
 TARGETS: dict[str, type[Target]] = {
     target.name: target
-    for target in (StudyResults, CertifiedValues, ControlResults, ResultsToEvaluate)
+    for target in (
+        StudyResults,
+        CertifiedValues,
+        ControlResults,
+        ResultsToEvaluate,
+        ValidationResults,
+    )
 }

@@ -1,6 +1,7 @@
 """What a place that takes imported rows declares."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,9 +9,11 @@ from typing import Any, ClassVar, Literal
 
 from django.db import models
 
+from labuncert.calc.errors import Problem
 from labuncert.catalog.models import Analyte
 from labuncert.core.roles import Actor, Role
 from labuncert.core.validation import fold
+from labuncert.exchange.imports.mapping import Mapping
 
 Entry = dict[str, Any]  # one measurement, by the names of its target's slots
 
@@ -37,6 +40,8 @@ class Stored:
     message: str
     answers: list[dict[str, Any]] = field(default_factory=list)
     workbook: bytes = b""
+    owners: Sequence[models.Model] = ()  # the records that it made, whose history names the file
+    link: str = ""  # where to go on, if not to the target's record
 
 
 class Target(ABC):
@@ -52,6 +57,7 @@ class Target(ABC):
 
     def __init__(self, record: Any, table: str = "") -> None:
         self.record, self.table = record, table
+        self.samples: Counter[str] = Counter()  # values by sample, if the user sorts them
 
     @property
     @abstractmethod
@@ -86,6 +92,19 @@ class Target(ABC):
     def carried(self, labels: Entry, above: Entry) -> Entry:
         """A row's labels, with whatever it takes over from the row above."""
         return labels
+
+    def prepare(self, mapping: Mapping) -> None:  # noqa: B027
+        """Before the rows are read."""
+
+    def takes(self, entry: Entry) -> bool:
+        return True
+
+    def settle(self, mapping: Mapping, notes: list[str]) -> Mapping:
+        """After the rows are read: the mapping, with whatever they have suggested."""
+        return mapping
+
+    def problems(self) -> list[Problem]:
+        return []
 
     @abstractmethod
     def check(self, entries: Sequence[Entry], new: Sequence[Analyte]) -> None:

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
+
+from django.db.models import Model
 
 from labuncert.calc.errors import Invalid
-from labuncert.catalog.models import Analyte
+from labuncert.catalog.models import Analyte, Method
 from labuncert.catalog.services.methods import save_analyte
 from labuncert.core.roles import Actor
 from labuncert.exchange.imports.targets.base import ANALYTE, UNIT, Entry, Slot, Stored, Target
@@ -36,7 +38,8 @@ def slots_of(sheet: Sheet) -> list[Slot]:
 
 
 class StudyResults(Target):
-    name, title, model, record_field = "study", "results", Study, "study"
+    name, title, record_field = "study", "results", "study"
+    model: ClassVar[type[Model]] = Study
     adds_analytes = True
 
     def __init__(self, record: Study, table: str = "") -> None:
@@ -56,9 +59,13 @@ class StudyResults(Target):
     def tables(self) -> dict[str, str]:
         return {name: sheet.title for name, sheet in self.sheets.items()}
 
+    @property
+    def method(self) -> Method:
+        return self.record.method
+
     @cached_property
     def analytes(self) -> list[Analyte]:
-        return list(self.record.method.current_analytes())
+        return self.method.current_analytes()
 
     @property
     def is_of_one_sample(self) -> bool:
@@ -75,7 +82,7 @@ class StudyResults(Target):
 
     def store(self, actor: Actor, entries: Sequence[Entry], new: Sequence[Analyte]) -> Stored:
         for analyte in new:
-            values = {"method": self.record.method, "name": analyte.name, "unit": analyte.unit}
+            values = {"method": self.method, "name": analyte.name, "unit": analyte.unit}
             save_analyte(actor=actor, record=None, values=values)
         count = add_measurements(actor=actor, study=self.record, given=self._measurements(entries))
         return Stored(count, f"Measurements added to {self.record}: {count:,}.")
