@@ -1,5 +1,9 @@
+import shutil
+from functools import cache
+
 import hypothesis
 import pytest
+from django.apps import apps
 from django.test import Client
 
 from labuncert.accounts.models import User
@@ -48,9 +52,29 @@ def approver(sign_in):
     return Api(client=sign_in("approver"))
 
 
+@pytest.fixture(scope="session")
+def example_rows():
+    return {}
+
+
 @pytest.fixture
-def examples(db):
-    load_examples()
+def examples(db, example_rows):
+    """Loaded through the services once, and copied for every later test."""
+    for model, rows in example_rows.items():
+        model._base_manager.all().delete()
+        model._base_manager.bulk_create(model(**row) for row in rows)
+    if not example_rows:
+        load_examples()
+        for model in apps.get_models(include_auto_created=True):
+            if model._meta.app_config.name.startswith("labuncert."):
+                example_rows[model] = list(model._base_manager.values())
+
+
+@pytest.fixture(autouse=True)
+def examples_come_first(request):
+    """The copied trail starts at its first event."""
+    if "examples" in request.fixturenames:
+        request.getfixturevalue("examples")
 
 
 @pytest.fixture
@@ -102,7 +126,29 @@ def approve(api, approver):
     return approved
 
 
+@pytest.fixture(scope="session")
+def first_start(tmp_path_factory):
+    """The database that `serve` leaves with these options. Making one takes seconds."""
+
+    @cache
+    def database(*options):
+        with Installation(tmp_path_factory.mktemp("first-start")) as made:
+            made.start(*options)
+        return list(made.folder.glob("labuncert.sqlite3*"))
+
+    return database
+
+
 @pytest.fixture
-def installation(tmp_path):
+def bare_installation(tmp_path):
     with Installation(tmp_path / "data") as made:
         yield made
+
+
+@pytest.fixture
+def installation(request, bare_installation, first_start):
+    """As after a first start, with the examples if the test is marked so."""
+    options = ["--examples"] if request.node.get_closest_marker("with_examples") else []
+    for file in first_start(*options):
+        shutil.copy(file, bare_installation.folder)
+    return bare_installation

@@ -1,10 +1,11 @@
 """Each kind of page, with the examples loaded: readable by all, and whole at both widths."""
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 PLAIN = """/ /methods/new/ /methods/import/ /results/ /control-charts/ /calculators/ /audit/ /jobs/
 /calculators/model/ /calculators/ruggedness/ /reference-materials/ /reference-materials/new/
-/spike-preparations/new/ /accounts/ /accounts/new/ /settings/ /audit/verify/ /audit/1/"""
+/spike-preparations/new/ /accounts/ /accounts/new/ /settings/ /audit/verify/ /audit/1/ /start/"""
 OF_RECORDS = {
     "methods": ["", "edit/", "sources/", "guide/", "submit/", "review/"],
     "studies": ["", "edit/"],
@@ -32,8 +33,9 @@ def faults(user, axe):
     return [f"{page.url}: {fault}" for fault in found]
 
 
+@pytest.mark.with_examples
 def test_no_page_has_a_serious_fault_of_access_or_width(installation, visitor):
-    installation.start("--examples").token()
+    installation.start().token()
     user, axe, found = visitor().become_administrator(), Axe(), []
     first = {name: installation.api(f"{name}/")["results"][0]["id"] for name in OF_RECORDS}
     paths = [f"/{name}/{first[name]}/{end}" for name, ends in OF_RECORDS.items() for end in ends]

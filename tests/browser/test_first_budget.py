@@ -24,7 +24,6 @@ def test_from_an_empty_database_to_the_proforma(installation, visitor):
     user.enter({"lead, mg/kg, row 12": "9,10"})
     user.sees("0.0816 mg/kg", "#preview")
     user.click("Save")
-    user.click("Back to the method")
 
     user.click("Recovery from a CRM")
     user.paste("lead, mg/kg, row 1", [[value] for value in data.CRM])
@@ -35,7 +34,6 @@ def test_from_an_empty_database_to_the_proforma(installation, visitor):
     user.click("Save")
     user.sees("98 %", "#preview")
     user.click("Save")
-    user.click("Back to the method")
 
     user.click("Add a study: other sources")
     user.click("Make a design")
@@ -51,7 +49,6 @@ def test_from_an_empty_database_to_the_proforma(installation, visitor):
     user.paste("lead, mg/kg, run 1", [[value] for value in data.RUNS])
     user.enter({"Within-batch SD": "0.08", "Its degrees of freedom": "9"})
     user.click("Save")
-    user.click("Back to the method")
 
     user.click("Make the budgets")
     user.sees(data.STATEMENT, "#statement")

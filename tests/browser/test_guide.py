@@ -18,18 +18,15 @@ def test_from_the_guides_questions_to_a_corrected_budget(installation, visitor):
     user.click("Replicates of one or more samples")
     user.paste("pyrene, µg/L, row 1", [[7.68], [8], [8.32]])  # RSD 4 %
     user.click("Save")
-    user.click("Back to the method")
     user.click("Recovery from spiked portions")
     user.paste(
         "pyrene (µg/L), Added, row 1", [[10, 7.76], [10, 8.24]]
     )  # 80 %, with a relative u of 3 %
     user.enter({"u of each addition (%)": "0"})
     user.click("Save")
-    user.click("Back to the method")
     user.click("Judgement: spike against native analyte")
     user.enter({"Reasoning": "Pyrene is simply dissolved in the sample."})
     user.click("Save")
-    user.click("Back to the method")
 
     user.click("Cause and effect")
     user.click("Start the tree")

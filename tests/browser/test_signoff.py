@@ -1,8 +1,11 @@
+import pytest
+
 from tests.support import PASSWORD
 
 
+@pytest.mark.with_examples
 def test_an_approved_revision_stays_intact_when_its_data_change(installation, visitor):
-    installation.start("--examples")
+    installation.start()
     preparer = visitor().become_administrator()
     preparer.open("/accounts/new/")
     preparer.enter(

@@ -62,7 +62,7 @@ def test_the_deployment_check_is_clean_behind_https(tmp_path):
     assert "no issues" in installation.run("check", "--deploy", "--fail-level", "WARNING").stdout
 
 
-def test_commands_refuse_in_one_line(installation, tmp_path):
+def test_commands_refuse_in_one_line(bare_installation, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         for arguments, words in (
             (["serve", "--port", taken.getsockname()[1]], "Choose another with --port"),
@@ -71,7 +71,7 @@ def test_commands_refuse_in_one_line(installation, tmp_path):
             (["restore", Path(__file__)], "no labuncert backup"),
             (["createsuperuser"], "audit trail"),
         ):
-            done = installation.run(*arguments, check=False)
+            done = bare_installation.run(*arguments, check=False)
             assert (done.returncode, done.stdout, done.stderr.count("\n")) == (1, "", 1)
             assert words in done.stderr
 
@@ -91,8 +91,9 @@ def test_twins_that_arrive_together_are_done_once(installation):
     assert installation.api("methods/")["count"] == 1
 
 
+@pytest.mark.with_examples
 def test_backup_while_serving_and_restore(installation, tmp_path):
-    installation.start("--examples").token()
+    installation.start().token()
     file = tmp_path / "backup.zip"
     with ThreadPoolExecutor(1) as pool:
         running = pool.submit(installation.run, "backup", file)

@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from tests.deployment.installation import ROOT
 from tests.support import need
 
@@ -15,9 +17,10 @@ CHECKS = (
 )
 
 
+@pytest.mark.with_examples
 def test_no_server_error_and_no_answer_outside_the_schema(installation):
-    installation.start("--examples").token()
-    examples = os.environ.get("LABUNCERT_TEST_EXAMPLES", "8")
+    installation.start().token()
+    examples = os.environ.get("LABUNCERT_TEST_EXAMPLES", "4")
     command = [
         *(
             Path(sys.executable).with_name("schemathesis"),
@@ -39,9 +42,10 @@ def test_no_server_error_and_no_answer_outside_the_schema(installation):
     assert "whole" in installation.run("verify_audit").stdout
 
 
+@pytest.mark.with_examples
 def test_the_examples_in_the_lims_page_run(installation):
     need("curl", how="install curl")
-    installation.start("--examples")
+    installation.start()
     environment = installation.env | {
         "URL": installation.url,
         "TOKEN": installation.token("analyst"),

@@ -52,8 +52,9 @@ def test_the_server_killed_during_an_import(tmp_path):
         api.assert_whole()
 
 
+@pytest.mark.with_examples
 def test_a_backup_of_sqlite_restores_into_postgresql(postgres, installation, tmp_path):
-    old = Client(installation.start("--examples").url, installation.token())
+    old = Client(installation.start().url, installation.token())
     many_budgets(old, 1)
     chart = old.chart("moved")
     upload = old.send_import(chart, SHORT).json()["id"]

@@ -18,14 +18,16 @@ def test_there_is_a_release():
 
 
 @each_release
-def test_its_backup_restores_whole(release, installation):
-    installation.run("restore", release / "backup.zip")
-    assert "whole" in installation.run("verify_audit").stdout
-    installation.start().token()
-    assert installation.api("results/evaluate/", ROWS)["results"][0]["U"] == pytest.approx(1.25)
-    assert installation.request("/api/v1/revisions/1/proforma.pdf")[1].startswith(b"%PDF")
-    assert installation.request("/api/v1/imports/1/file/")[1].startswith(b"Batch,Result")
-    assert installation.api("control-charts/1/results/")["count"] == 3
+def test_its_backup_restores_whole(release, bare_installation):
+    bare_installation.run("restore", release / "backup.zip")
+    assert "whole" in bare_installation.run("verify_audit").stdout
+    bare_installation.start().token()
+    assert bare_installation.api("results/evaluate/", ROWS)["results"][0]["U"] == pytest.approx(
+        1.25
+    )
+    assert bare_installation.request("/api/v1/revisions/1/proforma.pdf")[1].startswith(b"%PDF")
+    assert bare_installation.request("/api/v1/imports/1/file/")[1].startswith(b"Batch,Result")
+    assert bare_installation.api("control-charts/1/results/")["count"] == 3
 
 
 @each_release

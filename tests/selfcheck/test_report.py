@@ -19,11 +19,11 @@ def wrong_formula(monkeypatch):
     monkeypatch.setattr(Replicates, "u_mean", property(lambda r: r.s / math.sqrt(r.count - 1)))
 
 
-def test_the_command_needs_no_database_and_makes_none(installation, tmp_path):
-    installation.env |= {"PYTHONIOENCODING": "ascii"}
-    done = installation.run("selfcheck", "--pdf", tmp_path / "check.pdf")
+def test_the_command_needs_no_database_and_makes_none(bare_installation, tmp_path):
+    bare_installation.env |= {"PYTHONIOENCODING": "ascii"}
+    done = bare_installation.run("selfcheck", "--pdf", tmp_path / "check.pdf")
     assert re.search(r"Pooled SD +0\.238 +0\.2382\d* +0\.0005 +Agrees", done.stdout)
-    assert [path.name for path in installation.folder.iterdir()] == ["secret-key"]
+    assert [path.name for path in bare_installation.folder.iterdir()] == ["secret-key"]
     printed = pdf_text((tmp_path / "check.pdf").read_bytes())
     for words in ("PASSED", "Signature", numpy.__version__, "closed forms only", "Misprint:"):
         assert words in printed
