@@ -10,6 +10,8 @@ from tests.processes import Postgres, postgres_programs
 
 
 def uses_database(item):
+    if item.get_closest_marker("any_database"):
+        return False
     fixtures = {"db", "transactional_db"} & set(item.fixturenames)
     return bool(fixtures or item.get_closest_marker("django_db"))
 

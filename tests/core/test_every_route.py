@@ -1,6 +1,7 @@
 """Every route, by every method that it takes, as every role."""
 
 import re
+from copy import deepcopy
 
 import pytest
 from django.db import transaction
@@ -233,12 +234,14 @@ def is_refusal(response, url):
 @pytest.mark.parametrize("role", ROLES)
 def test_each_role_gets_what_the_table_says(ids, sign_in, role):
     wrong = []
+    cookies = Client().cookies if role == "nobody" else sign_in(role, f"the-{role}").cookies
     for template, rules in TABLE.items():
         url, least = template.format(**ids), dict(rule.split() for rule in rules.split(", "))
         is_api = url.startswith("/api/")
         for method in ("GET", "POST", "PUT", "PATCH", "DELETE") if is_api else least:
             with transaction.atomic():
-                client = Client() if role == "nobody" else sign_in(role, f"the-{role}")
+                client = Client()
+                client.cookies = deepcopy(cookies)  # signing out clears them
                 events = AuditEvent.objects.count()
                 if is_api:
                     response = Api(client=client).call(method.lower(), url.removeprefix("/api/v1/"))

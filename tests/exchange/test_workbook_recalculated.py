@@ -18,6 +18,8 @@ from tests.exchange import spreadsheets
 from tests.exchange.spreadsheets import draft, read, recalculated, reported, results
 from tests.exchange.workbook_cases import LIVE, VALUES
 
+pytestmark = pytest.mark.any_database
+
 
 def labelled(found):
     return [value for page in pages(found) for value in page.values]
