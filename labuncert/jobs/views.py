@@ -1,5 +1,6 @@
 from contextlib import suppress
 
+from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
@@ -8,13 +9,15 @@ from labuncert.core.errors import Conflict
 from labuncert.core.roles import actor_of
 from labuncert.jobs.api import output_of, visible_jobs
 from labuncert.jobs.services import cancel_job
-from labuncert.ui.views import Page
+from labuncert.ui.views import Page, searched
 
 
 class Jobs(Page):
     def get(self, request: HttpRequest) -> HttpResponse:
         jobs = visible_jobs(actor_of(request)).defer("result", "parameters")
-        return render(request, "jobs/list.html", {"jobs": jobs[:100]})
+        found = Paginator(searched(jobs, request, ("title", "username", "state")), 50)
+        page = found.get_page(request.GET.get("page"))
+        return render(request, "jobs/list.html", {"page_obj": page})
 
 
 class JobPage(Page):

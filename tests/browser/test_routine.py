@@ -55,6 +55,13 @@ def test_a_german_excel_file_of_16_analytes_becomes_16_budgets(installation, vis
     rows = user.page.locator("#budgets tbody tr").all_inner_texts()
     assert [row.split()[0] for row in rows] == METALS
     assert all("8.0" in row for row in rows)  # 2 × √(3² + 3²/3 + 2²) %
+    user.click("Submit for approval")
+    user.click("Tick none")
+    user.enter({"Zn": True})
+    assert user.page.locator("[name=budgets]:checked").count() == 1
+    user.click("Tick all")
+    user.click("Submit")
+    user.sees("16 budgets submitted")
 
 
 @pytest.mark.with_examples

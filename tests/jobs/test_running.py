@@ -169,3 +169,14 @@ def test_only_old_finished_jobs_are_forgotten(start):
     Job.objects.exclude(pk=recent.pk).update(created=timezone.now() - datetime.timedelta(days=8))
     services.forget_old_jobs()
     assert set(Job.objects.all()) == {waiting, recent}
+
+
+def test_an_old_job_is_found_by_paging_and_by_search(start, sign_in):
+    oldest = start(store)
+    for _ in range(50):
+        Job.objects.update(state="done")
+        start(store)
+    Job.objects.filter(pk=oldest.pk).update(title="Import of März.csv")
+    admin = sign_in("admin")
+    pages = [admin.get(f"/jobs/{query}").content.decode() for query in ("", "?page=2", "?q=.csv")]
+    assert ["März" in page for page in pages] == [False, True, True]

@@ -1,3 +1,4 @@
+import re
 from typing import Any
 
 from django import template
@@ -6,16 +7,19 @@ from django.db import models
 from django.urls import NoReverseMatch
 
 from labuncert.audit import trail
+from labuncert.audit.changes import Change
 from labuncert.audit.models import AuditEvent
 
 register = template.Library()
 SHOWN = 5
+_HASH_OR_INSTANT = re.compile(r"[0-9a-f]{64}$|\d{4}-\d\d-\d\dT")
 
 
 @register.inclusion_tag("audit/history.html")
 def history(record: models.Model) -> dict[str, Any]:
     key = f"{record._meta.model_name}:{record.pk}"
-    return {"events": trail.history_of(record)[:SHOWN], "key": key}
+    here = getattr(record, "get_absolute_url", str)()
+    return {"events": trail.history_of(record)[:SHOWN], "key": key, "here": here}
 
 
 def _model(object_type: str) -> Any:
@@ -34,3 +38,8 @@ def record_url(event: AuditEvent) -> str:
         return _model(event.object_type)(pk=event.object_id).get_absolute_url()
     except (AttributeError, NoReverseMatch, TypeError):  # a record with no page of its own
         return ""
+
+
+@register.filter
+def readable_first(changes: list[Change]) -> list[Change]:
+    return sorted(changes, key=lambda change: bool(_HASH_OR_INSTANT.match(change.new)))

@@ -52,6 +52,16 @@ def _figures(draft: Draft, wanted: str) -> dict[str, Any]:
     }
 
 
+def _revisions(budget: Budget) -> list[dict[str, Any]]:
+    """Newest first, each with the approved one before it."""
+    rows, earlier = [], None
+    for revision in sorted(budget.revisions.all(), key=lambda revision: revision.number):
+        expanded = wording.relative_span(revision.rule)
+        rows.append({"revision": revision, "expanded": expanded, "earlier": earlier})
+        earlier = revision if revision.approval else earlier
+    return rows[::-1]
+
+
 class BudgetPage(RecordPage):
     queryset = with_parts()
     template_name = "budgets/budget.html"
@@ -67,6 +77,7 @@ class BudgetPage(RecordPage):
             "in_force": in_force,
             "in_force_u": in_force and wording.relative_span(in_force.rule),
             "moved": in_force and has_moved(in_force, draft),
+            "revisions": _revisions(self.object),
             "needs_submitting": signoff.needs_submitting(draft),
             **_figures(draft, self.request.GET.get("level", "")),
         }

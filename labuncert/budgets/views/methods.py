@@ -126,6 +126,10 @@ class MethodPage(RecordPage):
             "stages": stages,
             "sources": states and {"listed": len(states), "open": states.count("open")},
             "analyte_count": count,
+            "rangeless": sum(
+                any(caution.code == "range_from_studies" for caution in draft.cautions)
+                for draft in worked
+            ),
             "next": "Scope"
             if not count
             else pending[0]

@@ -119,6 +119,16 @@ def _summary(revision: Revision, draft: Any) -> dict[str, Any]:
     }
 
 
+def _take_shared(rows: list[dict[str, Any]]) -> list[str]:
+    """Takes out the warnings that every row has, which would bury those that only one has."""
+    if len(rows) < 2:
+        return []
+    shared = [text for text in rows[0]["warnings"] if all(text in r["warnings"] for r in rows)]
+    for row in rows:
+        row["warnings"] = [text for text in row["warnings"] if text not in shared]
+    return shared
+
+
 class Review(Deciding):
     def page(self, form: DecisionForm, **kwargs: Any) -> HttpResponse:
         method = get_object_or_404(Method, pk=kwargs["method"])
@@ -130,9 +140,8 @@ class Review(Deciding):
             revision.budget = draft.budget
             ticked = not form.is_bound or str(revision.pk) in self.request.POST.getlist("revisions")
             rows.append(_summary(revision, draft) | {"ticked": ticked})
-        return render(
-            self.request, "budgets/review.html", {"form": form, "method": method, "rows": rows}
-        )
+        context = {"form": form, "method": method, "rows": rows, "shared": _take_shared(rows)}
+        return render(self.request, "budgets/review.html", context)
 
 
 class RevisionPage(Deciding):
@@ -143,9 +152,11 @@ class RevisionPage(Deciding):
         actor = actor_of(self.request)
         own = (revision.state, revision.submitted_by) == (State.SUBMITTED, actor.username)
         live = revision.state in (State.SUBMITTED, State.APPROVED)
+        draft = draft_of(revision.budget)
         context = {
             "revision": revision,
-            "row": _summary(revision, draft_of(revision.budget)),
+            "row": _summary(revision, draft),
+            "studies": list(dict.fromkeys(use.study for use in draft.uses if use.study)),
             "form": form,
             "coverage": wording.coverage(rule.k),
             "correction": wording.correction(rule),

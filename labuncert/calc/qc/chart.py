@@ -99,7 +99,7 @@ def control_chart(given: ControlChartInput) -> Outcome[ControlChartResult]:
         working.step("T", "Target of the bias test", target, "level")
         working.step("t", "Test of the mean", t, formula="|mean − T|/(SD/√n)", equation="Georgian")
         working.step("t_crit", f"Two-tailed, 95 %, ν = {count - 1}", critical)
-        working.step("Bias", f"The mean differs from {target:.15g}", biased, headline=True)
+        working.step("", f"Significantly different from {target:.15g}?", biased, headline=True)
         if given.target is None and not 0.3 <= centre <= 2:
             working.warn(
                 "target_assumed",

@@ -9,6 +9,9 @@
     if (event.target.matches("[data-print]")) window.print();
     if (event.target.matches("[data-close]")) dialog.close();
     if (event.target.dataset.addsTo) addsTo = document.getElementById(event.target.dataset.addsTo);
+    for (const box of event.target.dataset.tick ? document.getElementsByName(event.target.dataset.tick) : []) {
+      box.checked = event.target.value === "all" && !box.disabled;
+    }
     for (const menu of document.querySelectorAll("details.menu[open]")) {
       if (!menu.contains(event.target)) menu.open = false;
     }

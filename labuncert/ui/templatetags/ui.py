@@ -1,6 +1,7 @@
 from typing import Any
 
 from django import template
+from django.forms import BoundField
 
 from labuncert.core.roles import actor_for
 from labuncert.ui import drawing, figures, grid_html
@@ -26,3 +27,10 @@ def has_role(user: Any, role: str) -> bool:
 @register.filter
 def cell_text(value: Any) -> str:
     return figures.figure(value if value is None or isinstance(value, bool) else str(value))
+
+
+@register.filter
+def has_long_choices(field: BoundField) -> bool:
+    """Fixed choices only: listing a model's would cost a second query."""
+    choices = getattr(field.field.widget, "choices", None)
+    return isinstance(choices, list) and any(len(str(label)) > 24 for _, label in choices)
