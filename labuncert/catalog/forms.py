@@ -84,9 +84,9 @@ class SpikePreparationForm(RecordForm):
     def make_grids(self) -> list[Grid]:
         columns = [
             *model_columns(models.SpikeStep, "role", "name"),
-            *model_columns(models.SpikeStep, "analyte", suggestions="analyte-names"),
             *model_columns(models.SpikeStep, "unit"),
             *stated_columns(models.SpikeStep),
+            *model_columns(models.SpikeStep, "analyte", suggestions="analyte-names"),
         ]
         hint = (
             "The steps multiply or divide to give the concentration: for example a stock (mg/mL), "

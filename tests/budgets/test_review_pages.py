@@ -16,6 +16,15 @@ def test_a_warning_of_one_budget_is_not_buried_under_those_of_all(api, analyst):
     assert (shared.count("2000 mg/kg) reaches"), rows.count("2000 mg/kg) reaches")) == (0, 1)
 
 
+def test_a_warning_of_most_budgets_names_the_rest(api, analyst):
+    method, budgets = many_budgets(api, 3)
+    for budget in budgets[:2]:
+        api.patch(f"budgets/{budget}/", range_high=2000)
+    api.post("budgets/submit/", budgets=budgets)
+    shared = page(analyst, f"/methods/{method}/review/").split("<table")[0]
+    assert "(10 mg/kg). <strong>Not so for element 2." in shared
+
+
 def test_a_revision_is_compared_with_the_approved_one_before_it(
     api, analyst, approver, lead, approve
 ):

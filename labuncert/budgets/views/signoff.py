@@ -1,5 +1,6 @@
 """Pages for submitting and reviewing."""
 
+from collections import Counter
 from typing import Any
 
 from django.contrib import messages
@@ -119,14 +120,21 @@ def _summary(revision: Revision, draft: Any) -> dict[str, Any]:
     }
 
 
-def _take_shared(rows: list[dict[str, Any]]) -> list[str]:
-    """Takes out the warnings that every row has, which would bury those that only one has."""
-    if len(rows) < 2:
-        return []
-    shared = [text for text in rows[0]["warnings"] if all(text in r["warnings"] for r in rows)]
+def _take_shared(rows: list[dict[str, Any]]) -> list[tuple[str, list[str]]]:
+    """Takes out the warnings that nearly all rows have, which would bury the odd ones.
+
+    Gives each with the budgets that lack it.
+    """
+    counts = Counter(text for row in rows for text in dict.fromkeys(row["warnings"]))
+    least = max(2, len(rows) // 2 + 1, len(rows) - 5)
+    shared = {
+        text: [row["revision"].budget.label for row in rows if text not in row["warnings"]]
+        for text, count in counts.items()
+        if count >= least
+    }
     for row in rows:
         row["warnings"] = [text for text in row["warnings"] if text not in shared]
-    return shared
+    return list(shared.items())
 
 
 class Review(Deciding):
