@@ -121,3 +121,7 @@ def test_filters_and_export(api, analyst):
     response = analyst.get("/audit/?object_type=matrix&export=1")
     (row,) = csv.DictReader(io.StringIO(b"".join(response.streaming_content).decode("utf-8-sig")))
     assert (row["Who"], row["Field"], row["New"]) == ("lims-analyst", "Name", "'=HYPERLINK(1)")
+
+
+def test_the_filter_names_kinds_of_record_in_words(analyst, lead):
+    assert b'"referencematerial">Reference material<' in analyst.get("/audit/").content

@@ -22,7 +22,7 @@ def test_a_warning_of_most_budgets_names_the_rest(api, analyst):
         api.patch(f"budgets/{budget}/", range_high=2000)
     api.post("budgets/submit/", budgets=budgets)
     shared = page(analyst, f"/methods/{method}/review/").split("<table")[0]
-    assert "(10 mg/kg). <strong>Not so for element 2." in shared
+    assert "(10 mg/kg). <strong>For all but element 2." in shared
 
 
 def test_a_revision_is_compared_with_the_approved_one_before_it(

@@ -27,9 +27,9 @@ def _model(object_type: str) -> Any:
 
 
 @register.filter
-def noun(event: AuditEvent) -> str:
-    model = _model(event.object_type)
-    return model._meta.verbose_name if model else event.object_type
+def noun(object_type: str) -> str:
+    model = _model(object_type)
+    return model._meta.verbose_name if model else object_type
 
 
 @register.filter
