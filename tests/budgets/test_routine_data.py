@@ -5,8 +5,8 @@ import re
 
 import pytest
 
-from labuncert.calc.calibration.simulate import simulated_series
 from labuncert.jobs.running import run
+from tests.calc.calibration.simulated import simulated_series
 from tests.support import pdf_text
 
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from labuncert.calc.calibration.line import calibration_line
 from labuncert.calc.calibration.pooled import pooled_calibration
-from labuncert.calc.calibration.simulate import simulated_series
+from tests.calc.calibration.simulated import simulated_series
 from tests.calc.qc.support import answers_or_names_a_field, number, positive, size
 
 scales = st.sampled_from([1e-26, 1.0, 1e26])

@@ -5,7 +5,7 @@ import pytest
 
 from labuncert.calc.calibration.curve import fit_response
 from labuncert.calc.calibration.pooled import pooled_calibration
-from labuncert.calc.calibration.simulate import LEVELS, simulated_series
+from tests.calc.calibration.simulated import LEVELS, simulated_series
 from tests.calc.qc.support import codes, refusal, result, run
 
 
