@@ -186,6 +186,16 @@ def test_a_pooled_calibration_budget_is_andersens_equation_4(api, approve):
     assert evaluated(api, "M", "X", value=2 * fit["ula"])["status"] == "out_of_scope"
 
 
+def test_a_series_is_one_however_it_is_spelt(api, lead):
+    rows = [
+        {"batch": ("Run {}", "run  {}")[index % 2].format(p["series"])}
+        | {"analyte": "lead", "setting": p["x"], "value": p["y"]}
+        for index, p in enumerate(simulated_series(series=5)["points"])
+    ]
+    study = api.post("studies/", method="PB", kind="pooled-calibration", measurements=rows)
+    assert study["findings"][0]["result"]["series"] == 5
+
+
 MODEL = {
     "equation": "m / V",
     "inputs": {"m": {"value": 10, "uncertainty": 0.3}, "V": {"value": 1, "uncertainty": 0.04}},

@@ -77,3 +77,8 @@ def test_a_refused_file_leaves_no_method(sign_in):
     assert "PDF" in errors_on(sign_in("analyst").post("/start/", typed))
     assert not Method.objects.exists()
     assert not Upload.objects.exists()
+
+
+def test_a_sample_is_one_however_it_is_spelt(send):
+    send("Soil", "CRM 1", "crm\N{NO-BREAK SPACE}1")
+    assert studied() == {PRECISION: [1, 1.5], CRM: [2, 2.5, 3, 3.5]}

@@ -36,6 +36,8 @@ def build_measurements(
     layouts: dict[str, _Layout] = defaultdict(_Layout)
     for stored in after:
         layouts[next(s.name for s in kind.sheets if s.holds(stored))].place(stored)
+    # "Day 1" and "day 1" must not count as two batches or two series.
+    batches = {fold(name): name for name in {stored.batch for stored in after}}
     problems, rows = Problems(), []
     for index, raw in enumerate(given):
         with problems.at("measurements", index):
@@ -43,6 +45,8 @@ def build_measurements(
             sheet = _sheet(kind, values)
             _check(sheet, values)
             _set_limits_apart(values)
+            if "batch" in values:
+                values["batch"] = batches.setdefault(fold(values["batch"]), values["batch"])
             row = Measurement(study=study, analyte=analytes.find(values.pop("analyte", "")))
             sample, matrix = values.pop("sample", ""), values.pop("matrix", "")
             if sample or matrix:

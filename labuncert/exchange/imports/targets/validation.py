@@ -37,6 +37,7 @@ class ValidationResults(StudyResults):
         super().__init__(Study(method=record, kind="precision-pooled"))
         self.sheets, self.record = {self.table: self.sheet}, record
         self.uses: dict[str, SampleUse] = {}
+        self._spellings: dict[str, str] = {}
 
     @property
     def method(self) -> Method:
@@ -45,8 +46,13 @@ class ValidationResults(StudyResults):
     def prepare(self, mapping: Mapping) -> None:
         self.uses = dict(mapping.samples)
 
-    def takes(self, entry: Entry) -> bool:
+    def _sample(self, entry: Entry) -> str:
+        """As first spelt, so that "CRM 1" and "crm 1" go to one study."""
         name = entry.get("sample", "")
+        return self._spellings.setdefault(fold(name), name)
+
+    def takes(self, entry: Entry) -> bool:
+        name = self._sample(entry)
         self.samples[name] += 1
         if len(self.samples) > MOST_SAMPLES:
             message = f"The file names over {MOST_SAMPLES} samples. Import it into a study."
@@ -93,7 +99,7 @@ class ValidationResults(StudyResults):
         self.check(entries, new)  # while a refusal can still name the entry
         made = {}
         for kind, uses in _STUDIES.items():
-            if own := [entry for entry in entries if self.uses[entry.get("sample", "")] in uses]:
+            if own := [entry for entry in entries if self.uses[self._sample(entry)] in uses]:
                 values = {"method": self.method, "kind": kind}
                 if kind == "precision-pooled":
                     taken = self.method.studies.values_list("name", flat=True)
