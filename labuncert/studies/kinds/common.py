@@ -61,7 +61,7 @@ def by_sample(rows: Iterable[Measurement]) -> list[list[Measurement]]:
 
 
 def by_batch(rows: Iterable[Measurement]) -> list[list[float]]:
-    return [[row.centre for row in batch] for batch in grouped(rows, lambda r: fold(r.batch))]
+    return [[row.centre for row in batch] for batch in grouped(rows, lambda row: row.batch)]
 
 
 def replicates(rows: Sequence[Measurement], what: str) -> dict[str, Any]:

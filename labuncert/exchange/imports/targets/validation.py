@@ -57,13 +57,16 @@ class ValidationResults(StudyResults):
         if len(self.samples) > MOST_SAMPLES:
             message = f"The file names over {MOST_SAMPLES} samples. Import it into a study."
             raise Invalid("file", message)
-        return self.uses.get(name, "leave out" if _is_no_sample(name) else "") != "leave out"
+        if name not in self.uses:
+            self.uses[name] = "leave out" if _is_no_sample(name) else ""
+        return self.uses[name] != "leave out"
 
     def settle(self, mapping: Mapping, notes: list[str]) -> Mapping:
         """Guesses from their names what the samples are, where the user has not said."""
-        self.uses = {name: self.uses.get(name) or self._guess(name) for name in self.samples}
+        self.uses = {name: self.uses[name] or self._guess(name) for name in self.samples}
         crms = self._named("crm", "both")
-        known = any(STUDY_KINDS[s.kind].family == Family.PRECISION for s in self._studies())
+        studies = self.method.studies.filter(archived=False)
+        known = any(STUDY_KINDS[s.kind].family == Family.PRECISION for s in studies)
         if not known and not self._named("precision"):  # the CRM is all there is
             self.uses |= {name: "both" for name in crms if name not in mapping.samples}
         if len(crms) > 1:
@@ -71,9 +74,6 @@ class ValidationResults(StudyResults):
         if unused := self._named("leave out"):
             notes.append(f"Samples left out: {_listed(unused)}.")
         return mapping.model_copy(update={"samples": self.uses})
-
-    def _studies(self) -> list[Study]:
-        return list(self.method.studies.filter(archived=False))
 
     def _guess(self, name: str) -> SampleUse:
         if _is_no_sample(name):
