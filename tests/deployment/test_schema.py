@@ -20,7 +20,7 @@ CHECKS = (
 @pytest.mark.with_examples
 def test_no_server_error_and_no_answer_outside_the_schema(installation):
     installation.start().token()
-    examples = os.environ.get("LABUNCERT_TEST_EXAMPLES", "4")
+    examples = os.environ.get("LABUNCERT_TEST_EXAMPLES", "8")
     command = [
         *(
             Path(sys.executable).with_name("schemathesis"),
