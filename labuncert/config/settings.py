@@ -1,12 +1,11 @@
 """Django's settings. What an installation may change is in docs/deployment.md."""
 
 import datetime
-from pathlib import Path
 
 from labuncert import __version__
 from labuncert.config import installation
+from labuncert.core import folders
 
-PACKAGE = Path(__file__).resolve().parent.parent
 DATA_DIR = installation.data_dir()
 SECRET_KEY = installation.secret_key(DATA_DIR)
 DATABASES = {"default": installation.database(DATA_DIR)}
@@ -87,7 +86,7 @@ JOB_TIMEOUT = installation.seconds("JOB_TIMEOUT", 60)
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "DIRS": [PACKAGE / "templates"],
+        "DIRS": [folders.TEMPLATE_FOLDER],
         "APP_DIRS": True,
         "OPTIONS": {
             "builtins": ["labuncert.ui.templatetags.ui", "labuncert.audit.templatetags.history"],
@@ -101,7 +100,7 @@ TEMPLATES = [
 ]
 # Served straight from the packages, so that there is no step to collect them.
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [PACKAGE / "static"]
+STATICFILES_DIRS = [folders.STATIC_FOLDER]
 WHITENOISE_USE_FINDERS = True
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {

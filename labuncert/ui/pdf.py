@@ -9,9 +9,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from labuncert.core.folders import TEMPLATE_FOLDER
 from labuncert.ui import charts
 
-_TEMPLATE = Path(__file__).parent.parent / "templates" / "ui" / "document.typ"
+_TEMPLATE = TEMPLATE_FOLDER / "ui" / "document.typ"
 
 
 def _font_folder() -> Path:
