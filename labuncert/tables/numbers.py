@@ -6,17 +6,12 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from labuncert.calc.inputs import checked_number
+from labuncert.tables.qualified import read_limit
 
 LONGEST = 60
 _NUMBER = re.compile(r"([+-]?)([0-9][0-9.,' ]*|[.,][0-9]+)([eE][+-]?[0-9]{1,3})?")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _SPACED = re.compile(r"[+-]?[1-9][0-9]{0,2}( [0-9]{3})+([.,][0-9]+)?")
-_QUALIFIED = re.compile(r"[<>≤≥].*|n\.?[dq]\.?", re.IGNORECASE)
-_BELOW = re.compile(
-    r"[<≤].*|n[./]? ?[dq]\.?|n\. ?n\.?|b\.?[dq]\.?l\.?|bl[dq]|blo[dq]|(not |non-?|un)detect(ed)?"
-    r"|not quantifi(ed|able)|(below|less than) (lo[dqr]|detection|quanti|[0-9]).*",
-    re.IGNORECASE | re.DOTALL,
-)
 _PLAIN = re.compile(r"-?[0-9]{1,15}(?:([.,])[0-9]{1,20})?")
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，＋－", "0123456789.,+-")
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
@@ -65,7 +60,7 @@ def read_number(text: str, mark: str | None = None, *, percent: bool = False) ->
     tidy = _tidy(text)
     if len(tidy) > LONGEST:
         raise ValueError(f"A number has at most {LONGEST} characters.")
-    if _QUALIFIED.fullmatch(tidy):
+    if read_limit(tidy):
         raise ValueError(f"“{tidy}” is a limit, not a number. Enter the value as measured.")
     match = _NUMBER.fullmatch(tidy.removesuffix("%").strip() if percent else tidy)
     if match is None:
@@ -109,10 +104,10 @@ def split_numbers(text: str) -> list[str]:
 
 def qualifier(text: str) -> str | None:
     """Give "<" for a result below a limit (<0.05, n.d., <LOQ), ">" for one above, or None."""
-    text = text.strip()
-    if text.startswith((">", "≥")):
-        return ">"
-    return "<" if text != "Nd" and _BELOW.fullmatch(text) else None  # Nd is neodymium
+    limit = read_limit(text)
+    if limit is None or text.strip() == "Nd":  # in a table, that is neodymium
+        return None
+    return limit.side
 
 
 def readings(text: str) -> tuple[float | None, float | None]:

@@ -4,9 +4,11 @@ import re
 
 from labuncert.tables.dates import date_readings
 from labuncert.tables.numbers import LONGEST, qualifier, readings
+from labuncert.tables.qualified import LEAD
 
 EMPTY = frozenset({"", "-", "–", "—", "−"})
-_PARTS = re.compile(r"([<>≤≥]=?)?\s*(.*?)\s*(%?)", re.DOTALL)
+_PARTS = re.compile(rf"({LEAD})?\s*(.*?)\s*(%?)", re.DOTALL)
+_STARTS_A_LIMIT = "<>≤≥bBlL"  # spares most cells the pattern
 _MISSING = re.compile(r"n[./]a\.?|NA|nan|-?[Ii]nf|null|n\.b\.|-+|#[A-Z/0]{3,}[!?]?|NaN|N/A")
 _AMOUNT = r"(?:[kmµμunpfdc]?(?:g|[lL]|mol|m[23²³]?|eq|Bq|s|Pa)|[mµμun](?:M|V|S|AU)|IU|AU|CFU|min|h)"
 _UNIT = re.compile(
@@ -34,7 +36,7 @@ _OTHER = re.compile(  # summaries only beside one of those above
 
 def parts(text: str) -> tuple[str, str, str]:
     """Split "< 0,5 %" into its qualifying sign, its number and its per-cent sign."""
-    if text[:1] not in "<>≤≥" and text[-1:] != "%":
+    if text[:1] not in _STARTS_A_LIMIT and text[-1:] != "%":
         return "", text, ""
     match = _PARTS.fullmatch(text) if len(text) <= LONGEST else None
     return (match[1] or "", match[2], match[3]) if match else ("", text, "")

@@ -4,6 +4,7 @@ from typing import Any
 
 from labuncert.budgets.lims.register import Entry
 from labuncert.budgets.lims.rows import Row
+from labuncert.calc import units
 from labuncert.calc.qc import georgian
 
 
@@ -16,7 +17,11 @@ def findings(row: Row, entry: Entry, factor: float) -> dict[str, Any]:
     found = {"batch_control": "low" if side < 0 else "high"} if side else {}
     if row.upper is None or row.qualifier == ">":
         return found
-    measured, loq = (row.value or 0) * factor, rule.loq
+    value_factor = units.conversion(row.limit_unit, rule.unit) if row.limit_unit else factor
+    if value_factor is None:  # nothing shows how high the limit lies
+        return found
+    measured = (row.value or 0) * value_factor
+    loq = rule.loq
     if row.qualifier:  # all that is known is that it lies under its own limit
         measured, loq = 0, max(measured, loq or 0)
     elif row.already_corrected:

@@ -128,7 +128,9 @@ def _figures(row: Row, unit: str, scaled: list[tuple[Entry, float]]) -> dict[str
 
 
 def _qualified(row: Row, unit: str, corrects: bool) -> Refused:
-    text = None if row.value is None else f"{row.qualifier} {rounding.plain(row.value)} {unit}"
+    text = None
+    if row.value is not None:
+        text = f"{row.qualifier} {rounding.plain(row.value)} {row.limit_unit or unit}"
     # It may be a reading or the laboratory's reporting limit, and only the sender knows which.
     as_sent = " The limit is as sent, and not corrected for recovery."
     note = as_sent if text and corrects and not row.already_corrected else ""

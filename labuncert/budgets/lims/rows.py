@@ -1,13 +1,13 @@
 """Reads one row of `results/evaluate/`. Plain checks, since there may be 100,000 rows."""
 
 import datetime
-import re
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from labuncert.calc.conformity import RULES
 from labuncert.calc.inputs import HIGHEST_RECOVERY, checked_number
 from labuncert.tables.numbers import read_number
+from labuncert.tables.qualified import read_limit
 
 FIELDS = frozenset(
     {
@@ -26,8 +26,6 @@ FIELDS = frozenset(
         "batch_recovery",
     }
 )
-_QUALIFIED = re.compile(r"([<≤>≥])=?\s*(.*)")
-_NOT_FOUND = re.compile(r"n\.?\s?[dq]\.?|not detected|bdl|bql|bloq", re.IGNORECASE)
 
 
 class Refused(Exception):
@@ -54,6 +52,7 @@ class Row:
     rule: str
     guard: float
     batch_recovery: float | None
+    limit_unit: str = ""  # where a limit says its own, as in "<50 µg/kg"
 
 
 def _text(raw: dict[str, Any], name: str, *, required: bool = False) -> str:
@@ -80,16 +79,20 @@ def _number(value: Any, name: str, mark: str | None) -> float | None:
         raise Refused("invalid", f"{name}: {error}") from None
 
 
-def _value(given: Any, mark: str | None) -> tuple[float | None, str]:
-    if isinstance(given, str):
-        if _NOT_FOUND.fullmatch(given.strip()):
-            return None, "<"
-        if match := _QUALIFIED.fullmatch(given.strip()):
-            qualifier = "<" if match[1] in "<≤" else ">"
-            return None if match[2].isalpha() else _number(match[2], "value", mark), qualifier
-    if (value := _number(given, "value", mark)) is None:
+class _Reported(NamedTuple):
+    value: float | None
+    qualifier: str = ""
+    limit_unit: str = ""
+
+
+def _reported(given: Any, mark: str | None) -> _Reported:
+    limit = read_limit(given) if isinstance(given, str) else None
+    if limit:
+        return _Reported(_number(limit.figure, "value", mark), limit.side, limit.unit[:200])
+    value = _number(given, "value", mark)
+    if value is None:
         raise Refused("invalid", "value: this is required.")
-    return value, ""
+    return _Reported(value)
 
 
 def _moment(text: str, zone: datetime.tzinfo) -> datetime.datetime:
@@ -111,20 +114,26 @@ def read_row(raw: Any, zone: datetime.tzinfo, mark: str | None) -> Row:
     corrected = raw.get("already_corrected")
     if corrected is not None and not isinstance(corrected, bool):
         raise Refused("invalid", "already_corrected: expected true or false.")
-    when, guard = _text(raw, "measured_at"), _number(raw.get("guard"), "guard", mark)
+    when = _text(raw, "measured_at")
+    guard = _number(raw.get("guard"), "guard", mark)
+    method = _text(raw, "method", required=True)
+    analyte = _text(raw, "analyte", required=True)
+    reported = _reported(raw.get("value"), mark)
     row = Row(
-        _text(raw, "method", required=True),
-        _text(raw, "analyte", required=True),
-        *_value(raw.get("value"), mark),
-        _text(raw, "matrix"),
-        _text(raw, "unit"),
-        _moment(when, zone) if when else None,
-        bool(corrected),
-        _number(raw.get("lower"), "lower", mark),
-        _number(raw.get("upper"), "upper", mark),
-        _text(raw, "rule") or "simple",
-        1.0 if guard is None else guard,
-        _number(raw.get("batch_recovery"), "batch_recovery", mark),
+        method=method,
+        analyte=analyte,
+        value=reported.value,
+        qualifier=reported.qualifier,
+        matrix=_text(raw, "matrix"),
+        unit=_text(raw, "unit"),
+        measured_at=_moment(when, zone) if when else None,
+        already_corrected=bool(corrected),
+        lower=_number(raw.get("lower"), "lower", mark),
+        upper=_number(raw.get("upper"), "upper", mark),
+        rule=_text(raw, "rule") or "simple",
+        guard=1.0 if guard is None else guard,
+        batch_recovery=_number(raw.get("batch_recovery"), "batch_recovery", mark),
+        limit_unit=reported.limit_unit,
     )
     if row.rule not in RULES:
         raise Refused("invalid", f"rule: use one of {', '.join(RULES)}.")

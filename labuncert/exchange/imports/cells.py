@@ -8,8 +8,8 @@ from typing import Any
 from labuncert.calc.inputs import checked_number
 from labuncert.exchange.imports.targets.base import Slot
 from labuncert.tables.numbers import qualifier, read_number
+from labuncert.tables.qualified import read_limit
 from labuncert.tables.table import Cell, quoted
-from labuncert.tables.words import parts
 
 NOTHING = "–"  # in place of a label, it keeps the one above from being repeated
 _GUARD = re.compile(r"^'(?=[=+@-])")  # put there by a CSV export
@@ -43,11 +43,12 @@ def value_of(slot: Slot, cell: Cell, text: str) -> Any:
 
 
 def converted(value: float | str, factor: float) -> float | str:
+    """Return a number, or the figure of a limit, multiplied by a unit's factor."""
     if not isinstance(value, str):
         return checked_number(scaled(value, factor))
-    sign, number, _ = parts(value)
-    try:
-        limit = scaled(read_number(number, "."), factor)
-    except ValueError:  # "n.d." and "<LOQ" have no figure to convert
+    limit = read_limit(value)
+    # "n.d." has no figure to convert, and "<5 ppm" says its own unit.
+    if factor == 1 or limit is None or not limit.figure or limit.unit:
         return value
-    return value if factor == 1 else f"{sign}{limit:.12g}"
+    figure = scaled(read_number(limit.figure, "."), factor)
+    return limit.lead + format(Decimal(f"{figure:.12g}"), "f")
