@@ -12,7 +12,7 @@ from labuncert.budgets.draft.build import work_out
 from labuncert.budgets.draft.state import Draft, Use
 from labuncert.budgets.models import Budget, Component
 from labuncert.calc.kinds import calculate
-from labuncert.catalog.models import Analyte, Matrix, Method
+from labuncert.catalog.models import Analyte, Method
 from labuncert.qc.models import ControlChart
 from labuncert.studies.assessment import assess
 from labuncert.studies.kinds import STUDY_KINDS
@@ -108,14 +108,8 @@ def nordtest_rounds(lab: Laboratory, n: int) -> list[Use]:
     return _from_chart(lab, n, "nordtest", {}, rows)
 
 
-class _Unstored(Draft):
-    @property
-    def matrices(self) -> list[Matrix]:
-        return []
-
-
 def drafted(uses: list[Use], **choices: Any) -> Draft:
-    draft = _Unstored(Budget(analyte=ANALYTE, **choices), uses=list(uses))
+    draft = Draft(Budget(analyte=ANALYTE, **choices), uses=list(uses))
     work_out(draft, round_up=False)
     assert not draft.faults, draft.faults
     return draft

@@ -88,12 +88,8 @@ def _precision_test(
     """At the highest level that both cover, since one term may be absolute and the other not."""
     rules = [(one.rule, factor) for _, one, factor in sides if one.rule and factor]
     shared = [x for x in levels if all(rule.covers(x / factor) for rule, factor in rules)]
-    terms = [
-        (c, factor)
-        for rule, factor in rules
-        for c in rule.components[:1]
-        if c.name == "Precision" and c.dof
-    ]
+    terms = [(rule.precision, factor) for rule, factor in rules if rule.precision]
+    terms = [(precision, factor) for precision, factor in terms if precision.dof]
     if len(terms) < 2 or not shared:
         return None
     (a, first), (b, second) = terms

@@ -2,14 +2,24 @@
 
 import math
 from functools import cached_property
+from itertools import chain, repeat
+from typing import Any
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
 from labuncert.calc import units
+from labuncert.calc.approaches.terms import ExpectedRecovery
 from labuncert.calc.budget import Component, expand
 
 # A level that misses a boundary only by the rounding of a unit conversion is on it.
 _SLACK = 1e-12
+# The terms that each approach put first, in the revisions that store no roles.
+_LEADING_ROLES = {
+    "vam": ("precision", "recovery"),
+    "mateos": ("precision", "recovery"),
+    "control-samples": ("precision",),
+    "nordtest": ("precision", "bias"),
+}
 
 
 class Control(BaseModel):
@@ -23,6 +33,8 @@ class Control(BaseModel):
 
 
 class Rule(BaseModel):
+    """The uncertainty of a result as a function of its level, and the scope that it holds for."""
+
     model_config = ConfigDict(frozen=True)
 
     unit: str
@@ -34,9 +46,37 @@ class Rule(BaseModel):
     factor: float  # the recovery that a result is divided by
     k: float | str
     round_up: bool
-    components: list[Component]  # of the corrected result
-    recovery: tuple[float, float, float | None] | None = None  # expected of a control, its u and ν
+    recovery: ExpectedRecovery | None = None
     control: Control | None = None
+    components: list[Component]  # of the corrected result; last, since their check reads the rest
+
+    @classmethod
+    def of_revision(cls, content: dict[str, Any]) -> "Rule":
+        """Read the rule out of a revision's content, whichever release wrote it."""
+        return cls.model_validate(content["rule"], context=content["inputs"]["budget"])
+
+    @field_validator("components")
+    @classmethod
+    def _with_roles(cls, components: list[Component], info: ValidationInfo) -> list[Component]:
+        """Give the components of release 0.1.0 the roles that it implied by their order."""
+        if any(component.role for component in components):
+            return components
+        approach = (info.context or {}).get("approach")
+        if info.data.get("control"):
+            approach = "control-samples"
+        leading = _LEADING_ROLES.get(approach or "", ())
+        if info.data.get("recovery") is None:  # an empirical method has only its precision
+            leading = leading[:1]
+        roles = chain(leading, repeat("other"))
+        return [
+            component.model_copy(update={"role": role})
+            for component, role in zip(components, roles, strict=False)
+        ]
+
+    @property
+    def precision(self) -> Component | None:
+        """The precision term. Models, calibrations and stated sources have none."""
+        return next((one for one in self.components if one.role == "precision"), None)
 
     @property
     def is_by_batch(self) -> bool:
@@ -60,9 +100,9 @@ class Rule(BaseModel):
         """Corrected by one batch's control, which then scales the precision too (Eq. 11B)."""
         scaled = [
             c.model_copy(update={"u": c.u * self.factor / recovery})
-            if index == 0 or c.basis == "absolute"
+            if c.role == "precision" or c.basis == "absolute"
             else c
-            for index, c in enumerate(self.components)
+            for c in self.components
         ]
         return Rule(
             **{

@@ -96,7 +96,7 @@ def _test(rule: Rule, chart: ControlChart, limits: Snapshot, values: list[float]
         # An uncorrected bias moves the level at which an absolute precision is seen.
         scale, read = chart.target, level * expected / rule.factor
     # A model or a calibration has no precision term, so its whole u bounds the spread.
-    terms = rule.components[:1] if rule.components[0].name == "Precision" else rule.components
+    terms = [rule.precision] if rule.precision else rule.components
     rsd = math.hypot(*(term.at(read) for term in terms)) / read
     return watch(
         [value / scale for value in values],

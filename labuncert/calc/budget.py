@@ -20,6 +20,7 @@ from labuncert.calc.inputs import (
     Dof,
     FieldError,
     Flag,
+    ForPrograms,
     Input,
     Name,
     NonNegative,
@@ -43,6 +44,9 @@ def _one_message(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
 Coverage = Annotated[CoverageFactor | Literal["t"], WrapValidator(_one_message)]
 
 
+TermRole = Literal["precision", "recovery", "bias", "other"]
+
+
 class Component(Input):
     name: Name = Field(title="Source")
     u: Annotated[NonNegative, Percent("basis", "relative")] = Field(
@@ -62,6 +66,9 @@ class Component(Input):
         "",
         title="Shared estimate",
         description="Components that name the same one share its degrees of freedom.",
+    )
+    role: Annotated[TermRole | None, ForPrograms()] = Field(
+        None, title="Role", description="What it stands for. Its contributions repeat this."
     )
 
     def at(self, level: float) -> float:
@@ -92,6 +99,7 @@ class Share(Result):
     variance_share: float
     significant: bool  # over a third of the largest
     U_if_halved: float
+    role: TermRole | None = None
 
 
 class Level(Result):
@@ -184,6 +192,7 @@ def _level(given: BudgetInput, level: float) -> Level:
         contributions=[
             Share(
                 name=component.name,
+                role=component.role,
                 u=term,
                 variance_share=(term / u) ** 2 if u else 0,
                 significant=term > largest / 3,

@@ -1,6 +1,8 @@
 """What every calculation's input is made of, and the checks at the door."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -14,6 +16,7 @@ SMALLEST, LARGEST = 1e-30, 1e30
 MOST_VALUES = 200_000
 MOST_ROWS = 1_000
 HIGHEST_RECOVERY = 5.0
+OUT_OF_RANGE = "These figures differ too much in size to be combined. Check their units."
 
 
 def checked_number(value: float) -> float:
@@ -44,6 +47,11 @@ class Percent:
 @dataclass(frozen=True)
 class EquationText:
     """Marks text whose names are the rows of the sibling `inputs`."""
+
+
+@dataclass(frozen=True)
+class ForPrograms:
+    """Marks a field that only a program has a use for, so that pages leave it out."""
 
 
 @dataclass(frozen=True)
@@ -112,7 +120,28 @@ def parse(model: type[InputT], data: Any) -> InputT:
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        raise Invalid.of(_problem(detail) for detail in error.errors()[:MOST_ROWS]) from None
+        raise _refusal(error) from None
+
+
+@contextmanager
+def refusals() -> Iterator[None]:
+    """Raise `Invalid` for whatever stops a typed calculation, as `calculate` does for plain data.
+
+    That is an input which breaks its own rules, or arithmetic that leaves the range of a double.
+    It also serves as a decorator: `@refusals()`.
+    """
+    try:
+        yield
+    except ArithmeticError:
+        raise Invalid("", OUT_OF_RANGE) from None
+    except ValidationError as error:
+        if any(detail["type"] == "finite_number" for detail in error.errors()):  # of a result
+            raise Invalid("", OUT_OF_RANGE) from None
+        raise _refusal(error) from None
+
+
+def _refusal(error: ValidationError) -> Invalid:
+    return Invalid.of(_problem(detail) for detail in error.errors()[:MOST_ROWS])
 
 
 def _problem(detail: ErrorDetails) -> Problem:

@@ -14,7 +14,7 @@ from labuncert.calc import budget, conformity, rounding, spike, stated
 from labuncert.calc.calibration import line as calibration_line
 from labuncert.calc.calibration import pooled as pooled_calibration
 from labuncert.calc.errors import Invalid
-from labuncert.calc.inputs import Input, parse
+from labuncert.calc.inputs import OUT_OF_RANGE, Input, parse
 from labuncert.calc.model import measurement_model, run_model
 from labuncert.calc.precision import anova, duplicates, estimates, pooled
 from labuncert.calc.qc import budget_watch, chart, horwitz, interval, nordtest, reproducibility
@@ -34,6 +34,17 @@ from labuncert.calc.working import Outcome, Result
 
 @dataclass(frozen=True)
 class Kind:
+    """A calculation that has a route and a calculator page.
+
+    Attributes:
+        name: Its name in `calculate/NAME/`.
+        function: Takes one `Input` and returns an `Outcome`. Both types must be annotated, since
+            the form and the schema are made from them.
+        section: The heading that the list of calculators puts it under.
+        title: Its name for people.
+        help: One sentence on when to use it.
+    """
+
     name: str
     function: Callable[[Any], Outcome[Any]]
     section: str
@@ -52,15 +63,16 @@ class Kind:
 
 
 def calculate(kind: str, data: Any) -> Outcome[Any]:
-    """Check plain data and run a kind on it. Raises `Invalid`, and never returns a NaN."""
+    """Check plain data and run a kind on it. Raises `Invalid`, and never returns a NaN.
+
+    This is for the edge, where a name and JSON arrive. Other code calls the kind's typed function.
+    """
     declared = KINDS[kind]
     given = parse(declared.input, data)
     try:
         return declared.function(given)
     except (ArithmeticError, ValidationError):  # results refuse infinity and NaN
-        raise Invalid(
-            "", "These figures differ too much in size to be combined. Check their units."
-        ) from None
+        raise Invalid("", OUT_OF_RANGE) from None
 
 
 _DECLARED = (

@@ -146,7 +146,7 @@ class OtherSource(Stated):
 
 class Contribution(Result):
     u: float
-    basis: str
+    basis: Basis
     dof: float | None
 
 

@@ -46,7 +46,7 @@ def t_critical(dof: float | None, confidence: float = 0.95) -> float:
 
 
 def t_probability(t: float, dof: float) -> float:
-    """Two-tailed."""
+    """Return the two-tailed p-value of t."""
     return 2 * float(special.stdtr(dof, -abs(t)))
 
 

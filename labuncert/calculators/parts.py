@@ -7,6 +7,7 @@ from django import forms
 from pydantic.fields import FieldInfo
 
 from labuncert.calc.errors import Invalid
+from labuncert.calc.inputs import ForPrograms
 from labuncert.calc.replicates import Replicates
 from labuncert.core.models import filled
 from labuncert.core.validation import fold
@@ -19,6 +20,8 @@ def _flat_fields(model: Any, prefix: str) -> dict[str, forms.Field]:
     """A model's fields by dotted path, with those of the models inside it."""
     fields: dict[str, forms.Field] = {}
     for name, info in model.model_fields.items():
+        if hint_of(info).mark(ForPrograms):
+            continue
         if hint_of(info).is_model:
             fields |= _flat_fields(hint_of(info).type, f"{prefix}{name}.")
         elif not (name == "name" and model is Replicates):  # only a list needs names

@@ -3,7 +3,9 @@ from typing import Any
 from django.db import models
 from django.urls import reverse
 
-from labuncert.calc.spike import ROLES
+from labuncert.calc.inputs import refusals
+from labuncert.calc.spike import ROLES, Preparation, PreparationInput, spike_preparation
+from labuncert.calc.working import Outcome
 from labuncert.core.models import Record, Snapshot, StatedValue, field_values, filled, number
 from labuncert.core.validation import fold
 
@@ -162,6 +164,11 @@ class SpikePreparation(Record):
     def calculation_for(self, analyte: str) -> dict[str, Any]:
         """The input of the kind `spike-preparation`."""
         return {"unit": self.unit, "steps": [step.as_input() for step in self.steps_for(analyte)]}
+
+    @refusals()
+    def concentration_for(self, analyte: str) -> Outcome[Preparation]:
+        """Work out what the spike adds of one analyte. Raises `Invalid` if its steps cannot."""
+        return spike_preparation(PreparationInput(**self.calculation_for(analyte)))
 
 
 class SpikeStep(StatedValue):

@@ -3,7 +3,6 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from labuncert.calc.kinds import calculate
 from labuncert.catalog import models
 from labuncert.catalog.services.methods import MOST_ANALYTES
 from labuncert.core.api.serializers import RecordSerializer, RowSerializer, rows
@@ -124,8 +123,7 @@ class SpikePreparationSerializer(RecordSerializer):
     @extend_schema_field(ConcentrationSerializer(many=True))
     def get_concentrations(self, spike: models.SpikePreparation) -> list[dict[str, Any]]:
         return [
-            {"analyte": name}
-            | calculate("spike-preparation", spike.calculation_for(name)).result.model_dump()
+            {"analyte": name} | spike.concentration_for(name).result.model_dump()
             for name in spike.analytes()
         ]
 

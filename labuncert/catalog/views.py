@@ -1,6 +1,5 @@
 from typing import Any
 
-from labuncert.calc.kinds import calculate
 from labuncert.calc.stated import Stated
 from labuncert.catalog import forms, models
 from labuncert.catalog.services import materials, methods, samples
@@ -120,7 +119,7 @@ class SpikePage(RecordPage):
         spike = self.object
         shown = [blocks.paragraph(spike.notes)] if spike.notes else []
         for analyte in spike.analytes():
-            working = calculate("spike-preparation", spike.calculation_for(analyte)).working
+            working = spike.concentration_for(analyte).working
             shown += [
                 blocks.heading(analyte or "Every analyte"),
                 *blocks.steps(working, spike.unit),

@@ -40,10 +40,13 @@ def _measured(sheet: Sheet, row: Measurement, above: Measurement) -> list[object
         for cell in sheet.cells
         for value in [row.cell(cell.name)]
     }
-    has_unit = sheet.setting_has_unit or any(cell.has_unit for cell in sheet.cells)
-    # An empty label would be read back as a repeat of the one above.
-    cells["sample"] = row.sample.name if row.sample else NOTHING if above.sample else ""
-    cells["batch"] = row.batch or (NOTHING if above.batch else "")
+    for label in sheet.label_columns:
+        cells[label.name] = row.label(label.name)
+        # An empty label would be read back as a repeat of the one above.
+        if label.fills_down and not cells[label.name] and above.label(label.name):
+            cells[label.name] = NOTHING
+    has_unit = any(label.in_unit for label in sheet.label_columns)
+    has_unit = has_unit or any(cell.has_unit for cell in sheet.cells)
     cells["unit"] = row.analyte.unit if has_unit and not sheet.cells[0].percent else ""
     return [cells[s.name] if s.name in cells else getattr(row, s.name) for s in slots_of(sheet)]
 

@@ -3,15 +3,13 @@
 import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from django.db.models import QuerySet
 
 from labuncert.accounts.models import Laboratory
 from labuncert.calc.errors import Invalid
-from labuncert.calc.inputs import MOST_VALUES
-from labuncert.calc.kinds import calculate
-from labuncert.calc.qc.chart import ControlChartResult
+from labuncert.calc.inputs import MOST_VALUES, refusals
+from labuncert.calc.qc.chart import ControlChartInput, ControlChartResult, control_chart
 from labuncert.calc.working import Outcome
 from labuncert.core.models import filled
 from labuncert.qc.models import ControlChart, ControlResult
@@ -55,17 +53,28 @@ def limits_among(qualified: Sequence[str]) -> str:
     )
 
 
-def limits_of(chart: ControlChart) -> dict[str, object]:
-    """The fixed limits, as input to the kind `control-chart`."""
-    return filled(
-        {
-            "mean": chart.mean,
-            "sd": chart.sd,
-            "n": chart.n,
-            "target": chart.target,
-            "test_bias": chart.target is not None,
-        }
+def chart_input(
+    chart: ControlChart, values: Sequence[float] = (), scale: float = 1
+) -> ControlChartInput:
+    """Return some results and the chart's fixed limits as input, all multiplied by `scale`."""
+
+    def scaled(figure: float | None) -> float | None:
+        return None if figure is None else figure * scale
+
+    return ControlChartInput(
+        values=[value * scale for value in values],
+        mean=scaled(chart.mean),
+        sd=scaled(chart.sd),
+        n=chart.n,
+        target=scaled(chart.target),
+        test_bias=chart.target is not None,
     )
+
+
+def limits_of(chart: ControlChart) -> dict[str, object]:
+    """Return the fixed limits as plain data for `calculate`. This is a released name."""
+    limits = {name: getattr(chart, name) for name in ("mean", "sd", "n", "target")}
+    return filled(limits) | {"test_bias": chart.target is not None}
 
 
 @dataclass(frozen=True)
@@ -80,11 +89,9 @@ def read(chart: ControlChart, count: int = MOST_VALUES, *, percent: bool = False
     if chart.mean is None and len(values) < 2:
         return Reading(None, "Add results, or enter the mean and the limits.")
     try:
-        given: dict[str, Any] = {"values": values, **limits_of(chart)}
-        if percent:  # as pages show recoveries
-            given["values"] = [value * 100 for value in values]
-            given |= {name: given[name] * 100 for name in ("mean", "sd", "target") if name in given}
-        outcome = calculate("control-chart", given)
+        with refusals():
+            # Pages show recoveries in per cent.
+            outcome = control_chart(chart_input(chart, values, 100 if percent else 1))
     except Invalid as error:
         return Reading(None, str(error))
     if chart.mean is None:

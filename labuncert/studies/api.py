@@ -81,6 +81,7 @@ class StudyKindsRoute(Route):
                             "role": sheet.role,
                             "title": sheet.title,
                             "fields_taken": [*sheet.labels, *(cell.name for cell in sheet.cells)],
+                            "labels": {label.name: label.title for label in sheet.label_columns},
                         }
                         for sheet in kind.sheets
                     ],

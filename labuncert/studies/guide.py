@@ -116,7 +116,7 @@ def is_covered(method: Method, advice: Advice) -> bool:
     """A second study of the same thing would only block the budget."""
     family = STUDY_KINDS[advice.kind].family
     return any(
-        STUDY_KINDS[study.kind].family == family for study in method.studies.filter(archived=False)
+        family in STUDY_KINDS[study.kind].places for study in method.studies.filter(archived=False)
     )
 
 

@@ -8,6 +8,7 @@ from labuncert.calc.ruggedness import designs
 from labuncert.catalog.models import Analyte, Method, ReferenceMaterial, Sample, SpikePreparation
 from labuncert.core.columns import FloatKeeping
 from labuncert.core.models import Record, Snapshot, field_values, filled, number
+from labuncert.studies.labels import LABELS
 
 
 def _seed() -> int:
@@ -161,6 +162,8 @@ class Measurement(models.Model):
     batch = models.CharField(max_length=100, blank=True)
     factor = models.CharField(max_length=200, blank=True)
     setting = number("setting")
+    # By name, the labels that have no column of their own. Null if there are none.
+    more_labels = models.JSONField(null=True, blank=True, decoder=FloatKeeping)
     added = number("added")
     value = number("result")
     second = number("second result")
@@ -213,14 +216,38 @@ class Measurement(models.Model):
     def matrix(self) -> str:
         return self.sample.matrix.name if self.sample and self.sample.matrix else ""
 
+    def label(self, name: str) -> Any:
+        """Return a label of `labels.py`. A missing name is "", and a missing number None."""
+        if name == "sample":
+            return self.sample.name if self.sample else ""
+        if hasattr(Measurement, name):
+            return getattr(self, name)
+        return (self.more_labels or {}).get(name, None if LABELS[name].is_number else "")
+
+    def put(self, name: str, value: Any) -> None:
+        """Set a column, or a label that has none."""
+        if hasattr(Measurement, name):
+            setattr(self, name, value)
+        else:
+            self.more_labels = {**(self.more_labels or {}), name: value}
+
+    def figure(self, name: str = "value") -> float:
+        """Return the number in a column that the row's table requires."""
+        value = getattr(self, name)
+        assert value is not None, f"{self} has no {name}."
+        return value
+
     def cell(self, name: str) -> Any:
         """A column's number, or the qualified text that stands in its place."""
         if self.qualified and name in ("value", "second") and getattr(self, name) is None:
             return self.qualified.split(" | ")[0 if name == "value" else -1]
+        if name in LABELS:
+            return self.label(name)
         return getattr(self, name)
 
     def snapshot(self) -> Snapshot:
-        return filled(field_values(self, omit=["study", "analyte", "role", "row", "entered"]))
+        omit = ["study", "analyte", "role", "row", "entered", "more_labels"]
+        return filled(field_values(self, omit=omit) | (self.more_labels or {}))
 
 
 class Simulation(models.Model):

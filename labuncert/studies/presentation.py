@@ -22,7 +22,7 @@ STATUS_WORDS = {
 def _summary(analyte: Analyte, assessment: Assessment) -> dict[str, Any]:
     summary = {"analyte": analyte, "status": assessment.status, "message": assessment.message}
     if assessment.finding:
-        working = assessment.finding.outcome.working
+        working = assessment.finding.with_further.working
         figures = [h for h in blocks.headlines(working, analyte.unit) if h["symbol"][:1] in "uR"]
         summary |= {
             "figures": [h for h in figures if h["symbol"]],
@@ -50,7 +50,8 @@ def findings(
                 "title": part.group.name or ("All groups together" if whole.parts else ""),
                 "words": STATUS_WORDS[part.status],
                 "assessment": part,
-                "outcome": part.finding and blocks.shown(part.finding.outcome.working, shown.unit),
+                "outcome": part.finding
+                and blocks.shown(part.finding.with_further.working, shown.unit),
             }
             for part in (*whole.parts, whole)
         ],
@@ -71,15 +72,11 @@ def measurement_tables(data: StudyData) -> list[blocks.Block]:
                 [str(row.row) for row in rows],
             )
         ]
-        for label in sheet.labels:
-            texts = [
-                row.sample and row.sample.name if label == "sample" else getattr(row, label)
-                for row in rows
-            ]
-            words = [typed(text) if isinstance(text, float) else text or "" for text in texts]
-            columns.append(
-                (blocks.column(sheet.setting if label == "setting" else label.capitalize()), words)
-            )
+        for label in sheet.label_columns:
+            texts = [row.label(label.name) for row in rows]
+            if label.is_number:
+                texts = [typed(number) for number in texts]
+            columns.append((blocks.column(label.title), texts))
         for cell in sheet.cells:
             unit = data.analyte.unit if cell.has_unit else ""
             values = [typed(row.cell(cell.name), percent=cell.percent) for row in rows]

@@ -6,10 +6,17 @@ from rest_framework import serializers
 from labuncert.calc.inputs import MOST_VALUES
 from labuncert.catalog.serializers import MethodField, NameField
 from labuncert.catalog.services.methods import MOST_ANALYTES
-from labuncert.core.api.serializers import RecordSerializer, ResultField, RowSerializer, rows
+from labuncert.core.api.serializers import (
+    NumberField,
+    RecordSerializer,
+    ResultField,
+    RowSerializer,
+    rows,
+)
 from labuncert.studies import models
 from labuncert.studies.assessment import Assessment
 from labuncert.studies.kinds import STUDY_KINDS
+from labuncert.studies.labels import LABELS
 from labuncert.studies.shelf import Shelf
 
 
@@ -41,6 +48,21 @@ class RuggednessDesignSerializer(RecordSerializer):
         fields = ["method", "name", "runs", "factors", "run_sheet"]
 
 
+class _KeptLabel(serializers.Field):
+    """Reads a label that has no column of its own."""
+
+    def get_attribute(self, instance: models.Measurement) -> Any:
+        return instance.label(str(self.field_name))
+
+
+class _NameLabel(_KeptLabel, serializers.CharField):
+    pass
+
+
+class _NumberLabel(_KeptLabel, NumberField):
+    pass
+
+
 class MeasurementSerializer(RowSerializer):
     analyte = NameField(help_text="Its name or LIMS code.")
     sample = NameField(required=False, allow_null=True, help_text="New ones are added.")
@@ -53,11 +75,25 @@ class MeasurementSerializer(RowSerializer):
 
     class Meta:
         model = models.Measurement
-        exclude = ["id", "study"]
+        exclude = ["id", "study", "more_labels"]
         extra_kwargs = {
             "role": {"help_text": "Which of the kind's tables it is in; by default the first."},
             "row": {"required": False, "help_text": "For a ruggedness test, the run."},
         }
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        """Add a field for each declared label that is no column."""
+        fields = super().get_fields()
+        for label in LABELS.values():
+            if label.name in fields:
+                continue
+            if label.is_number:
+                fields[label.name] = _NumberLabel(required=False, allow_null=True)
+            else:
+                fields[label.name] = _NameLabel(
+                    required=False, allow_blank=True, max_length=label.longest
+                )
+        return fields
 
 
 class ChoiceSerializer(RowSerializer):
@@ -87,7 +123,7 @@ def _finding(analyte: str, assessment: Assessment) -> dict[str, Any]:
         "group": assessment.group.name,
         "status": assessment.status,
         "message": assessment.message,
-        **(assessment.finding.outcome.as_json() if assessment.finding else found),
+        **(assessment.finding.with_further.as_json() if assessment.finding else found),
     }
 
 
@@ -131,6 +167,9 @@ class SheetSerializer(serializers.Serializer):
     role = serializers.CharField()
     title = serializers.CharField()
     fields_taken = serializers.ListField(child=serializers.CharField())
+    labels = serializers.DictField(
+        child=serializers.CharField(), help_text="Each label's title by its field, outermost first."
+    )
 
 
 class StudyKindSerializer(serializers.Serializer):

@@ -68,6 +68,14 @@ class Shelf:
         studies = (contents.study for contents in self.contents.values())
         return [s for s in studies if s.method_id == analyte.method_id and not s.archived]
 
+    def for_budgets(self, analyte: Analyte) -> list[Study]:
+        """Return the current studies that have a place in this analyte's budgets."""
+        return [
+            study
+            for study in self.studies(analyte)
+            if STUDY_KINDS[study.kind].places and self.covers(study, analyte)
+        ]
+
     def study(self, pk: int) -> Study:
         return self.contents[pk].study
 

@@ -4,10 +4,10 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from labuncert.budgets.comparison import has_moved
+from labuncert.budgets.draft.approaches import APPROACHES
 from labuncert.budgets.draft.build import drafts
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import Budget, Component, Decision, Revision, State
-from labuncert.budgets.models.budgets import APPROACHES
 from labuncert.budgets.services.budgets import MOST_COMPONENTS
 from labuncert.budgets.watching import verdicts
 from labuncert.calc import budget as combined

@@ -1,57 +1,148 @@
-"""The ways in which studies become a budget's terms."""
+"""The ways in which studies become a budget. All that differs between them is declared here."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 from labuncert.budgets.draft import mateos, vam, whole
 from labuncert.budgets.draft.state import Draft
+from labuncert.budgets.proforma import annex5
 from labuncert.studies.kinds import STUDY_KINDS
-from labuncert.studies.kinds.base import Family
+from labuncert.studies.kinds.base import Family, StudyData
 from labuncert.studies.models import Study
+from labuncert.ui.blocks import Block
+
+_VALIDATION = (Family.PRECISION, *vam.TRUENESS)
+_IN_EVERY_BUDGET = (Family.OTHER, Family.CHECK)
+_WORKBOOK = "labuncert.exchange.workbook.approaches"
 
 
 @dataclass(frozen=True)
 class Approach:
+    """One way from studies to a budget.
+
+    Attributes:
+        add_terms: Checks that the draft has the studies that it needs, and fails the draft if
+            not. It then sets the draft's terms, correction and floor, with arithmetic from
+            `calc.approaches`, and ends with `draft.add_other_terms()`.
+        inspect: Adds the approach's own warnings and sections, once the figures are known.
+        study_kind: The kind of study that calls for it in a new budget, if any.
+        source: Its publication, as the proforma cites it.
+        name: Its name in the API and the database. It can never change once released.
+        title: Its name for people.
+        takes: The places that it fills from studies. Every approach also takes other sources
+            and checks.
+        why_set_aside: What a budget says of a study for any other place.
+        proforma: Makes sections 1 and 2 of the proforma.
+        workbook: The dotted path of its writer on the workbook's front sheet. It is a path because
+            the workbook is a second implementation, which this package must not import.
+        corrects_by_default: Tells from its studies whether a new budget corrects for recovery.
+    """
+
     add_terms: Callable[[Draft], None]
-    inspect: Callable[[Draft], None]  # once the figures are known
-    study_kind: str  # the study that calls for it
+    inspect: Callable[[Draft], None]
+    study_kind: str
     source: str
+    name: str = ""
+    title: str = ""
+    takes: tuple[Family, ...] = _VALIDATION
+    why_set_aside: str = "It gives a budget by another approach."
+    proforma: Callable[[Draft], list[Block]] = annex5.from_validation
+    workbook: str = f"{_WORKBOOK}.by_vam"
+    corrects_by_default: Callable[[Sequence[StudyData]], bool] | None = None
+
+    @property
+    def takes_precision_study(self) -> bool:
+        """Whether its precision is a study of its own, which another can replace."""
+        return Family.PRECISION in self.takes
+
+    def assemble(self, draft: Draft) -> None:
+        """Set aside the studies that it does not take, and make the terms from the others."""
+        taken = (*self.takes, *_IN_EVERY_BUDGET)
+        draft.set_aside([place for place in Family if place not in taken], self.why_set_aside)
+        self.add_terms(draft)
 
 
-APPROACHES = {
-    "vam": Approach(
-        vam.add_terms,
-        vam.inspect,
-        "",
-        "“VAM” is Barwick and Ellison, Protocol for uncertainty evaluation from validation data, "
-        "LGC/VAM/1998/088 (2000); “Recovery” is their paper in Analyst 124 (1999) 981.",
+def _from_one_study(
+    kind: str, source: str, corrects_by_default: Callable[[Sequence[StudyData]], bool] | None = None
+) -> Approach:
+    """Declare an approach whose whole budget is one study of this kind."""
+    title = STUDY_KINDS[kind].title
+    return Approach(
+        name=kind,
+        title=title,
+        source=source,
+        study_kind=kind,
+        takes=(Family.WHOLE,),
+        why_set_aside=f"The approach of {title} takes its place.",
+        add_terms=partial(whole.add_terms, kind=kind),
+        inspect=whole.inspect,
+        proforma=annex5.from_one_study,
+        workbook=f"{_WORKBOOK}.from_one_study",
+        corrects_by_default=corrects_by_default,
+    )
+
+
+VAM = Approach(
+    name="vam",
+    title="Validation data (VAM protocol)",
+    source="“VAM” is Barwick and Ellison, Protocol for uncertainty evaluation from validation "
+    "data, LGC/VAM/1998/088 (2000); “Recovery” is their paper in Analyst 124 (1999) 981.",
+    study_kind="",
+    takes=_VALIDATION,
+    add_terms=vam.add_terms,
+    inspect=vam.inspect,
+    proforma=annex5.from_validation,
+    workbook=f"{_WORKBOOK}.by_vam",
+)
+_DECLARED = (
+    VAM,
+    Approach(
+        name="mateos",
+        title="Weighted recovery, two intervals (Mateos)",
+        source="“Mateos” is Mateos et al., Talanta 207 (2020) 120274.",
+        study_kind="recovery-weighted",
+        takes=_VALIDATION,
+        add_terms=mateos.add_terms,
+        inspect=mateos.inspect,
+        proforma=annex5.from_validation,
+        workbook=f"{_WORKBOOK}.by_mateos",
     ),
-    "mateos": Approach(
-        mateos.add_terms,
-        mateos.inspect,
-        "recovery-weighted",
-        "“Mateos” is Mateos et al., Talanta 207 (2020) 120274.",
+    _from_one_study(
+        "control-samples",
+        "“Georgian” is his Estimation of laboratory analytical uncertainty using laboratory "
+        "control samples.",
+        corrects_by_default=whole.study_corrects,
     ),
-    **{
-        kind: Approach(partial(whole.add_terms, kind=kind), whole.inspect, kind, source)
-        for kind, source in {
-            "control-samples": "“Georgian” is his Estimation of laboratory analytical "
-            "uncertainty using laboratory control samples.",
-            "nordtest": "“Nordtest” is Nordtest TR 537, which ISO 11352 follows.",
-            "pooled-calibration": "“Andersen” is Andersen and Alfaloje, on pooled calibrations.",
-        }.items()
-    },
-    "bottom-up": Approach(
-        whole.add_bottom_up_terms, whole.inspect, "model", "Models follow JCGM 100 and 101."
+    _from_one_study("nordtest", "“Nordtest” is Nordtest TR 537, which ISO 11352 follows."),
+    _from_one_study(
+        "pooled-calibration", "“Andersen” is Andersen and Alfaloje, on pooled calibrations."
     ),
-}
+    Approach(
+        name="bottom-up",
+        title="Models and stated sources alone",
+        source="Models follow JCGM 100 and 101.",
+        study_kind="model",
+        takes=(),
+        why_set_aside="This approach uses models and stated sources alone.",
+        add_terms=whole.add_bottom_up_terms,
+        inspect=whole.inspect,
+        proforma=annex5.from_one_study,
+        workbook=f"{_WORKBOOK}.from_sources_alone",
+    ),
+)
+APPROACHES = {approach.name: approach for approach in _DECLARED}
 
 
 def approach_for(studies: Iterable[Study]) -> str:
+    """Name the first approach that these studies call for, or else the VAM protocol.
+
+    An approach that would set a precision or recovery study aside is never chosen.
+    """
     kinds = {study.kind for study in studies}
-    if "recovery-weighted" not in kinds and any(
-        STUDY_KINDS[k].family in (Family.PRECISION, Family.RECOVERY) for k in kinds
-    ):
-        return "vam"
-    return next((name for name, found in APPROACHES.items() if found.study_kind in kinds), "vam")
+    places = {place for kind in kinds for place in STUDY_KINDS[kind].places}
+    to_keep = places & {Family.PRECISION, Family.RECOVERY}
+    for approach in APPROACHES.values():
+        if approach.study_kind in kinds and to_keep.issubset(approach.takes):
+            return approach.name
+    return VAM.name

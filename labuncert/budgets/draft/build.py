@@ -1,24 +1,23 @@
 """Works a budget out from its data."""
 
-import math
-from collections import Counter
 from collections.abc import Iterable
 
 from django.db.models import QuerySet
 
 from labuncert.accounts.models import Laboratory
-from labuncert.budgets.draft import checks, scope, vam
+from labuncert.budgets.draft import checks, scope
 from labuncert.budgets.draft.approaches import APPROACHES
 from labuncert.budgets.draft.gathering import gather
 from labuncert.budgets.draft.sources import add_sources
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import Budget
 from labuncert.budgets.rule import Control, Rule
-from labuncert.calc.budget import Component
+from labuncert.calc import budget as combined
+from labuncert.calc.approaches.terms import as_components
+from labuncert.calc.budget import BudgetInput
 from labuncert.calc.errors import Invalid
-from labuncert.calc.kinds import calculate
-from labuncert.calc.statistics import effective_dof
-from labuncert.studies.kinds.base import Family
+from labuncert.calc.inputs import refusals
+from labuncert.studies.kinds.base import Span
 from labuncert.studies.shelf import Shelf
 
 
@@ -38,6 +37,7 @@ def with_parts(budgets: QuerySet[Budget] | None = None) -> QuerySet[Budget]:
 
 
 def drafts(budgets: Iterable[Budget], shelf: Shelf | None = None) -> list[Draft]:
+    """Work the budgets out, from studies that are fetched once for them all."""
     budgets = list(budgets)
     if not budgets:
         return []
@@ -47,6 +47,7 @@ def drafts(budgets: Iterable[Budget], shelf: Shelf | None = None) -> list[Draft]
 
 
 def draft_of(budget: Budget) -> Draft:
+    """Work one budget out."""
     return drafts([budget])[0]
 
 
@@ -65,65 +66,45 @@ def _build(budget: Budget, shelf: Shelf, round_up: bool) -> Draft:
     return draft
 
 
+@refusals()
 def work_out(draft: Draft, round_up: bool) -> None:
-    """From the gathered findings to the figures and their warnings."""
+    """Go from the gathered findings to the figures and their warnings. It needs no database."""
     approach = APPROACHES[draft.budget.approach]
-    approach.add_terms(draft)
-    if not draft.faults and (ends := scope.settle_range(draft)):
-        _combine(draft, *ends, round_up)
-        approach.inspect(draft)
-        checks.inspect(draft)
+    approach.assemble(draft)
+    if draft.faults:
+        return
+    ends = scope.settle_range(draft)
+    if ends is None:
+        return
+    _combine(draft, ends, round_up)
+    approach.inspect(draft)
+    checks.inspect(draft)
 
 
-def _components(draft: Draft) -> list[dict[str, object]]:
-    seen: Counter[str] = Counter()
-    components: list[dict[str, object]] = []
-    for term in draft.terms:
-        seen[term.name] += 1
-        name = term.name if seen[term.name] == 1 else f"{term.name} ({seen[term.name]})"
-        # Studies hold uncorrected results, so a correction scales their absolute terms too.
-        u = term.u / draft.factor if term.basis == "absolute" else term.u
-        components.append(
-            {
-                "name": name,
-                "u": u,
-                "basis": term.basis,
-                "dof": term.dof,
-                "slope": term.slope,
-                "estimate": term.estimate,
-                "floor": draft.floor if term.basis == "relative" else None,
-            }
-        )
-    return components
-
-
-def _expected_recovery(draft: Draft) -> tuple[float, float, float | None] | None:
-    """Of a control sample, whose matrix and spike may differ from the validation's."""
-    if draft.whole:
-        return draft.whole.recovery
-    if (mean := draft.one_of(Family.RECOVERY)) is None:
-        return None
-    found = mean.finding.outcome.result
-    parts = [(found.u, found.dof), *((u * found.recovery, dof) for u, dof in vam.variation(draft))]
-    return found.recovery, math.hypot(*(u for u, _ in parts)), effective_dof(parts)
-
-
-def _combine(draft: Draft, low: float, high: float, round_up: bool) -> None:
-    analyte, components = draft.analyte, _components(draft)
-    shared = {"k": draft.budget.k, "unit": analyte.unit, "round_up": round_up}
-    levels = scope.settle_levels(draft, low, high)
-    draft.outcome = calculate("budget", {"components": components, "levels": levels, **shared})
+def _combine(draft: Draft, ends: Span, round_up: bool) -> None:
+    given = BudgetInput(
+        components=as_components(draft.terms, draft.factor, draft.floor),
+        levels=scope.settle_levels(draft, ends.low, ends.high),
+        k=draft.budget.k,
+        unit=draft.analyte.unit,
+        round_up=round_up,
+    )
+    draft.outcome = combined.budget(given)
     draft.cautions += draft.outcome.working.warnings
-    control = draft.whole and draft.whole.control
+    control = None
+    if draft.whole and draft.whole.control:
+        control = Control(**draft.whole.control._asdict())
     draft.rule = Rule(
-        low=low,
-        high=high,
-        loq=analyte.loq,
+        unit=given.unit,
+        low=ends.low,
+        high=ends.high,
+        loq=draft.analyte.loq,
         matrices=[matrix.name for matrix in draft.matrices],
         matrix_ids=[matrix.pk for matrix in draft.matrices],
         factor=draft.factor,
-        recovery=_expected_recovery(draft),
-        control=Control(mean=control[0], sd=control[1], correction=control[2]) if control else None,
-        components=[Component.model_validate(component) for component in components],
-        **shared,
+        k=given.k,
+        round_up=round_up,
+        components=given.components,
+        recovery=draft.expected_recovery,
+        control=control,
     )

@@ -1,20 +1,21 @@
 """What every finished budget is held against, whatever its approach."""
 
-from typing import Any
-
 from labuncert.budgets.draft import coverage
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.rule import Rule
 from labuncert.calc import units
 from labuncert.calc.budget import Combined
-from labuncert.calc.kinds import calculate
-from labuncert.calc.qc.horwitz import predicted_rsds
+from labuncert.calc.qc.horwitz import HorwitzInput, horwitz, predicted_rsds
+from labuncert.calc.recovery.weighted import CompatibilityInput, compatibility
+from labuncert.calc.stated import Stated
 from labuncert.calc.working import Cell, Working
 from labuncert.studies.kinds.base import Family
+from labuncert.studies.kinds.weighted import ControlSamples
 from labuncert.ui.figures import figure
 
 
 def inspect(draft: Draft) -> None:
+    """Add the warnings and sections that every budget with figures gets."""
     assert draft.outcome
     assert draft.rule
     _target(draft, draft.rule)
@@ -22,7 +23,7 @@ def inspect(draft: Draft) -> None:
     _first_estimates(draft, draft.outcome.result, draft.rule)
     _horwitz(draft, draft.outcome.result, draft.rule)
     for use in draft.of(Family.CHECK):
-        _compatibility(draft, draft.rule, use.title, use.finding.outcome.result)
+        _compatibility(draft, draft.rule, use.title, use.finding.result(ControlSamples))
 
 
 def _target(draft: Draft, rule: Rule) -> None:
@@ -45,7 +46,7 @@ def _first_estimates(draft: Draft, result: Combined, rule: Rule) -> None:
             u = (
                 draft.recovery.result.u_mean
                 if draft.recovery and use.family == Family.RECOVERY
-                else use.finding.outcome.result.u
+                else use.finding.uncertainty.u
             )
             if u * max(abs(top.level), rule.floor) > largest / 3:
                 draft.warn(
@@ -62,7 +63,7 @@ def _horwitz(draft: Draft, result: Combined, rule: Rule) -> None:
     ]
     if not levels or factor is None:
         return
-    working, middle = Working(), levels[len(levels) // 2]
+    working = Working()
     working.table(
         "The RSD that is usual between laboratories. It is a check of plausibility, and no limit.",
         [
@@ -79,27 +80,26 @@ def _horwitz(draft: Draft, result: Combined, rule: Rule) -> None:
         ],
     )
     draft.sections.append(("Horwitz and Thompson", working))
-    given = {
-        "level": middle.level,
-        "unit": rule.unit,
-        "u_relative": min(1.0, middle.u / middle.level),
-    }
-    draft.cautions += calculate("horwitz", given).working.warnings
+    middle = levels[len(levels) // 2]
+    u_relative = min(1.0, middle.u / middle.level)
+    given = HorwitzInput(level=middle.level, unit=rule.unit, u_relative=u_relative)
+    draft.cautions += horwitz(given).working.warnings
 
 
-def _compatibility(draft: Draft, rule: Rule, title: str, controls: Any) -> None:
-    working, rows = Working(), []
+def _compatibility(draft: Draft, rule: Rule, title: str, controls: ControlSamples) -> None:
+    working = Working()
+    rows = []
     verdicts = []
     for name, reference, found in controls.samples:
         value = found if controls.already_corrected else found / rule.factor
         row: list[Cell] = [name, reference, value, None, None, "Outside the range"]
         # By its reference value: a result that is far off must fail, and not fall out of scope.
         if rule.covers(reference):
-            u = rule.at(value)[0]
-            stated = {"value": reference, "uncertainty": controls.u_reference, "relative": True}
-            test = calculate(
-                "compatibility", {"result": {"value": value, "uncertainty": u}, "reference": stated}
-            ).result
+            given = CompatibilityInput(
+                result=Stated(value=value, uncertainty=rule.at(value)[0]),
+                reference=Stated(value=reference, uncertainty=controls.u_reference, relative=True),
+            )
+            test = compatibility(given).result
             row[3:] = test.difference, test.limit, test.compatible
             verdicts.append(test.compatible)
         rows.append(row)

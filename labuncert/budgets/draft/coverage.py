@@ -2,6 +2,7 @@
 
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.rule import Rule
+from labuncert.calc.recovery.mean import Recovery
 from labuncert.studies.kinds.base import Family
 from labuncert.ui.figures import figure
 
@@ -22,12 +23,13 @@ HARMLESS_BIAS = 0.5
 
 
 def inspect(draft: Draft, rule: Rule) -> None:
+    """Warn of each cause that was seen to make ± U cover too seldom."""
     if rule.control:
         _controls_alone(draft, rule.control.correction)
-    if draft.of(Family.PRECISION) or draft.budget.approach == "nordtest":
-        _thin_precision(draft, rule, draft.terms[0].dof)
+    elif rule.precision:
+        _thin_precision(draft, rule, rule.precision.dof)
     if draft.recovery and (mean := draft.one_of(Family.RECOVERY)):
-        _bias(draft, rule, draft.recovery.result.case, mean.finding.outcome.result.recovery)
+        _bias(draft, rule, draft.recovery.result.case, mean.finding.result(Recovery).recovery)
 
 
 def _thin_precision(draft: Draft, rule: Rule, dof: float | None) -> None:

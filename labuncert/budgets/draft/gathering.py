@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from labuncert.budgets.draft.places import give_way, uses_of
 from labuncert.budgets.draft.state import Draft, Use
 from labuncert.budgets.models import Component
 from labuncert.calc.errors import Invalid
@@ -10,24 +11,18 @@ from labuncert.studies import shelf as shelves
 from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.kinds.base import Family, Finding
 from labuncert.studies.kinds.groups import narrowed
-from labuncert.studies.kinds.other import stated_term
+from labuncert.studies.kinds.other import stated_finding
 from labuncert.studies.models import Study
 from labuncert.studies.shelf import Shelf
 
 
 def gather(draft: Draft, shelf: Shelf) -> None:
+    """Give the draft a use for each place that its components fill, and record its inputs."""
     components = list(draft.budget.components.all())
     for component in components:
         if component.study_id:
             component.study = shelf.study(component.study_id)
-    used = [c.study for c in components if c.study and not c.left_out]
-    pooled = {
-        source.pk
-        for study in used
-        if _family(study) == Family.PRECISION and shelf.covers(study, draft.analyte)
-        for source in shelf.contents[study.pk].draws_on
-        if _family(source) == Family.PRECISION
-    }
+    pooled = _pooled_studies(draft, shelf, components)
     studies: dict[str, object] = {}
     for component in components:
         study = component.study
@@ -40,23 +35,44 @@ def gather(draft: Draft, shelf: Shelf) -> None:
             draft.left_out.append((study.name if study else component.name, component.left_out))
         elif study is None:
             _add_stated(draft, component)
-        elif study.pk not in pooled:  # it counts through the study that pools it
+        elif not _counts_through_a_pool(study, pooled):
             _add_study(draft, shelf, component, study)
             studies[study.name] = shelves.inputs(shelf.data(study, draft.analyte))
-    known = {component.study_id for component in components} | pooled
-    for study in shelf.studies(draft.analyte):
-        if study.pk not in known and shelf.covers(study, draft.analyte):
+    give_way(draft, pooled)
+    for use in draft.uses:
+        if use.study:
+            _pass_on_warnings(draft, use.study, use.finding)
+    known = {component.study_id for component in components}
+    for study in shelf.for_budgets(draft.analyte):
+        if study.pk not in known and not _counts_through_a_pool(study, pooled):
             draft.warn("study_not_used", f"The study “{study}” is not part of this budget.")
     _record_inputs(draft, studies)
 
 
-def _family(study: Study) -> Family:
-    return STUDY_KINDS[study.kind].family
+def _places(study: Study) -> tuple[Family, ...]:
+    return STUDY_KINDS[study.kind].places
+
+
+def _pooled_studies(draft: Draft, shelf: Shelf, components: list[Component]) -> set[int]:
+    """Return the ids of the studies whose precision is pooled in one that the budget uses."""
+    used = [one.study for one in components if one.study and not one.left_out]
+    return {
+        source.pk
+        for study in used
+        if Family.PRECISION in _places(study) and shelf.covers(study, draft.analyte)
+        for source in shelf.contents[study.pk].draws_on
+        if Family.PRECISION in _places(source)
+    }
+
+
+def _counts_through_a_pool(study: Study, pooled: set[int]) -> bool:
+    """Tell whether all that the study gives is in the study that pools it."""
+    return study.pk in pooled and _places(study) == (Family.PRECISION,)
 
 
 def _add_stated(draft: Draft, component: Component) -> None:
     try:
-        finding = stated_term(component.name, component.as_input(), component.reference)
+        finding = stated_finding(component.name, component.as_source(), component.reference)
     except Invalid as error:
         draft.fail("invalid_component", f"“{component.name}” cannot be computed. {error}")
     else:
@@ -79,11 +95,12 @@ def _add_study(draft: Draft, shelf: Shelf, component: Component, study: Study) -
     assessment = shelf.assess_data(replace(data, k=draft.budget.k_for_tests))
     if assessment.finding is None:
         verdict = "is unfinished" if assessment.status == "unfinished" else "cannot be computed"
-        message = f"The study “{study}” {verdict}{f' for {data.group}' * bool(data.group)}."
-        draft.fail(f"study_{assessment.status}", f"{message} {assessment.message}", study)
+        if data.group:
+            verdict += f" for {data.group}"
+        message = f"The study “{study}” {verdict}. {assessment.message}"
+        draft.fail(f"study_{assessment.status}", message, study)
     else:
-        draft.uses.append(Use(component, _family(study), assessment.finding, data))
-        _pass_on_warnings(draft, study, assessment.finding)
+        draft.uses += uses_of(component, data, assessment.finding)
 
 
 def _pass_on_warnings(draft: Draft, study: Study, finding: Finding) -> None:

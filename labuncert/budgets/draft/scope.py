@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from labuncert.budgets.draft.state import Draft, Use
 from labuncert.calc import rounding
-from labuncert.studies.kinds.base import Family, Finding, SampleLine
+from labuncert.studies.kinds.base import Family, Finding, SampleLine, Span
 from labuncert.studies.models import Study
 from labuncert.ui.figures import span
 
@@ -25,12 +25,16 @@ def _first(*values: float | None) -> float | None:
     return next((value for value in values if value is not None), None)
 
 
+def _is_absolute(finding: Finding) -> bool:
+    return all(term.basis == "absolute" for term in finding.terms)
+
+
 def _worked_at(draft: Draft) -> list[float]:
     """A relative model's value need not be in the analyte's unit, unless it is all there is."""
     return [
         float(rounding.plain(use.finding.level, 6))
         for use in draft.uses
-        if use.finding.level and (use.finding.terms[0].basis == "absolute" or len(draft.uses) == 1)
+        if use.finding.level and (_is_absolute(use.finding) or len(draft.uses) == 1)
     ]
 
 
@@ -46,7 +50,7 @@ def _check_reach(draft: Draft, use: Use, low: float, high: float) -> None:
             draft.warn("range_beyond_studies", f"{start} below {standards}")
     elif (
         found.level
-        and found.terms[0].basis == "absolute"
+        and _is_absolute(found)
         and not (low >= abs(found.level) / REACH and high <= abs(found.level) * REACH)
     ):
         draft.warn(
@@ -57,7 +61,8 @@ def _check_reach(draft: Draft, use: Use, low: float, high: float) -> None:
         )
 
 
-def settle_range(draft: Draft) -> tuple[float, float] | None:
+def settle_range(draft: Draft) -> Span | None:
+    """Return the range as stated, or else as studied. If there is none, fail the draft."""
     analyte = draft.analyte
     studied = [
         float(rounding.plain(level, 3))
@@ -105,7 +110,7 @@ def settle_range(draft: Draft) -> tuple[float, float] | None:
     for use in draft.uses:
         _check_reach(draft, use, low, high)
     _check_matrices(draft)
-    return None if draft.faults else (low, high)
+    return None if draft.faults else Span(low, high)
 
 
 def _check_matrices(draft: Draft) -> None:
@@ -126,6 +131,7 @@ def _check_matrices(draft: Draft) -> None:
 
 
 def settle_levels(draft: Draft, low: float, high: float) -> list[float]:
+    """Return the budget's own levels within the range, or else its ends and its middle."""
     if levels := [level for level in draft.budget.levels if low <= level <= high]:
         return levels
     if low == 0 and draft.analyte.loq and draft.analyte.loq < high:

@@ -5,8 +5,8 @@ from labuncert.budgets.draft.state import Draft, Use
 from labuncert.budgets.models import Component
 from labuncert.core.models import field_values, filled
 from labuncert.core.validation import fold
-from labuncert.studies.kinds.base import Family, Finding
-from labuncert.studies.kinds.other import stated_term
+from labuncert.studies.kinds.base import Family
+from labuncert.studies.kinds.other import stated_finding
 from labuncert.studies.shelf import Shelf
 
 NAMED = 8
@@ -17,7 +17,9 @@ def add_sources(draft: Draft, shelf: Shelf) -> None:
     draft.tree = tree.nodes(draft.analyte.method.sources.all())
     leaves = [node for node in draft.tree if node.is_leaf]
     used = {use.study.pk: use for use in draft.uses if use.study}
-    used |= {pk: use for use in used.values() for pk in _pooled(use.finding)}
+    used |= {
+        study.pk: use for use in draft.of(Family.PRECISION) for study, _ in use.finding.sources
+    }
     # A ruggedness factor or a stated value with a leaf's name is that leaf, counted there.
     terms = {fold(term.name): use for use in draft.of(Family.OTHER) for term in use.finding.terms}
     twice = []
@@ -32,7 +34,7 @@ def add_sources(draft: Draft, shelf: Shelf) -> None:
         ]
         counts = list(dict.fromkeys(counts))
         if source.is_quantified:
-            finding = stated_term(source.name, source.as_input(), source.reference)
+            finding = stated_finding(source.name, source.as_source(), source.reference)
             component = Component(name=source.name, **source.as_input())
             draft.uses.append(Use(component, Family.OTHER, finding))
             counts.append("its stated value")
@@ -67,14 +69,6 @@ def add_sources(draft: Draft, shelf: Shelf) -> None:
         kept[f"{node.title} {number}" if node.title in kept else node.title] = filled(
             field_values(node.source, omit=omit)
         )
-
-
-def _pooled(finding: Finding) -> list[int]:
-    return (
-        [study.pk for study, _ in finding.sources]
-        if finding.terms[:1] and finding.terms[0].name == "Precision"
-        else []
-    )
 
 
 def _warn(draft: Draft, code: str, words: str, names: list[str]) -> None:

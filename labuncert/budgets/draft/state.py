@@ -8,6 +8,8 @@ from labuncert.budgets.models import Budget, Component
 from labuncert.budgets.rule import Rule
 from labuncert.budgets.tree import Node
 from labuncert.calc import budget as combined
+from labuncert.calc.approaches.terms import ExpectedRecovery
+from labuncert.calc.recovery.overall import Overall
 from labuncert.calc.working import Caution, Outcome, Working
 from labuncert.catalog.models import Analyte, Matrix
 from labuncert.studies.kinds.base import Family, Finding, StudyData, Term, Whole
@@ -26,13 +28,13 @@ class Fault:
 
 @dataclass(frozen=True)
 class Use:
-    """A component that could be computed."""
+    """A component that could be computed, in one place of the budget."""
 
     component: Component
     family: Family
     finding: Finding
     data: StudyData | None = None  # None for a stated value
-    role: str = ""  # where one study gives a second term
+    role: str = ""  # the words for its place, if that is not the study's first
 
     @property
     def study(self) -> Study | None:
@@ -47,6 +49,8 @@ class Use:
 
 @dataclass
 class Draft:
+    """A budget as its data stand now. `build.py` fills it in, and it is never stored."""
+
     budget: Budget
     inputs: dict[str, Any] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
@@ -54,16 +58,17 @@ class Draft:
     uses: list[Use] = field(default_factory=list)
     left_out: list[tuple[str, str]] = field(default_factory=list)  # source and reason
     terms: list[Term] = field(default_factory=list)  # before any correction for recovery
-    factor: float = 1.0
+    factor: float = 1.0  # the recovery that results are divided by
     floor: float | None = None  # below this level, relative terms stop shrinking
-    recovery: Outcome[Any] | None = None
+    recovery: Outcome[Overall] | None = None  # the test of R̄m, and u(R)
     whole: Whole | None = None  # where one study gives the whole budget
     sections: list[tuple[str, Working]] = field(default_factory=list)  # shown after the figures
     tree: list[Node] = field(default_factory=list)
     answers: dict[int, tuple[str, str]] = field(default_factory=dict)  # each leaf's state, and how
-    # These two are None while there is any fault.
+    # The rule and the outcome are None while there is any fault.
     rule: Rule | None = None
     outcome: Outcome[combined.Combined] | None = None
+    expected_recovery: ExpectedRecovery | None = None  # of a control sample
 
     @property
     def analyte(self) -> Analyte:
@@ -71,6 +76,9 @@ class Draft:
 
     @property
     def matrices(self) -> list[Matrix]:
+        """The budget's own, or else its method's. A budget that is not stored has none."""
+        if self.budget.pk is None:
+            return []
         return list(self.budget.matrices.all()) or list(self.analyte.method.matrices.all())
 
     @property
@@ -79,10 +87,11 @@ class Draft:
         return Scope(tuple(matrix.name for matrix in self.matrices), *self.budget.stated_range)
 
     def of(self, family: Family) -> list[Use]:
+        """Return the uses in one place."""
         return [use for use in self.uses if use.family == family]
 
     def one_of(self, family: Family) -> Use | None:
-        """Two estimates of one thing must not both be added."""
+        """Return the use in a place that takes only one, and fail the draft if it has several."""
         uses = self.of(family)
         if len(uses) > 1:
             names = " and ".join(f"“{use.title}”" for use in uses)
@@ -94,14 +103,18 @@ class Draft:
         return uses[0] if uses else None
 
     def set_aside(self, families: Collection[Family], why: str) -> None:
+        """Leave out every use in these places, with the reason."""
         self.left_out += [(use.title, why) for use in self.uses if use.family in families]
         self.uses = [use for use in self.uses if use.family not in families]
 
     def add_other_terms(self) -> None:
+        """Add the terms of the ruggedness tests, models and stated sources."""
         self.terms += [term for use in self.of(Family.OTHER) for term in use.finding.terms]
 
     def fail(self, code: str, message: str, study: Study | None = None) -> None:
+        """Record why the budget can have no figures."""
         self.faults.append(Fault(code, message, study))
 
     def warn(self, code: str, message: str) -> None:
+        """Record a point for the reviewer."""
         self.cautions.append(Caution(code=code, message=message))

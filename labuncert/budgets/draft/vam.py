@@ -1,31 +1,42 @@
 """Precision, recovery and other sources, put together by the VAM protocol (sections 4 and 5)."""
 
 from labuncert.budgets.draft.state import Draft, Use
-from labuncert.calc.kinds import calculate
+from labuncert.calc.approaches import vam
+from labuncert.calc.approaches.terms import Uncertainty
+from labuncert.calc.approaches.trueness import (
+    NOT_EVALUATED,
+    RecoveryChoices,
+    RecoveryTerm,
+    Trueness,
+    expected_recovery,
+)
 from labuncert.calc.recovery.judged import AssumedRecovery
-from labuncert.calc.recovery.overall import CASES, assumed_recovery, empirical_recovery
-from labuncert.calc.statistics import effective_dof
-from labuncert.studies.kinds.base import Family, Term
+from labuncert.calc.recovery.mean import Recovery
+from labuncert.calc.recovery.overall import empirical_recovery
+from labuncert.studies.kinds.base import Family
 
 TRUENESS = (Family.RECOVERY, Family.SPREAD, Family.REPRESENTATIVE)
 # A range whose top is over this many times its bottom is more than one level.
 ONE_LEVEL = 2
+# The study and the check of coverage give these warnings in their own words.
+_SAID_ELSEWHERE = ("unusual_recovery", "significant_not_corrected")
 
 
 def add_terms(draft: Draft) -> None:
-    draft.set_aside([Family.WHOLE], "It gives a budget by another approach.")
-    empirical = draft.analyte.method.empirical
-    if empirical:
+    """Add the precision, the recovery unless the method is empirical, and the other sources."""
+    is_empirical = draft.analyte.method.empirical
+    if is_empirical:
         _empirical(draft)
-    precision, mean = draft.one_of(Family.PRECISION), draft.one_of(Family.RECOVERY)
+    precision = draft.one_of(Family.PRECISION)
+    mean = draft.one_of(Family.RECOVERY)
     if draft.faults:
         return
     require_precision(draft, precision)
-    if mean is None and not empirical:
+    if mean is None and not is_empirical:
         draft.fail("no_recovery", "The budget has no study of the mean recovery.")
     if draft.faults or precision is None:
         return
-    draft.terms += precision.finding.terms
+    draft.terms.append(precision.finding.term)
     if mean:
         _recovery(draft, mean)
     draft.add_other_terms()
@@ -38,9 +49,10 @@ def add_terms(draft: Draft) -> None:
 
 
 def require_precision(draft: Draft, precision: Use | None) -> None:
+    """Fail the draft unless it has a precision above zero."""
     if precision is None:
         draft.fail("no_precision", "The budget has no precision study.")
-    elif precision.finding.terms[0].u == 0:
+    elif precision.finding.term.u == 0:
         message = f"The results of “{precision.title}” show no spread. Enter them with more digits."
         draft.fail("no_spread", message, precision.study)
 
@@ -52,60 +64,57 @@ def _empirical(draft: Draft) -> None:
     draft.set_aside(TRUENESS, "The method is empirical, so R = 1 by definition.")
 
 
-def variation(draft: Draft) -> list[tuple[float, float | None]]:
-    """u(Rs) and u(Rrep), each with its degrees of freedom."""
-    uses = [draft.one_of(family) for family in TRUENESS[1:]]
-    results = [use and use.finding.outcome.result for use in uses]
-    return [(result.u, result.dof) if result else (0.0, None) for result in results]
+def variation(draft: Draft) -> list[Uncertainty]:
+    """Return u(Rs) and u(Rrep). One that has no study is zero."""
+    uses = (draft.one_of(Family.SPREAD), draft.one_of(Family.REPRESENTATIVE))
+    return [use.finding.uncertainty if use else NOT_EVALUATED for use in uses]
+
+
+def trueness_of(draft: Draft, mean: Use) -> Trueness:
+    """Return what the draft's studies say of recovery."""
+    spread, representative = variation(draft)
+    return Trueness(mean.finding.result(Recovery), spread, representative)
+
+
+def choices_of(draft: Draft) -> RecoveryChoices:
+    """Return what the draft's budget has decided about recovery."""
+    budget = draft.budget
+    return RecoveryChoices(
+        corrected=budget.corrected,
+        k=budget.k_for_tests,
+        dof=budget.recovery_dof,
+        widen_corrected=budget.widen_corrected,
+    )
+
+
+def add_recovery(draft: Draft, trueness: Trueness, recovery: RecoveryTerm) -> None:
+    """Give the draft its recovery term, its correction, and the recovery to expect of controls."""
+    draft.terms.append(recovery.term)
+    draft.recovery = recovery.outcome
+    draft.factor = recovery.outcome.result.factor
+    draft.expected_recovery = expected_recovery(trueness)
 
 
 def _recovery(draft: Draft, mean: Use) -> None:
-    budget, found = draft.budget, mean.finding.outcome.result
-    (u_rs, _), (u_rrep, _) = others = variation(draft)
-    if isinstance(found, AssumedRecovery):
-        draft.recovery = assumed_recovery(found.u, u_rs, u_rrep)
-        if budget.corrected:
-            message = (
-                f"“{mean.title}” takes the recovery as 1, so results cannot be corrected by it."
-            )
-            draft.fail("assumed_corrected", message)
-    else:
-        choices = {
-            "corrected": budget.corrected,
-            "dof": budget.recovery_dof,
-            "widen_corrected": budget.widen_corrected,
-        }
-        figures = {"recovery": found.recovery, "u": found.u, "u_rs": u_rs, "u_rrep": u_rrep}
-        draft.recovery = calculate(
-            "recovery-overall", {**figures, **choices, "k": budget.k_for_tests}
-        )
-    overall = draft.recovery.result
-    draft.factor = overall.factor
-    said_elsewhere = "unusual_recovery", "significant_not_corrected"
-    draft.cautions += [w for w in draft.recovery.working.warnings if w.code not in said_elsewhere]
-    # Only u(R̄m) itself is an estimate with few degrees of freedom, and t/1.96 allows for those.
-    widened = (
-        budget.widen_corrected if overall.case == 2 else overall.case == 1 and budget.recovery_dof
-    )
-    own = found.u / overall.factor
-    parts = [
-        (own, None if widened else found.dof),
-        (max(0, overall.u_mean**2 - own**2) ** 0.5, None),
-    ]
-    how = f"Eq. 4.26; case {CASES[overall.case]}" if overall.case else "Eq. 4.26"
-    draft.terms.append(
-        Term("Recovery", overall.u_relative, "relative", effective_dof(parts + others), how)
-    )
+    trueness = trueness_of(draft, mean)
+    if isinstance(trueness.mean, AssumedRecovery) and draft.budget.corrected:
+        message = f"“{mean.title}” takes the recovery as 1, so results cannot be corrected by it."
+        draft.fail("assumed_corrected", message)
+    recovery = vam.recovery_term(trueness, choices_of(draft))
+    add_recovery(draft, trueness, recovery)
+    warnings = recovery.outcome.working.warnings
+    draft.cautions += [caution for caution in warnings if caution.code not in _SAID_ELSEWHERE]
 
 
 def inspect(draft: Draft) -> None:
-    """What the scope calls for (Barwick and Ellison 1999, Table 1)."""
+    """Warn of the studies that the scope calls for (Barwick and Ellison 1999, Table 1)."""
     assert draft.rule
-    rule, mean = draft.rule, draft.one_of(Family.RECOVERY)
+    rule = draft.rule
+    mean = draft.one_of(Family.RECOVERY)
     if mean is None or mean.data is None:
         return
-    wide = len(rule.matrices) > 1 or rule.high > ONE_LEVEL * max(rule.low, 0)
-    if wide and not draft.of(Family.SPREAD):
+    is_wide = len(rule.matrices) > 1 or rule.high > ONE_LEVEL * max(rule.low, 0)
+    if is_wide and not draft.of(Family.SPREAD):
         draft.warn(
             "no_spread_study",
             "The budget covers several matrices or a range of levels, and has no u(Rs). Add a "

@@ -1,28 +1,37 @@
 """Budgets that one study gives whole, and those made of stated sources and models alone."""
 
-from labuncert.budgets.draft.state import Draft
-from labuncert.budgets.draft.vam import TRUENESS
-from labuncert.studies.kinds import STUDY_KINDS
-from labuncert.studies.kinds.base import Family
+from collections.abc import Sequence
 
-_VALIDATION = (Family.PRECISION, *TRUENESS)
+from labuncert.budgets.draft.state import Draft, Use
+from labuncert.studies.kinds import STUDY_KINDS
+from labuncert.studies.kinds.base import Family, StudyData, Whole
 
 
 def add_terms(draft: Draft, kind: str) -> None:
-    title = STUDY_KINDS[kind].title
-    for other in [use for use in draft.of(Family.WHOLE) if use.study and use.study.kind != kind]:
-        draft.uses.remove(other)
-        draft.left_out.append((other.title, "It belongs to another approach."))
-    draft.set_aside(_VALIDATION, f"The approach of {title} takes its place.")
+    """Add the terms of the one study of this kind, and the other sources."""
+    for other in draft.of(Family.WHOLE):
+        if other.study and other.study.kind != kind:
+            draft.uses.remove(other)
+            draft.left_out.append((other.title, "It belongs to another approach."))
     use = draft.one_of(Family.WHOLE)
     if draft.faults:
         return
     if use is None or use.finding.whole is None:
+        title = STUDY_KINDS[kind].title
         draft.fail("no_study", f"This approach needs a study of the kind “{title}”.")
         return
     draft.whole = use.finding.whole
-    draft.factor, draft.floor = draft.whole.factor, draft.whole.floor
-    corrects = draft.whole.control is not None and draft.whole.control[2] != "none"
+    draft.factor = draft.whole.factor
+    draft.floor = draft.whole.floor
+    draft.expected_recovery = draft.whole.recovery
+    _check_correction(draft, use, draft.whole)
+    draft.terms += use.finding.terms
+    draft.add_other_terms()
+
+
+def _check_correction(draft: Draft, use: Use, whole: Whole) -> None:
+    """Fail the draft unless the budget, the method and the study agree on correcting."""
+    corrects = whole.control is not None and whole.control.correction != "none"
     if corrects and draft.analyte.method.empirical:
         message = f"An empirical method is not corrected for recovery, and “{use.title}” corrects."
         draft.fail("empirical_corrected", message, use.study)
@@ -36,14 +45,15 @@ def add_terms(draft: Draft, kind: str) -> None:
             "not_corrected",
             f"“{use.title}” corrects results for recovery, and the budget says that they are not.",
         )
-    draft.terms += use.finding.terms
-    draft.add_other_terms()
+
+
+def study_corrects(studies: Sequence[StudyData]) -> bool:
+    """Tell whether a study of control samples among these has chosen a correction."""
+    return any(data.options.get("correction", "none") != "none" for data in studies)
 
 
 def add_bottom_up_terms(draft: Draft) -> None:
-    draft.set_aside(
-        (*_VALIDATION, Family.WHOLE), "This approach uses models and stated sources alone."
-    )
+    """Add the models, calibration lines and stated sources, which are all that there is."""
     if draft.budget.corrected:
         draft.fail(
             "not_corrected",
@@ -57,6 +67,7 @@ def add_bottom_up_terms(draft: Draft) -> None:
 
 
 def inspect(draft: Draft) -> None:
+    """Warn of what these approaches cannot speak for."""
     assert draft.rule
     if draft.whole and draft.whole.control and draft.rule.loq is None:
         draft.warn(

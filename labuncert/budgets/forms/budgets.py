@@ -5,6 +5,7 @@ from django import forms
 
 from labuncert.budgets.draft.approaches import approach_for
 from labuncert.budgets.models import Budget, Component
+from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.models import Study
 from labuncert.studies.shelf import Shelf
 from labuncert.ui.fields import CoverageField, NumberListField
@@ -59,7 +60,8 @@ class BudgetForm(RecordForm):
     @cached_property
     def studies(self) -> dict[int, Study]:
         """In the order of their ids, so that a study added meanwhile moves no row."""
-        return {pk: contents.study for pk, contents in self.shelf.contents.items()}
+        every = (contents.study for contents in self.shelf.contents.values())
+        return {study.pk: study for study in every if STUDY_KINDS[study.kind].places}
 
     def make_grids(self) -> list[Grid]:
         stored = stored_rows(self.instance, "components")

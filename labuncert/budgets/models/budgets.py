@@ -1,9 +1,12 @@
 """What goes into a budget. Its figures are never stored: a draft follows its data."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from django.db import models
 
+from labuncert.calc.inputs import parse, refusals
+from labuncert.calc.stated import Contribution, OtherSource, other_source
+from labuncert.calc.working import Outcome
 from labuncert.catalog.models import Analyte, Matrix
 from labuncert.core.columns import FloatKeeping
 from labuncert.core.models import Record, Snapshot, StatedValue, field_values, filled, number
@@ -14,14 +17,11 @@ if TYPE_CHECKING:
     from labuncert.budgets.models.revisions import Revision
 
 
-APPROACHES = {
-    "vam": "Validation data (VAM protocol)",
-    "mateos": "Weighted recovery, two intervals (Mateos)",
-    "control-samples": "Control samples (Georgian)",
-    "nordtest": "Nordtest TR 537 and ISO 11352",
-    "pooled-calibration": "Pooled calibrations (Andersen)",
-    "bottom-up": "Models and stated sources alone",
-}
+def approach_choices() -> dict[str, str]:
+    """Return each approach's title by its name. As a function, a new one needs no migration."""
+    from labuncert.budgets.draft.approaches import APPROACHES  # which imports these models
+
+    return {name: approach.title for name, approach in APPROACHES.items()}
 
 
 class Budget(Record):
@@ -29,7 +29,7 @@ class Budget(Record):
     name = models.CharField(
         max_length=200, blank=True, help_text="Only to tell one analyte's budgets apart."
     )
-    approach = models.CharField(max_length=20, choices=APPROACHES, default="vam")
+    approach = models.CharField(max_length=20, choices=approach_choices, default="vam")
     boundary = number(
         "boundary", "Where two intervals meet. For Mateos, the spiking level if empty."
     )
@@ -78,7 +78,7 @@ class Budget(Record):
         return f"{self.analyte.name}, {self.name}" if self.name else self.analyte.name
 
     @property
-    def k(self) -> float | str:
+    def k(self) -> float | Literal["t"]:
         return "t" if self.coverage is None else self.coverage
 
     @property
@@ -131,6 +131,15 @@ class StatedSource(StatedValue):
 
     def as_input(self) -> dict[str, Any]:
         return filled({**self.stated(), "basis": self.basis, "sensitivity": self.sensitivity})
+
+    def as_source(self) -> OtherSource:
+        """Return the columns as a calculation's input. Raises `Invalid` at the field at fault."""
+        return parse(OtherSource, self.as_input())
+
+    @refusals()
+    def contribution(self) -> Outcome[Contribution]:
+        """Work out what it adds to a result. Raises `Invalid` at the field at fault."""
+        return other_source(self.as_source())
 
 
 class Component(StatedSource):

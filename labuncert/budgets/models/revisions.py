@@ -88,7 +88,7 @@ class Revision(models.Model):
 def _rule(pk: int, fingerprint: str) -> Rule:
     """Safe to keep: the fingerprint is part of the key, and a revision never changes."""
     text = Revision._base_manager.values_list("content_json", flat=True).get(pk=pk)
-    return Rule.model_validate(json.loads(text)["rule"])
+    return Rule.of_revision(json.loads(text))
 
 
 class Decision(models.Model):

@@ -62,7 +62,7 @@ def precision(draft: Draft) -> list[Block]:
         ]
         for study, line in sample_lines(use.study, use.finding)
     ]
-    term = use.finding.terms[0]
+    term = use.finding.term
     value = (
         ratio(term.u) if term.basis == "relative" else wording.uncertainty(term.u, term.basis, unit)
     )
@@ -139,6 +139,11 @@ def _recovery_boxes(draft: Draft) -> list[tuple[str, str]]:
         ("u(R)", ratio(overall.u_relative * overall.factor) if mean else "0"),
         ("u(R)/R", ratio(overall.u_relative) if mean else "0"),
     ]
+
+
+def from_validation(draft: Draft) -> list[Block]:
+    """Sections 1 and 2, for an approach that has separate precision and recovery studies."""
+    return [*precision(draft), *trueness(draft)]
 
 
 def from_one_study(draft: Draft) -> list[Block]:

@@ -6,8 +6,8 @@ from typing import Any
 from labuncert import __version__
 from labuncert.accounts.models import Laboratory
 from labuncert.budgets import tree, wording
-from labuncert.budgets.draft.approaches import APPROACHES
-from labuncert.budgets.draft.state import Draft
+from labuncert.budgets.draft.approaches import APPROACHES, VAM
+from labuncert.budgets.draft.state import Draft, Use
 from labuncert.budgets.models import Decision, Revision, State
 from labuncert.budgets.proforma import annex5
 from labuncert.core.errors import Conflict
@@ -28,11 +28,7 @@ def body(draft: Draft) -> Document:
     front = [
         *annex5.scope_boxes(draft, draft.rule),
         blocks.heading("Sources of Uncertainty"),
-        *(
-            [*annex5.precision(draft), *annex5.trueness(draft)]
-            if draft.recovery
-            else annex5.from_one_study(draft)
-        ),
+        *APPROACHES[draft.budget.approach].proforma(draft),
         *annex5.other(draft),
         *annex5.totals(draft.outcome.result, draft.rule),
     ]
@@ -58,7 +54,7 @@ def appendix(draft: Draft) -> list[Block]:
     unit, result = draft.analyte.unit, draft.outcome.result
     first = next((i for i, level in enumerate(result.levels) if level.u), 0)
     sources = " ".join(
-        APPROACHES[name].source for name in dict.fromkeys([draft.budget.approach, "vam"])
+        APPROACHES[name].source for name in dict.fromkeys([draft.budget.approach, VAM.name])
     )
     shown = [
         blocks.heading("Appendix: working"),
@@ -70,8 +66,13 @@ def appendix(draft: Draft) -> list[Block]:
         *sections(draft),
         *_cause_and_effect(draft),
     ]
+    # A study that fills several places lists its results once, under its first place if it can.
+    listing: dict[int, Use] = {}
+    for use in sorted(draft.uses, key=lambda use: bool(use.role)):
+        listing.setdefault(id(use.component), use)
     for use in draft.uses:
-        shown += _working(use.title, use.data, use.finding, unit, lists=not use.role)
+        lists = listing[id(use.component)] is use
+        shown += _working(use.title, use.data, use.finding, unit, lists=lists)
     return shown
 
 

@@ -5,18 +5,18 @@ from collections.abc import Sequence
 from pydantic import Field
 
 from labuncert.audit.editing import editing
-from labuncert.budgets.draft.approaches import approach_for
+from labuncert.budgets.draft.approaches import APPROACHES, approach_for
 from labuncert.budgets.models import Budget, Component, State
 from labuncert.calc.budget import MOST_LEVELS, Coverage
 from labuncert.calc.errors import Invalid, Problems
 from labuncert.calc.inputs import Dof, Input, Number, Positive, parse
-from labuncert.calc.kinds import calculate
 from labuncert.catalog.models import Analyte, Matrix
 from labuncert.catalog.services.methods import set_analyte
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import Actor
 from labuncert.core.validation import Values, check_range, fill, fold, refuse_repeats
 from labuncert.qc.models import ControlChart
+from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.models import Study
 from labuncert.studies.shelf import Shelf
 
@@ -55,21 +55,21 @@ def save_budget(
         elif is_new:
             studies = studies_of(Shelf([budget.analyte]), budget.analyte)
             _replace_components(budget, [{"study": study} for study in studies])
-        if is_new and "approach" not in values:
-            budget.approach = approach_for(
-                c.study for c in budget.components.all() if c.study and not c.left_out
-            )
-        if is_new and "corrected" not in values and budget.approach == "control-samples":
-            budget.corrected = _study_corrects(budget)
+        if is_new:
+            _follow_studies(budget, values)
         budget.save()
     return budget
 
 
-def _study_corrects(budget: Budget) -> bool:
-    shelf = Shelf([budget.analyte])
-    used = [c.study for c in budget.components.all() if c.study and not c.left_out]
-    options = [shelf.data(study, budget.analyte).options for study in used]
-    return any(own.get("correction", "none") != "none" for own in options)
+def _follow_studies(budget: Budget, values: Values) -> None:
+    """Settle from its studies what a new budget was not told."""
+    used = [part.study for part in budget.components.all() if part.study and not part.left_out]
+    if "approach" not in values:
+        budget.approach = approach_for(used)
+    corrects = APPROACHES[budget.approach].corrects_by_default
+    if corrects and "corrected" not in values:
+        shelf = Shelf([budget.analyte])
+        budget.corrected = corrects([shelf.data(study, budget.analyte) for study in used])
 
 
 def _set_choices(budget: Budget, values: Values) -> None:
@@ -134,13 +134,16 @@ def _check_component(component: Component, budget: Budget) -> Component:
     if component.study is None:
         if not component.name:
             raise Invalid("name", "Name the source, or point to a study.", "required")
-        calculate("other-source", component.as_input())
+        component.contribution()
     elif component.study.method_id != budget.analyte.method_id:
         raise Invalid("study", f"“{component.study}” belongs to another method.")
+    elif not STUDY_KINDS[component.study.kind].places:
+        raise Invalid("study", f"“{component.study}” describes the method, and adds nothing to U.")
     elif component.value is not None or component.uncertainty is not None:
         raise Invalid("study", "A component is a study or a stated value, not both.")
     return component
 
 
 def studies_of(shelf: Shelf, analyte: Analyte) -> list[Study]:
-    return [study for study in shelf.studies(analyte) if shelf.covers(study, analyte)]
+    """Return the studies that a new budget of this analyte takes."""
+    return shelf.for_budgets(analyte)

@@ -3,6 +3,7 @@
 from django.utils import timezone
 
 from labuncert.audit import trail
+from labuncert.budgets.draft.approaches import APPROACHES
 from labuncert.budgets.draft.build import draft_of
 from labuncert.budgets.models import Budget, Component
 from labuncert.budgets.services.budgets import save_budget
@@ -26,7 +27,7 @@ def adopt_long_term_precision(*, actor: Actor, budget: Budget) -> Budget:
         chart, analyte = budget.chart, budget.analyte
         if chart is None:
             raise Conflict("The budget has no control chart.")
-        if budget.approach not in ("vam", "mateos"):
+        if not APPROACHES[budget.approach].takes_precision_study:
             raise Conflict(
                 "This budget has no precision study to replace. Give its chart a later baseline."
             )
@@ -49,8 +50,10 @@ def adopt_long_term_precision(*, actor: Actor, budget: Budget) -> Budget:
                 "The control sample's level is outside the budget's range, so its spread says "
                 "nothing of the precision there."
             )
+        old = rule.precision
+        if old is None:
+            raise Conflict("The revision in force has no precision term to replace.")
         # One level cannot show how the SD scales, so the budget keeps its basis.
-        old = rule.components[0]
         absolute = old.basis == "absolute"
         u = statistics.sd(values) / mean * (level if absolute else 1)
         if not absolute and u > 1:
@@ -88,6 +91,7 @@ def adopt_long_term_precision(*, actor: Actor, budget: Budget) -> Budget:
 
 
 def _is_precision(part: Component) -> bool:
-    return bool(
-        part.study and not part.left_out and STUDY_KINDS[part.study.kind].family == Family.PRECISION
-    )
+    """A study that fills other places too stays in, and gives way for the precision alone."""
+    if part.study is None or part.left_out:
+        return False
+    return STUDY_KINDS[part.study.kind].places == (Family.PRECISION,)

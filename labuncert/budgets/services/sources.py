@@ -9,13 +9,13 @@ from labuncert.budgets import tree
 from labuncert.budgets.models import Source
 from labuncert.budgets.models.sources import RULES
 from labuncert.calc.errors import Invalid
-from labuncert.calc.kinds import calculate
 from labuncert.catalog.models import Method
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import Actor, Role
 from labuncert.core.validation import Values, fill, fold, set_once
 from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.kinds.base import Family
+from labuncert.studies.models import Study
 
 MOST_SOURCES, DEEPEST = 300, 4
 PRECISION = "Precision"
@@ -60,7 +60,7 @@ def _check_answer(source: Source) -> None:
     if source.study and source.study.method_id != source.method_id:
         raise Invalid("study", f"“{source.study}” belongs to another method.")
     if source.value is not None or source.is_quantified:
-        calculate("other-source", source.as_input())
+        source.contribution()
     if source.dismissed and (source.study or source.is_quantified):
         raise Invalid(
             "dismissed", "A source that is covered or quantified cannot be dismissed too."
@@ -104,6 +104,16 @@ def quantities(equation: str) -> list[str]:
     return [name for name in dict.fromkeys(used) if name not in defined | _FUNCTIONS][:20]
 
 
+def _study_in_each_place(method: Method) -> dict[Family, Study]:
+    """Take the newest study, since one that pools others comes after them.
+
+    A study that fills several places gives way to one for that place alone, as in a budget.
+    """
+    newest_last = method.studies.filter(archived=False)
+    ranked = sorted(newest_last, key=lambda study: len(STUDY_KINDS[study.kind].places) == 1)
+    return {place: study for study in ranked for place in STUDY_KINDS[study.kind].places}
+
+
 def start_tree(*, actor: Actor, method: Method) -> None:
     """A branch for each quantity in the equation, then recovery, precision and the rest."""
     actor.require(Role.ANALYST)
@@ -116,8 +126,7 @@ def start_tree(*, actor: Actor, method: Method) -> None:
                 (c for letters, c in _USUAL.items() if name[0] in letters), _OTHERWISE
             ):
                 _add(actor, method, cause, branch)
-        # The newest study of each family, since one that pools others comes after them.
-        studies = {STUDY_KINDS[s.kind].family: s for s in method.studies.filter(archived=False)}
+        studies = _study_in_each_place(method)
         recovery = [
             ("Mean recovery", Family.RECOVERY),
             ("Matrix and level", Family.SPREAD),

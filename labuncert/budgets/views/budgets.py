@@ -11,6 +11,7 @@ from django.urls import reverse
 from labuncert.accounts.models import Laboratory
 from labuncert.budgets import wording
 from labuncert.budgets.comparison import has_moved, namesakes
+from labuncert.budgets.draft.approaches import APPROACHES
 from labuncert.budgets.draft.build import draft_of, with_parts
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.forms.budgets import BudgetForm
@@ -70,6 +71,7 @@ class BudgetPage(RecordPage):
         draft, in_force = draft_of(self.object), self.object.in_force
         return {
             "draft": draft,
+            "approach": APPROACHES[self.object.approach],
             "watch": verdicts([self.object]).get(self.object.pk),
             "has_charts": self.object.analyte.charts.filter(archived=False).exists(),
             "sibling": namesakes(self.object).exclude(pk=self.object.pk).first(),

@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, redirect
 
 from labuncert.budgets import tree
 from labuncert.budgets.comparison import has_moved
-from labuncert.budgets.draft.approaches import approach_for
+from labuncert.budgets.draft.approaches import VAM, approach_for
 from labuncert.budgets.draft.build import drafts, with_parts
 from labuncert.budgets.models import Budget, Revision, State
 from labuncert.budgets.proforma import collecting
@@ -22,7 +22,7 @@ from labuncert.core.errors import Conflict
 from labuncert.core.roles import Role, actor_of
 from labuncert.qc.models import ControlChart
 from labuncert.studies.kinds import STUDY_KINDS
-from labuncert.studies.kinds.base import Family
+from labuncert.studies.kinds.base import Family, StudyKind
 from labuncert.studies.models import Study
 from labuncert.studies.shelf import Shelf
 from labuncert.ui.figures import counted
@@ -46,6 +46,11 @@ STAGES = (
         "Control charts watch approved budgets, and can give a budget in place of the studies "
         "above.",
     ),
+    (
+        "Characteristics",
+        (Family.CHARACTERISTIC,),
+        "What a validation reports beside U. These studies enter no budget.",
+    ),
 )
 
 
@@ -63,28 +68,33 @@ def _stages(method: Method, shelf: Shelf, analytes: list[Analyte]) -> list[dict[
         contents.study for contents in shelf.contents.values() if not contents.study.archived
     ]
     lines = [_study_line(study, shelf, analytes) for study in studies]
-    whole = approach_for(studies) != "vam"  # then precision and recovery studies are not needed
+    needs_validation = approach_for(studies) == VAM.name
     stages = []
     for title, families, purpose in STAGES:
-        own = [line for line in lines if line["kind"].family in families]
-        done = any(line["kind"].family == families[0] for line in own) and all(
-            line["done"] for line in own
-        )
         kinds = [kind for kind in STUDY_KINDS.values() if kind.family in families]
+        if not kinds:
+            continue
+        own = [line for line in lines if not set(families).isdisjoint(_families(line["kind"]))]
+        has_main_study = any(families[0] in _families(line["kind"]) for line in own)
+        done = has_main_study and all(line["done"] for line in own)
         waived = method.empirical and Family.RECOVERY in families
+        needed = needs_validation and families[0] in (Family.PRECISION, Family.RECOVERY)
         stages.append(
             {
                 "title": title,
                 "purpose": "An empirical method needs no recovery study." if waived else purpose,
                 "studies": own,
                 "done": done or waived,
-                "optional": not own
-                and (whole or not {Family.PRECISION, Family.RECOVERY} & set(families)),
+                "optional": not (own or needed) or Family.CHARACTERISTIC in families,
                 "kinds": [kind for kind in kinds if kind.common],
                 "more_kinds": [kind for kind in kinds if not kind.common],
             }
         )
     return stages
+
+
+def _families(kind: StudyKind) -> set[Family]:
+    return {kind.family, *kind.also_fills}
 
 
 class MethodPage(RecordPage):

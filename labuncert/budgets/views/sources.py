@@ -14,7 +14,6 @@ from labuncert.budgets.models import Source
 from labuncert.budgets.models.sources import RULES
 from labuncert.budgets.services import sources
 from labuncert.calc.errors import Invalid, Problems
-from labuncert.calc.kinds import calculate
 from labuncert.catalog.models import Method
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import Actor, Role, actor_of
@@ -96,7 +95,7 @@ class SourcePage(RecordPage):
         ]
         shown = [blocks.boxes((label, str(text or NOTHING)) for label, text in facts)]
         if source.is_quantified:
-            shown += blocks.steps(calculate("other-source", source.as_input()).working, "")
+            shown += blocks.steps(source.contribution().working, "")
         return {"blocks": shown}
 
 

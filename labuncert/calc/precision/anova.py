@@ -8,7 +8,8 @@ from pydantic import Field
 from labuncert.calc import statistics
 from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import MOST_VALUES, Basis, Input, Number
-from labuncert.calc.precision.estimates import Precision, conclude
+from labuncert.calc.precision.estimates import AnovaPrecision, conclude
+from labuncert.calc.precision.repeatability import Repeatability
 from labuncert.calc.working import Column, Outcome, Plot, Series, Working
 
 Batch = Annotated[list[Number], Field(min_length=1, max_length=MOST_VALUES)]
@@ -19,7 +20,7 @@ class AnovaInput(Input):
     batches: list[Batch] = Field(title="Batches", min_length=2, max_length=MOST_VALUES)
 
 
-class Anova(Precision):
+class Anova(AnovaPrecision):
     mean: float
     ms_between: float
     ms_within: float
@@ -74,9 +75,12 @@ def precision_from_batches(given: AnovaInput) -> Outcome[Anova]:
     )
     working.step("s_total", "Total SD", s_total, "level", "√(s_w² + s_b²)")
     working.step("s_mean", "SD of the mean", sd_of_mean, "level", "√(s_b² Σn_i²/N² + s_w²/N)")
-    relative = given.basis == "relative"
-    u, formula = (s_total / abs(mean), "s_total/x̄") if relative else (s_total, "s_total")
-    precision = conclude(working, u, dof, given.basis, formula, "ISO 5725-2")
+    scale = 1.0
+    formula = "s_total"
+    if given.basis == "relative":
+        scale = abs(mean)
+        formula = "s_total/x̄"
+    precision = conclude(working, s_total / scale, dof, given.basis, formula, "ISO 5725-2")
     if ms_between < ms_within:
         working.warn(
             "no_batch_effect",
@@ -86,7 +90,10 @@ def precision_from_batches(given: AnovaInput) -> Outcome[Anova]:
     _inspect(working, given.batches, results)
     return working.outcome(
         Anova(
-            **precision.model_dump(),
+            u=precision.u,
+            dof=precision.dof,
+            basis=precision.basis,
+            repeatability=Repeatability(u=s_within / scale, dof=total - p),
             mean=mean,
             ms_between=ms_between,
             ms_within=ms_within,

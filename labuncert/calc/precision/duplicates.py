@@ -9,6 +9,7 @@ from labuncert.calc import statistics
 from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import MOST_VALUES, Basis, Input, Labels, Number
 from labuncert.calc.precision.estimates import Precision, conclude
+from labuncert.calc.precision.repeatability import Repeatability
 from labuncert.calc.working import Column, Outcome, Plot, Series, Working, scale_of
 
 D2 = 1.128  # the mean range of two normal values, in SDs
@@ -72,7 +73,10 @@ def precision_from_duplicates(given: DuplicatesInput) -> Outcome[Precision]:
             ],
         )
     )
-    return working.outcome(conclude(working, u, dof, given.basis, formula, source))
+    conclude(working, u, dof, given.basis, formula, source)
+    # A pair is analysed together, so its difference holds nothing that varies between batches.
+    repeatability = Repeatability(u=u, dof=dof)
+    return working.outcome(Precision(u=u, dof=dof, basis=given.basis, repeatability=repeatability))
 
 
 def _inspect(working: Working, differences: list[float]) -> None:

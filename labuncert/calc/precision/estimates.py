@@ -17,6 +17,7 @@ from labuncert.calc.inputs import (
     Text,
     check_fraction,
 )
+from labuncert.calc.precision.repeatability import Repeatability
 from labuncert.calc.statistics import f_test
 from labuncert.calc.working import Bars, Cell, Column, Outcome, Result, Working, scale_of
 
@@ -34,9 +35,20 @@ class Estimate(Input):
 
 
 class Precision(Result):
+    """The standard deviation of one result: an SD or, on the relative basis, an RSD."""
+
     u: float
     dof: float
-    basis: str
+    basis: Basis
+    repeatability: Repeatability | None = Field(
+        None, description="Null where the data do not say which results share a batch."
+    )
+
+
+class AnovaPrecision(Precision):
+    """A precision from an experiment that was designed to set the repeatability apart."""
+
+    repeatability: Repeatability
 
 
 def differing(estimates: list[Estimate]) -> list[Estimate]:
@@ -45,7 +57,7 @@ def differing(estimates: list[Estimate]) -> list[Estimate]:
     return [e for e in estimates if f_test(top.u, top.dof, e.u, e.dof).significant]
 
 
-def combine(working: Working, estimates: list[Estimate], basis: str, how: str) -> Precision:
+def combine(working: Working, estimates: list[Estimate], basis: Basis, how: str) -> Precision:
     top = max(estimates, key=lambda estimate: estimate.u)
     s = "RSD" if basis == "relative" else "s"
     if len(estimates) == 1:
@@ -64,8 +76,9 @@ def combine(working: Working, estimates: list[Estimate], basis: str, how: str) -
 
 
 def conclude(
-    working: Working, u: float, dof: float, basis: str, formula: str, equation: str
+    working: Working, u: float, dof: float, basis: Basis, formula: str, equation: str
 ) -> Precision:
+    """Add u(P) and its degrees of freedom to the working, and return them."""
     symbol = "u(P)/P" if basis == "relative" else "u(P)"
     working.step(symbol, "Precision", u, scale_of(basis), formula, equation, headline=True)
     working.dof(dof, headline=True)

@@ -61,6 +61,7 @@ def within_lab_reproducibility(given: ReproducibilityInput) -> Outcome[Reproduci
     working.step("u_control", "From the control", u_control, scale, "s/x̄" if relative else "s")
 
     terms: list[tuple[float, float]] = [(u_control, control.count - 1)]
+    repeatability = None
     if given.pairs:
         duplicates = precision_from_duplicates(
             DuplicatesInput(basis=given.basis, estimator=given.estimator, pairs=given.pairs)
@@ -75,6 +76,7 @@ def within_lab_reproducibility(given: ReproducibilityInput) -> Outcome[Reproduci
         working.include(duplicates.working)
         working.step("ν_dup", "Its degrees of freedom", duplicates.result.dof)
         terms.append((duplicates.result.u, duplicates.result.dof))
+        repeatability = duplicates.result.repeatability
     u, dof = math.hypot(*(term for term, _ in terms)), effective_dof(terms) or control.count - 1
     formula = "√(u_control² + u_dup²)" if given.pairs else "u_control"
     working.step(
@@ -87,6 +89,7 @@ def within_lab_reproducibility(given: ReproducibilityInput) -> Outcome[Reproduci
             u=u,
             dof=dof,
             basis=given.basis,
+            repeatability=repeatability,
             u_control=u_control,
             u_duplicates=terms[1][0] if given.pairs else None,
         )

@@ -1,7 +1,7 @@
 """Weighted mean recovery, two intervals, and compatibility (Mateos et al., Talanta 207, 2020)."""
 
 import math
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
@@ -40,17 +40,24 @@ class WeightedRecovery(Recovery):
     significant: bool
 
 
+class RecoveryTest(NamedTuple):
+    """The test statistic of a recovery against 100 %, and the value that it must exceed."""
+
+    t: float
+    critical: float
+
+
 def against_full_recovery(
     working: Working, recovery: float, u: float, dof: float | None
-) -> tuple[float, float]:
-    """t and its critical value (section 2.1)."""
+) -> RecoveryTest:
+    """Test a recovery against 100 % with Student's t (section 2.1)."""
     t, critical = abs(1 - recovery) / u, t_critical(dof)
     working.step("t", "Test statistic", t, formula="|1 − R̄_w|/u_T", equation="Mateos 2.1")
     working.step(
         "t_crit", "Critical value", critical, formula=f"Student's t, 95 %, ν = {dof or math.inf:g}"
     )
     working.step("", "Significantly different from 100 %?", t > critical, headline=True)
-    return t, critical
+    return RecoveryTest(t, critical)
 
 
 def weighted_recovery(given: WeightedInput) -> Outcome[WeightedRecovery]:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from labuncert.audit.editing import editing
 from labuncert.calc.errors import Invalid, Problems
 from labuncert.calc.inputs import parse
-from labuncert.calc.kinds import calculate
 from labuncert.calc.stated import Stated
 from labuncert.catalog.models import (
     CertifiedValue,
@@ -70,7 +69,7 @@ def _check_concentrations(spike: SpikePreparation) -> None:
     places = {step.pk: index for index, step in enumerate(spike.steps.all())}
     for analyte in spike.analytes():
         try:
-            calculate("spike-preparation", spike.calculation_for(analyte))
+            spike.concentration_for(analyte)
         except Invalid as error:
             # The calculation counts this analyte's steps; the user sees them all.
             problem = error.problems[0]

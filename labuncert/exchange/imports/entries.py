@@ -14,6 +14,7 @@ from labuncert.exchange.imports.cells import NOTHING, converted, value_of
 from labuncert.exchange.imports.layout import Group, Layout
 from labuncert.exchange.imports.mapping import Mapping
 from labuncert.exchange.imports.targets.base import Entry, Slot, Target
+from labuncert.studies.labels import FILLING_DOWN
 from labuncert.tables.numbers import read_number
 from labuncert.tables.table import Table, listed, quoted
 
@@ -84,7 +85,7 @@ class Reading:
         at, wanted = table.columns.index(column or table.columns[0]), re.compile(translate(pattern))
         label = next((name for name in shared if shared[name] == at), "")
         gapless = [(name, place) for name, place in shared.items() if self.slots[name].no_gaps]
-        dashed = [(name, shared[name]) for name in ("sample", "batch") if name in shared]
+        dashed = [(name, at) for name, at in shared.items() if name in FILLING_DOWN]
         fixed, above, count, blank = self._fixed(), dict[str, Any](), 0, 0
         for index, (cells, texts) in enumerate(zip(table.rows, table.texts, strict=True)):
             own, faults = self._cells(index, shared)

@@ -4,8 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from labuncert.calc.errors import Invalid
+from labuncert.exchange.imports.headings import bare_name
 from labuncert.exchange.imports.mapping import ACROSS, NEW_ANALYTE, Mapping
-from labuncert.exchange.imports.matching import bare_name
 from labuncert.exchange.imports.targets.base import Slot, Target
 from labuncert.tables.table import Table, quoted
 
@@ -30,7 +30,11 @@ def uses_of(target: Target) -> dict[str, str]:
     """What a column can be, and the words for it."""
     names = {slot.name: slot.label for slot in target.slots}
     if [slot.name for slot in target.slots if slot.own and slot.required] == ["value"]:
-        names |= {use: f"Results of one {of}" for use, of in ACROSS.items() if of in names}
+        names |= {
+            use: f"Results of one {names[label].lower()}"
+            for use, label in ACROSS.items()
+            if label in names
+        }
     return names
 
 

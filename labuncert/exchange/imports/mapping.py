@@ -5,11 +5,12 @@ from typing import Literal
 from pydantic import Field
 
 from labuncert.calc.inputs import Input
+from labuncert.studies.labels import LABELS
 from labuncert.tables.limits import MAX_COLUMNS
 
 NEW_ANALYTE = "+"
-# Uses whose column holds results, and whose heading names their batch or sample.
-ACROSS = {"batch_across": "batch", "sample_across": "sample"}
+# Uses whose column holds results, and whose heading gives them a label, such as their batch.
+ACROSS = {f"{label.name}_across": label.name for label in LABELS.values() if label.across}
 SampleUse = Literal["", "precision", "crm", "both", "leave out"]
 
 

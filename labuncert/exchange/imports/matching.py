@@ -4,20 +4,20 @@ import re
 from collections import Counter, defaultdict
 
 from labuncert.core.validation import fold
-from labuncert.exchange.imports.mapping import NEW_ANALYTE, ColumnUse
+from labuncert.exchange.imports.headings import DATE, NUMBERED, bare_name, words_of
+from labuncert.exchange.imports.mapping import ACROSS, NEW_ANALYTE, ColumnUse
+from labuncert.exchange.imports.nesting import among_rivals
 from labuncert.exchange.imports.targets.base import Slot, Target
+from labuncert.studies.labels import FILLING_DOWN, LABELS
 from labuncert.tables.table import Table
 
-_SAMPLE = "sample|sample (name|id|no)|name|label|probe|probenname|[ée]chantillon|campione|muestra"
-_BATCH = "batch|run|day|series|serie|sequence|lot|charge|tag|lauf|jour|giorno"
+_SAMPLE = "|".join(LABELS["sample"].headings)
 _WORDS = {
     "analyte": "analyte?|analita|element|compound|component|parameter|determinand|test name|test",
-    "sample": _SAMPLE,
-    "matrix": "matrix|matrice|matriz",
-    "batch": f"({_BATCH})( (no|id|nr))?",
+    **{label.name: "|".join(label.headings) for label in LABELS.values()},
     "row": "(run|experiment|versuch|essai)( (no|nr|number))?",
     "time": "(acq )?time|uhrzeit|zeit|heure",
-    "measured_at": "date|datum|data|fecha|measured( at| on)?|date ?time|acq date",
+    "measured_at": DATE.pattern,
     "value": "(results? )?(final |corr )?conc(entration)?|results?|value|found|measured|ergebnis"
     "|messwert|wert|gehalt|r[ée]sultat|valeur|risultato|valore|resultado|certified|y",
     "unit": r"((result |conc )?units?|uom|einheit|unité|unità|unidad)( \d+)?",
@@ -25,7 +25,6 @@ _WORDS = {
     "sd": "s|std ?dev|standard deviation|stabw",
     "n": "count|replicates|anzahl",
     "added": "added|spike|spiked|reference|nominal|soll|sollwert",
-    "setting": "x|level|std conc|conc(entration)?",
     "uncertainty": "u|±|expanded uncertainty|unsicherheit|incertitude",
     "k": "k|coverage factor",
     "form": "form|distribution",
@@ -39,33 +38,23 @@ _BY_LABEL = {
     "Recovery (%)": "rec(overy)?|wiederfindung|recupero|results?|value",
     "RSD of labs (%)": "rsd|cv",
 }
-_DATE = re.compile(_WORDS["measured_at"])
 MOST_FIGURES = 5  # that one analyte has in a row
-_NUMBERED = re.compile(r"(\D*?) ?(\d+)")
 _REPLICATE = re.compile("rep(licate)?|result|value|misura|messung|mesure|wert|x|y")
-
-
-def bare_name(heading: str, unit: str) -> str:
-    """A heading without its unit."""
-    if unit:
-        spelt = re.escape(unit).replace("/", "[/_]")
-        heading = re.sub(rf"(,| /| in|_)?\s*[(\[]?\s*{spelt}\s*[)\]]?$", "", heading)
-    return heading.strip()
-
-
-def _words(text: str) -> str:
-    return " ".join(re.sub(r"\([^)]*\)|[_.:#()]", " ", fold(text)).split())
 
 
 def _slot_for(words: str, slots: list[Slot]) -> Slot | None:
     for slot in slots:
-        if words == _words(slot.label):
+        if words == words_of(slot.label):
             return slot
-    for slot in slots:
-        pattern = _BY_LABEL.get(slot.label) or _WORDS.get(slot.name, slot.name)
-        if re.fullmatch(pattern, words):
-            return slot
-    return None
+    suited = [
+        slot
+        for slot in slots
+        if re.fullmatch(_BY_LABEL.get(slot.label) or _WORDS.get(slot.name, slot.name), words)
+    ]
+    # "Run no" can be a batch, but is the run where a table has both.
+    if nested := [slot for slot in suited if slot.name in FILLING_DOWN]:
+        return nested[-1]
+    return suited[0] if suited else None
 
 
 def _of_an_analyte(name: str, target: Target) -> ColumnUse | None:
@@ -79,20 +68,22 @@ def _of_an_analyte(name: str, target: Target) -> ColumnUse | None:
         halves = " ".join(parts[:cut]), " ".join(parts[cut:])
         for who, what in (halves, halves[::-1]):
             analyte = target.named.get(fold(who.strip(",:()[]")))
-            if analyte and (slot := _slot_for(_words(what), own)):
+            if analyte and (slot := _slot_for(words_of(what), own)):
                 return ColumnUse(use=slot.name, analyte=analyte.name)
     return None
 
 
 def _numbered(words: str, slots: dict[str, Slot]) -> str:
     """The use of a column of numbers headed "Run 1" or "Rep 2"."""
-    match = _NUMBERED.fullmatch(words)
+    match = NUMBERED.fullmatch(words)
     if not match or "value" not in slots:
         return ""
     if "second" in slots:
         return {"1": "value", "2": "second"}.get(match[2], "")
-    if re.fullmatch(_BATCH, match[1]) and "batch" in slots:
-        return "batch_across"
+    label = _slot_for(match[1], [slots[name] for name in slots if name in ACROSS.values()])
+    # "Sample 1" could as well be a replicate, so it is left to the user.
+    if label and label.name != "sample":
+        return f"{label.name}_across"
     return "value" if _REPLICATE.fullmatch(match[1]) else ""
 
 
@@ -104,11 +95,12 @@ def _best(table: Table, slot: Slot, indexes: list[int]) -> int | None:
     rivals = [i for i in indexes if filled[i]] or indexes[:1]
     if len(rivals) > 1:
         names = {i: bare_name(table.columns[i], table.units[i]) for i in rivals}
-        rivals = [i for i in rivals if _words(names[i]) == _words(slot.label)]
+        rivals = [i for i in rivals if words_of(names[i]) == words_of(slot.label)]
     return rivals[0] if len(rivals) == 1 else None
 
 
 def match_columns(table: Table, target: Target) -> dict[str, ColumnUse]:
+    """Return a use for each column whose heading is known, by heading."""
     slots = {slot.name: slot for slot in target.slots}
     uses: dict[int, ColumnUse] = {}
     suited: dict[str, list[int]] = defaultdict(list)
@@ -118,12 +110,12 @@ def match_columns(table: Table, target: Target) -> dict[str, ColumnUse]:
     for index, (heading, unit) in enumerate(zip(table.columns, table.units, strict=True)):
         name = bare_name(heading, unit)
         numeric = any(type(row[index]) in (int, float) for row in table.rows[:200])
-        slot = _slot_for(_words(name), target.slots)
+        slot = _slot_for(words_of(name), target.slots)
         if found := _of_an_analyte(name, target):
             uses[index] = found
         elif slot and not (elements and unit and len(name) == 1):
             suited[slot.name].append(index)
-        elif numeric and (use := _numbered(_words(name), slots)):
+        elif numeric and (use := _numbered(words_of(name), slots)):
             uses[index] = ColumnUse(use=use)
         elif numeric:
             spare.append(index)
@@ -131,10 +123,9 @@ def match_columns(table: Table, target: Target) -> dict[str, ColumnUse]:
     for name, indexes in suited.items():
         if (best := _best(table, slots[name], indexes)) is not None:
             uses[best] = ColumnUse(use=name)
-    if "batch" in slots and "batch" not in suited and "measured_at" not in slots:
-        dates = [i for i, h in enumerate(table.columns) if _DATE.fullmatch(_words(h))]
-        uses |= {index: ColumnUse(use="batch") for index in dates[:1]}
-    if not {*suited, *(use.use for use in uses.values())} & {"value", "mean", "batch_across"}:
+    if "batch" in slots:
+        uses = _with_batches(table, target, uses, suited.get("batch", []))
+    if not {*suited, *(use.use for use in uses.values())} & {"value", "mean", *ACROSS}:
         uses |= _results_among(table, spare, target, "analyte" in suited)
     twice = Counter((use.use, use.analyte) for use in uses.values() if use.analyte != NEW_ANALYTE)
     uses = {i: u for i, u in uses.items() if not u.analyte or twice[u.use, u.analyte] < 2}
@@ -142,6 +133,23 @@ def match_columns(table: Table, target: Target) -> dict[str, ColumnUse]:
     figures = {i for i, u in uses.items() if u.use not in slots or slots[u.use].scale}
     uses |= {i: ColumnUse(use="unit") for i in units if len(units) == 1 or i - 1 in figures}
     return {table.columns[index]: uses[index] for index in sorted(uses)}
+
+
+def _with_batches(
+    table: Table, target: Target, uses: dict[int, ColumnUse], suited: list[int]
+) -> dict[int, ColumnUse]:
+    """Choose among the columns that could give the batch. A date can, unless it has a use."""
+    rivals = list(suited)
+    if not any(slot.name == "measured_at" for slot in target.slots):
+        dates = [i for i, heading in enumerate(table.columns) if DATE.fullmatch(words_of(heading))]
+        rivals += dates[:1]
+    if not rivals:
+        return uses
+    chosen = next((index for index in suited if index in uses), rivals[0])
+    others = {index: use for index, use in uses.items() if index != chosen}
+    taken = {ACROSS.get(use.use, use.use) for use in others.values()}
+    labels = among_rivals(table, target, "batch", chosen, rivals, taken)
+    return others | {index: ColumnUse(use=name) for index, name in labels.items()}
 
 
 def _results_among(
@@ -161,4 +169,4 @@ def _results_among(
 
 
 def names_samples(heading: str) -> bool:
-    return bool(re.fullmatch(_SAMPLE, _words(heading)))
+    return bool(re.fullmatch(_SAMPLE, words_of(heading)))

@@ -15,6 +15,7 @@ from labuncert.exchange.imports.layout import lay_out
 from labuncert.exchange.imports.mapping import NEW_ANALYTE, Mapping
 from labuncert.exchange.imports.matching import match_columns
 from labuncert.exchange.imports.mixtures import refuse_mixture
+from labuncert.exchange.imports.nesting import settle_across
 from labuncert.exchange.imports.targets import TARGETS
 from labuncert.exchange.imports.targets.base import Target
 from labuncert.exchange.models import RememberedMapping, Upload
@@ -140,8 +141,11 @@ def _suggest(found: Preview, given: dict[str, Any]) -> None:
 
 
 def _read(found: Preview, check: bool) -> None:
-    table, mapping, target = found.table, found.mapping, found.target
-    uses = {name: use for name, use in (mapping.columns or {}).items() if use.use}
+    table = found.table
+    target = found.target
+    columns = settle_across(table, target, found.mapping.columns or {}, found.notes)
+    found.mapping = mapping = found.mapping.model_copy(update={"columns": columns})
+    uses = {name: use for name, use in columns.items() if use.use}
     says_whose = any(use.analyte or use.use == "analyte" for use in uses.values())
     if not says_whose and target.only_analyte and "analyte" not in mapping.fixed:
         fixed = mapping.fixed | {"analyte": target.only_analyte}

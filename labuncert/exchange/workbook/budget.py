@@ -1,16 +1,18 @@
 """The front page, which says what the workbook is and draws every other page together."""
 
 from django.utils import timezone
+from django.utils.module_loading import import_string
 
 from labuncert.accounts.models import Laboratory
+from labuncert.budgets.draft.approaches import APPROACHES
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import State
 from labuncert.budgets.proforma.printing import standing_revision
 from labuncert.core.errors import Conflict
-from labuncert.exchange.workbook import combination, trueness, xlsx
+from labuncert.exchange.workbook import combination, xlsx
+from labuncert.exchange.workbook.approaches import ApproachWriter, ByPlace
 from labuncert.exchange.workbook.freedom import Estimate
-from labuncert.exchange.workbook.live import Live, lift
-from labuncert.exchange.workbook.measurements import Figures
+from labuncert.exchange.workbook.live import Live
 from labuncert.exchange.workbook.page import Line, Page
 from labuncert.exchange.workbook.studies import Studies
 from labuncert.studies.kinds.base import Family
@@ -81,24 +83,22 @@ def _work_out(page: Page, draft: Draft, results: list[Line]) -> list[Page]:
         k = page.given("Coverage factor k", draft.budget.k_for_tests)
     studies = Studies([page], k)
     estimates: dict[int, Estimate] = {}  # by the id of the product's term
-    by_family: dict[Family, Figures] = {}
+    by_place: ByPlace = {}
     for use in draft.uses:
         if use.family != Family.CHECK:
-            by_family[use.family] = figures = studies.figures(use)
+            by_place[use.family] = figures = studies.figures(use)
             estimates |= dict(zip(map(id, use.finding.terms), figures.estimates, strict=False))
 
-    factor: Live | None = lift(1)
-    recovery = floor = None
-    if draft.whole:
-        factor, floor = by_family[Family.WHOLE].recovery, by_family[Family.WHOLE].floor
-    elif Family.RECOVERY in by_family:
-        recovery, factor = trueness.recovery_term(page, draft, by_family, k)
-        floor = by_family[Family.RECOVERY].floor
-    factor = page.checked("Results are divided by R", factor, draft.factor, "fraction")
-    floor = _floor(page, draft, floor)
-    # The recovery is the one term that no single study gives.
-    terms = [found for term in draft.terms if (found := estimates.get(id(term), recovery))]
-    sources = combination.list_components(page, draft, terms, factor)
+    write_approach: ApproachWriter = import_string(APPROACHES[draft.budget.approach].workbook)
+    assembled = write_approach(page, draft, by_place, k)
+    label = "Results are divided by R"
+    correction = page.checked(label, assembled.recovery_correction, draft.factor, "fraction")
+    floor = _floor(page, draft, assembled.floor)
+    if assembled.recovery_term:
+        (recovery,) = (term for term in draft.terms if term.role == "recovery")
+        estimates[id(recovery)] = assembled.recovery_term
+    terms = [estimates[id(term)] for term in draft.terms]
+    sources = combination.list_components(page, draft, terms, correction)
     combination.expand(page, draft, results, sources, k, floor)
     return studies.pages
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from labuncert.calc.inputs import parse
+from labuncert.calc.inputs import Basis, parse
 from labuncert.calc.working import Scale
 from labuncert.core.validation import fold
 from labuncert.exchange.workbook.freedom import Estimate
@@ -12,6 +12,7 @@ from labuncert.exchange.workbook.live import Live
 from labuncert.exchange.workbook.page import Page
 from labuncert.studies.kinds.base import Cell, Finding, Sheet, StudyData
 from labuncert.studies.kinds.common import grouped
+from labuncert.studies.labels import Label
 from labuncert.studies.models import Measurement
 
 
@@ -29,7 +30,7 @@ class StudyPage:
     page: Page
     data: StudyData
     k: Live  # the budget's, for the equations that divide by it
-    precision_of: Callable[[StudyData, str], Figures]  # a study that this one draws on
+    precision_of: Callable[[StudyData, Basis], Figures]  # a study that this one draws on
     finding: Finding | None = None  # the product's, for what a sheet cannot derive
     cells: dict[tuple[int, str], Live] = field(default_factory=dict)
 
@@ -51,31 +52,39 @@ class StudyPage:
         for sheet in self.data.kind.sheets:
             rows = [row for row in self.data.measurements if sheet.holds(row)]
             if used := [row for row in rows if _counts(row)]:
-                self._table(sheet, sheet.title, _together(used))
+                self._table(sheet, sheet.title, _together(used, sheet.label_columns))
             if unused := [row for row in rows if not _counts(row)]:
                 self._table(sheet, f"Not used in any formula. {sheet.title}", unused)
 
     def _table(self, sheet: Sheet, title: str, rows: list[Measurement]) -> None:
         page = self.page
-        labels = [name for name in ("batch", "factor") if any(getattr(r, name) for r in rows)]
-        setting = [Cell("setting", sheet.setting, in_unit=False)] * ("setting" in sheet.labels)
+        # The sample leads each line. A number gets a cell of its own, for formulas to use.
+        others = [label for label in sheet.label_columns if label.name not in ("sample", "matrix")]
+        names = [
+            label
+            for label in others
+            if not label.is_number and any(row.label(label.name) for row in rows)
+        ]
+        numbers = [
+            Cell(label.name, label.title, in_unit=False) for label in others if label.is_number
+        ]
         cells = [
             cell
-            for cell in (*setting, *sheet.cells)
+            for cell in (*numbers, *sheet.cells)
             if any(row.cell(cell.name) is not None for row in rows)
         ]
         page.heading(title)
         page.head(
             "Sample" if any(row.sample for row in rows) else "",
             "Run" if sheet.runs else "Row",
-            *(name.capitalize() for name in labels),
+            *(label.title for label in names),
             *(page.titled(cell.label or "Result", _scale(cell)) for cell in cells),
         )
         for row in rows:
             line = page.line(str(row.sample or ""))
             line.text(str(row.row))
-            for name in labels:
-                line.text(getattr(row, name))
+            for label in names:
+                line.text(row.label(label.name))
             for cell in cells:
                 if (value := row.cell(cell.name)) is None:
                     line.text("")
@@ -94,11 +103,12 @@ def _scale(cell: Cell) -> Scale:
     return "fraction" if cell.percent else "level" if cell.has_unit else "number"
 
 
-def _together(rows: list[Measurement]) -> list[Measurement]:
-    """Each sample's rows, and within it each batch's or factor's, next to each other."""
-    return [
-        row
-        for sample in grouped(rows, lambda row: str(row.sample))
-        for batch in grouped(sample, lambda row: (fold(row.batch), fold(row.factor)))
-        for row in batch
-    ]
+def _together(rows: list[Measurement], labels: Sequence[Label]) -> list[Measurement]:
+    """Put the rows of each sample next to each other, and so on for each label inside it."""
+    if not labels:
+        return rows
+    outer, *inner = labels
+    if outer.is_number:
+        return _together(rows, inner)
+    groups = grouped(rows, lambda row: fold(row.label(outer.name)))
+    return [row for group in groups for row in _together(group, inner)]

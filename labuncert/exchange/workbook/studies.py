@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from labuncert.budgets.draft.state import Use
-from labuncert.calc.inputs import parse
-from labuncert.calc.stated import OtherSource
+from labuncert.calc.inputs import Basis
+from labuncert.calc.recovery.mean import Recovery
 from labuncert.calc.working import scale_of
 from labuncert.exchange.workbook.freedom import Estimate
-from labuncert.exchange.workbook.kinds import PRECISION_WRITERS, WRITERS, stated
+from labuncert.exchange.workbook.kinds import FURTHER_WRITERS, PRECISION_WRITERS, WRITERS, stated
 from labuncert.exchange.workbook.live import Live, Underivable
 from labuncert.exchange.workbook.measurements import Figures, StudyPage
 from labuncert.exchange.workbook.page import Page, sheet_name
@@ -30,24 +30,30 @@ class Studies:
     def figures(self, use: Use) -> Figures:
         if use.data is None:
             page = self._stated = self._stated or self._page("Stated values")
-            given = parse(OtherSource, use.component.as_input())
-            write = partial(stated.source, page, use.title, given)
+            write = partial(stated.source, page, use.title, use.component.as_source())
             figures = _hand_over(page, write, use.finding, use.finding.terms)
-            page.note(f"Evaluation: {use.finding.terms[0].evaluation}")
+            page.note(f"Evaluation: {use.finding.term.evaluation}")
             return figures
         if use.family == Family.PRECISION:
-            return self._precision(use.data, use.finding.terms[0].basis, use.finding)
-        study, writer = self._study(use.data), WRITERS.get(use.data.kind.name)
+            return self._precision(use.data, use.finding.term.basis, use.finding)
+        study = self._study(use.data)
         study.finding = use.finding
-        terms, result = use.finding.terms, use.finding.outcome.result
+        terms = use.finding.terms
         if use.family in _SYMBOLS:
-            terms = [Term(_SYMBOLS[use.family], result.u, "relative", result.dof, "")]
-        recovery = result.recovery if use.family == Family.RECOVERY else None
+            found = use.finding.uncertainty
+            terms = [Term(_SYMBOLS[use.family], found.u, "relative", found.dof, "")]
+        recovery = None
+        if use.family == Family.RECOVERY:
+            recovery = use.finding.result(Recovery).recovery
+        kind = use.data.kind
+        writer = WRITERS.get(kind.name)
+        if use.family != kind.family:
+            writer = FURTHER_WRITERS.get((kind.name, use.family))
         return _hand_over(
             study.page, partial(writer, study) if writer else None, use.finding, terms, recovery
         )
 
-    def _precision(self, data: StudyData, basis: str, finding: Finding | None = None) -> Figures:
+    def _precision(self, data: StudyData, basis: Basis, finding: Finding | None = None) -> Figures:
         study, writer = self._study(data), PRECISION_WRITERS.get(data.kind.name)
         key = study.page.number, basis
         if key not in self._precisions:

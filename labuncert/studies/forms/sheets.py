@@ -9,6 +9,7 @@ from django import forms
 from labuncert.catalog.models import Analyte
 from labuncert.core.models import filled
 from labuncert.studies.kinds.base import Cell, Sheet
+from labuncert.studies.labels import Label
 from labuncert.studies.models import Measurement
 from labuncert.tables.numbers import read_number
 from labuncert.ui.fields import CountField, NumberField, ResultField
@@ -16,11 +17,12 @@ from labuncert.ui.figures import NOTHING
 from labuncert.ui.grid import Grid, GridColumn, Row
 
 
-def _label_column(sheet: Sheet, name: str) -> GridColumn:
-    if name == "setting":
-        return GridColumn(name, NumberField(label=sheet.setting))
-    field = forms.CharField(label=name.capitalize(), required=False)
-    return GridColumn(name, field, suggestions="" if name == "batch" else f"{name}-names")
+def _label_column(label: Label) -> GridColumn:
+    if label.is_number:
+        return GridColumn(label.name, NumberField(label=label.title))
+    field = forms.CharField(label=label.title, required=False)
+    suggestions = f"{label.name}-names" if label.is_record else ""
+    return GridColumn(label.name, field, suggestions=suggestions)
 
 
 def _cell_column(analyte: Analyte, cell: Cell) -> GridColumn:
@@ -39,7 +41,7 @@ def _cell_column(analyte: Analyte, cell: Cell) -> GridColumn:
 def sheet_grid(
     sheet: Sheet, analytes: Sequence[Analyte], stored: Sequence[Measurement], runs: int
 ) -> Grid:
-    columns = [_label_column(sheet, name) for name in sheet.labels]
+    columns = [_label_column(label) for label in sheet.label_columns]
     for analyte in analytes:
         columns += [_cell_column(analyte, cell) for cell in sheet.cells]
         if not sheet.runs:
@@ -55,8 +57,8 @@ def sheet_grid(
     rows: list[Row] = [{} for _ in range(max(places.values(), default=-1) + 1)]
     for row in held:
         rows[places[row.row]] |= _stored_cells(sheet, row)
-    if sheet.fills_down and not sheet.is_summary:
-        _mark_unnamed(rows)
+    for label in sheet.filling_down:
+        _mark_unnamed(rows, label.name)
     optional = [
         cell.label.lower() if len(cell.label) > 2 else cell.label
         for cell in sheet.cells
@@ -76,19 +78,18 @@ def sheet_grid(
     )
 
 
-def _mark_unnamed(rows: list[Row]) -> None:
+def _mark_unnamed(rows: list[Row], name: str) -> None:
     """A stored row with no name must not come to repeat the one above when it is saved again."""
-    for label in ("sample", "batch"):
-        named = False
-        for row in (row for row in rows if label in row):
-            named = named or bool(row[label])
-            row[label] = row[label] or (NOTHING if named else "")
+    is_named_above = False
+    for row in rows:
+        if row.get(name):
+            is_named_above = True
+        elif row and is_named_above:
+            row[name] = NOTHING
 
 
 def _stored_cells(sheet: Sheet, row: Measurement) -> Row:
-    cells: Row = {label: getattr(row, label) for label in sheet.labels}
-    if "sample" in cells:
-        cells["sample"] = row.sample.name if row.sample else ""
+    cells: Row = {name: row.label(name) for name in sheet.labels}
     cells[f"{row.analyte_id}.excluded"] = row.excluded
     for cell in sheet.cells:
         value = row.cell(cell.name)

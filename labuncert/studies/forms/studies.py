@@ -79,7 +79,8 @@ class StudyForm(RecordForm):
         """Such a study keeps its measurements as they are, and the form edits the rest."""
         rows = len({(row.role, row.is_summary, row.row) for row in self.stored})
         widest = max((len(sheet.cells) + 1 for sheet in self.kind.sheets), default=0)
-        return rows > MOST_ROWS - 100 or rows * (len(self.analytes) * widest + 3) > MOST_CELLS
+        labels = max((len(sheet.labels) for sheet in self.kind.sheets), default=0)
+        return rows > MOST_ROWS - 100 or rows * (len(self.analytes) * widest + labels) > MOST_CELLS
 
     @property
     def runs(self) -> int:

@@ -1,20 +1,26 @@
 """What a kind of study declares, what it is given, and what it gives a budget."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
-from labuncert.calc.inputs import Input
-from labuncert.calc.working import Outcome
+from labuncert.calc.approaches.quality import Controls
+from labuncert.calc.approaches.terms import ExpectedRecovery, Term, Uncertainty
+from labuncert.calc.inputs import Basis, Input
+from labuncert.calc.working import Outcome, Result, Working
 from labuncert.catalog.models import Analyte
 from labuncert.core.validation import fold
 from labuncert.qc.models import ControlChart
 from labuncert.studies.models import Measurement, Study
+from labuncert.studies.sheets import Cell as Cell
+from labuncert.studies.sheets import Sheet
+
+ResultT = TypeVar("ResultT", bound=Result)
 
 
 class Family(StrEnum):
-    """The place that a study takes in a budget."""
+    """A place in a budget, and so the sort of study that fills it."""
 
     PRECISION = "precision"
     RECOVERY = "recovery"  # R̄m
@@ -23,6 +29,13 @@ class Family(StrEnum):
     OTHER = "other"
     WHOLE = "whole"  # gives a whole budget, by an approach of its own
     CHECK = "check"  # tests the finished budget, and adds nothing to it
+    CHARACTERISTIC = "characteristic"  # no place at all, as for a detection limit
+
+    @property
+    def words(self) -> str:
+        """What it is called within a sentence."""
+        symbols = {"recovery": "mean recovery", "spread": "u(Rs)", "representative": "u(Rrep)"}
+        return symbols.get(self.value, self.value)
 
 
 class Unfinished(Exception):
@@ -30,68 +43,8 @@ class Unfinished(Exception):
 
 
 @dataclass(frozen=True)
-class Cell:
-    """A column of `Measurement` that a table has for each analyte."""
-
-    name: str
-    label: str = ""
-    required: bool = True
-    percent: bool = False
-    in_unit: bool = True  # False for an instrument's response
-
-    @property
-    def is_count(self) -> bool:
-        return self.name in ("n", "batches")
-
-    @property
-    def has_unit(self) -> bool:
-        return self.in_unit and not self.percent and not self.is_count
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """One table of a study's form, and so one shape of its measurements."""
-
-    role: str
-    title: str
-    labels: tuple[str, ...]  # what a row's analytes share, such as "sample" or "batch"
-    cells: tuple[Cell, ...] = (Cell("value"),)
-    help: str = ""
-    folded: bool = False
-    runs: bool = False  # its rows are the runs of the study's design
-    setting: str = "Setting"  # what its `setting` column is called
-    setting_has_unit: bool = False  # the analyte's
-    fills_down: bool = True  # an empty sample or batch repeats the one above
-
-    @property
-    def is_summary(self) -> bool:
-        return any(cell.name == "mean" for cell in self.cells)
-
-    @property
-    def name(self) -> str:
-        return self.role + ("_summaries" if self.is_summary else "s")
-
-    def repeating(self, given: dict[str, Any], above: dict[str, Any]) -> dict[str, Any]:
-        """A row's labels. A spreadsheet's merged cells come as one name and then blanks."""
-        own = {name: given[name] for name in self.labels if given.get(name) not in (None, "")}
-        if self.is_summary or not self.fills_down:
-            return own
-        repeated: dict[str, Any] = {
-            name: above[name] for name in ("batch", "factor") if name in above
-        }
-        if "sample" not in own and own.get("matrix") in (None, above.get("matrix")):
-            repeated |= {name: above[name] for name in ("sample", "matrix") if name in above}
-        elif own.get("sample") != above.get("sample"):
-            repeated.pop("batch", None)  # a new sample does not inherit the last one's batch
-        return {name: "" if text in ("–", "-") else text for name, text in (repeated | own).items()}
-
-    def holds(self, measurement: Measurement) -> bool:
-        return (measurement.role, measurement.is_summary) == (self.role, self.is_summary)
-
-
-@dataclass(frozen=True)
 class StudyData:
-    """One analyte's share of a study."""
+    """One analyte's share of a study. A kind is given only the measurements that count."""
 
     study: Study
     kind: "StudyKind"
@@ -106,27 +59,15 @@ class StudyData:
     @property
     def chart(self) -> ControlChart | None:
         """The one chart that the option `material` picks, for a kind that has that option."""
+        if "material" not in self.kind.options.model_fields:
+            return None
         wanted = fold(self.options.get("material", ""))
         found = [chart for chart in self.charts if wanted in ("", fold(chart.material))]
-        return (
-            found[0] if len(found) == 1 and "material" in self.kind.options.model_fields else None
-        )
+        return found[0] if len(found) == 1 else None
 
     def rows(self, role: str = "result") -> list[Measurement]:
+        """Return the measurements of the tables that have this role."""
         return [row for row in self.measurements if row.role == role]
-
-
-@dataclass(frozen=True)
-class Term:
-    """A standard uncertainty that enters a budget."""
-
-    name: str
-    u: float
-    basis: str
-    dof: float | None
-    evaluation: str
-    slope: float | None = None  # an absolute term is then u + slope × level
-    estimate: str = ""  # terms that name the same one share its degrees of freedom
 
 
 @dataclass(frozen=True)
@@ -142,50 +83,131 @@ class SampleLine:
     recovery: float | None = None
 
 
+class Span(NamedTuple):
+    """A stretch of levels, in the analyte's unit."""
+
+    low: float
+    high: float
+
+
 @dataclass(frozen=True)
 class Whole:
     """What a budget needs from a study that gives all of it, beside the terms."""
 
     factor: float = 1.0  # the recovery that results are divided by
     floor: float | None = None  # below this level, relative terms stop shrinking
-    limits: tuple[float, float] | None = None  # the range that it holds for
-    recovery: tuple[float, float, float | None] | None = None  # expected of a control, its u and ν
-    control: tuple[float, float, str] | None = None  # the controls' mean, SD and correction
+    limits: Span | None = None  # the range that it holds for
+    recovery: ExpectedRecovery | None = None
+    control: Controls | None = None
 
 
 @dataclass(frozen=True)
 class Finding:
+    """What a study says of one analyte, for one place in a budget.
+
+    Attributes:
+        outcome: The calculation's result and working. For the precision the result is a
+            `Precision`, for R̄m a `Recovery`, and for u(Rs) or u(Rrep) any with `u` and `dof`.
+        terms: What enters the budget as it is. The precision has exactly one, from
+            `precision_term`. R̄m, u(Rs) and u(Rrep) have none, since the approach joins them.
+        samples: Its lines on the proforma. Those of the precision also give the levels studied.
+        dismissed: Sources that were looked at and left out, each with the reason.
+        sources: The studies that it draws on, each with its own finding.
+        judgement: The analyst's reasoning, where that is all there is.
+        whole: The rest of the budget, from a study that gives all of it.
+        level: The one value that a model or a line speaks of.
+        standards: The lowest and highest standards of a line.
+        further: A finding for each place in the kind's `also_fills` that these data can fill.
+    """
+
     outcome: Outcome[Any]
     terms: Sequence[Term] = ()
     samples: Sequence[SampleLine] = ()
-    dismissed: Sequence[tuple[str, str]] = ()  # sources looked at and left out, with the reason
+    dismissed: Sequence[tuple[str, str]] = ()
     sources: Sequence[tuple[Study, "Finding"]] = ()
-    judgement: str = ""  # the analyst's reasoning, where that is all there is
+    judgement: str = ""
     whole: Whole | None = None
-    level: float | None = None  # the one value that a model or a line speaks of
-    standards: tuple[float, float] | None = None  # the lowest and highest of a line
+    level: float | None = None
+    standards: Span | None = None
+    further: Mapping[Family, "Finding"] = field(default_factory=dict)
+
+    def result(self, shape: type[ResultT]) -> ResultT:
+        """Return the result as the type that its place calls for."""
+        result = self.outcome.result
+        if not isinstance(result, shape):
+            raise TypeError(f"This place needs a {shape.__name__}, and has {type(result)}.")
+        return result
+
+    @property
+    def term(self) -> Term:
+        """The only term, of a finding that has exactly one."""
+        (term,) = self.terms
+        return term
+
+    @property
+    def uncertainty(self) -> Uncertainty:
+        """The result's standard uncertainty and degrees of freedom."""
+        return Uncertainty(self.outcome.result.u, self.outcome.result.dof)
+
+    @property
+    def with_further(self) -> Outcome[Any]:
+        """The outcome, with the working of every further place after its own."""
+        if not self.further:
+            return self.outcome
+        working = Working()
+        for finding in (self, *self.further.values()):
+            working.include(finding.outcome.working)
+        working.warnings = list(dict.fromkeys(working.warnings))
+        return working.outcome(self.outcome.result)
 
 
 class NoOptions(Input):
-    pass
+    """The options of a kind that has none."""
 
 
 @dataclass(frozen=True)
 class StudyKind:
+    """A kind of study: its tables, its options, and how they become a finding.
+
+    Attributes:
+        name: Its name in the API and the database. It can never change once released.
+        family: The place that its finding fills. The method's page lists it there.
+        title: Its name for people.
+        help: When to use it, and how much data it needs.
+        compute: Takes the data and the parsed options, and calls typed calculations. It raises
+            `Unfinished` while data are lacking, and `Invalid` for data that cannot be right.
+        sheets: Its tables of measurements.
+        options: Its choices, which a form shows and a single analyte may depart from.
+        links: The records that it points to: a field of `Study`, and the form's words for it.
+        as_precision: Its precision on a given basis, for a study that draws on it. Every kind
+            that fills the precision needs this, unless it only pools other studies.
+        lists_results: False where its working already tables every result.
+        first_estimate: It rests on judgement.
+        spiked: Its recovery is a spike's, so a budget needs Rrep.
+        common: It is offered first, and the others are folded away.
+        prepare: Completes and checks its options as they are stored.
+        also_fills: Further places that the same data fill, through `Finding.further`. A study
+            with several places gives way wherever a budget has a study for that place alone.
+    """
+
     name: str
     family: Family
     title: str
     help: str
-    compute: Callable[[StudyData, Any], Finding]  # takes the data and the parsed options
+    compute: Callable[[StudyData, Any], Finding]
     sheets: tuple[Sheet, ...] = ()
     options: type[Input] = NoOptions
-    # The records that it points to: a field of `Study`, and the form's words for it.
     links: dict[str, str] = field(default_factory=dict)
-    # What it offers to a study that draws on it, on the basis that one asks for.
-    as_precision: Callable[[StudyData, str], Finding] | None = None
-    lists_results: bool = True  # False where its working already tables every result
-    first_estimate: bool = False  # it rests on judgement
-    spiked: bool = False  # its recovery is a spike's, so the budget needs Rrep
-    common: bool = False  # offered first; the others are folded away
-    # Completes and checks its options as they are stored.
+    as_precision: Callable[[StudyData, Basis], Finding] | None = None
+    lists_results: bool = True
+    first_estimate: bool = False
+    spiked: bool = False
+    common: bool = False
     prepare: Callable[[dict[str, Any]], dict[str, Any]] | None = None
+    also_fills: tuple[Family, ...] = ()
+
+    @property
+    def places(self) -> tuple[Family, ...]:
+        """Every place that it can fill in a budget. A characteristic alone has none."""
+        families = (self.family, *self.also_fills)
+        return tuple(family for family in families if family != Family.CHARACTERISTIC)

@@ -1,27 +1,30 @@
 """Uncertainty from pooled calibrations (Andersen), and from a single line."""
 
-import math
-from dataclasses import replace
-from typing import Any
-
 from pydantic import Field
 
-from labuncert.calc import statistics
+from labuncert.calc.approaches.calibration import line_terms, pooled_terms
+from labuncert.calc.calibration.line import CalibrationLineInput, calibration_line
+from labuncert.calc.calibration.pooled import (
+    CalibrationPoint,
+    PooledCalibrationInput,
+    pooled_calibration,
+)
+from labuncert.calc.calibration.sample import Determination
 from labuncert.calc.inputs import Input, Positive
-from labuncert.calc.kinds import calculate
-from labuncert.core.models import filled
 from labuncert.studies.kinds.base import (
     Cell,
     Family,
     Finding,
+    NoOptions,
     SampleLine,
     Sheet,
+    Span,
     StudyData,
     StudyKind,
-    Term,
     Unfinished,
     Whole,
 )
+from labuncert.studies.kinds.common import figures
 
 _RESPONSE = (Cell("value", "Response", in_unit=False),)
 
@@ -33,66 +36,41 @@ class PooledCalibrationOptions(Input):
 
 
 def _pooled(data: StudyData, options: PooledCalibrationOptions) -> Finding:
-    if not data.rows() or not all(row.batch for row in data.rows()):
+    standards = data.rows()
+    if not standards or not all(row.batch for row in standards):
         raise Unfinished("It needs the standards, each with its series as the batch.")
-    given = {
-        "points": [{"series": row.batch, "x": row.setting, "y": row.value} for row in data.rows()],
-        "blanks": [row.value for row in data.rows("blank")],
-        "results": [
-            filled({"series": row.batch, "value": row.value}) for row in data.rows("sample")
+    given = PooledCalibrationInput(
+        points=[
+            CalibrationPoint(series=row.batch, x=row.figure("setting"), y=row.centre)
+            for row in standards
         ],
-        "ula": options.ula,
-        "unit": data.analyte.unit,
-    }
-    outcome = calculate("pooled-calibration", filled(given))
-    found = outcome.result
-    # Eq. 4, term by term.
-    scale, how = math.sqrt(2) * abs(found.slope), "Andersen Eq. 4"
-    sign = -1 if found.b < 0 else 1
-    terms = [
-        Term(
-            "Scatter of the responses",
-            sign * found.b / scale,
-            "absolute",
-            found.dof,
-            how,
-            sign * found.a / scale,
-        ),
-        Term("Intercept", found.s_intercept / scale, "absolute", found.dof, how),
-        Term("Slope", found.s_slope / scale, "relative", found.dof, how),
-    ]
-    terms = [replace(term, estimate=data.study.name) for term in terms]
-    levels = [row.setting or 0 for row in data.rows() if (row.setting or 0) <= found.ula]
-    line = SampleLine(
-        "Calibration standards", (min(levels), found.ula), f"{found.n} in {found.series} series"
+        blanks=figures(data.rows("blank")),
+        results=[Determination(series=row.batch, value=row.centre) for row in data.rows("sample")],
+        ula=options.ula,
+        unit=data.analyte.unit,
     )
-    return Finding(outcome, terms, [line], whole=Whole(limits=(found.lla or found.ula, found.ula)))
+    outcome = pooled_calibration(given)
+    found = outcome.result
+    lowest = min(point.x for point in given.points)
+    line = SampleLine(
+        "Calibration standards", (lowest, found.ula), f"{found.n} in {found.series} series"
+    )
+    whole = Whole(limits=Span(found.lla or found.ula, found.ula))
+    return Finding(outcome, pooled_terms(found, data.study.name), [line], whole=whole)
 
 
-def _line(data: StudyData, options: Any) -> Finding:
+def _line(data: StudyData, options: NoOptions) -> Finding:
     if len(data.rows()) < 3 or not data.rows("reading"):
         raise Unfinished("It needs at least three standards, and the sample's response.")
-    given = {"x": [row.setting for row in data.rows()], "y": [row.value for row in data.rows()]}
-    outcome = calculate(
-        "calibration-line", {**given, "readings": [row.value for row in data.rows("reading")]}
+    given = CalibrationLineInput(
+        x=figures(data.rows(), "setting"),
+        y=figures(data.rows()),
+        readings=figures(data.rows("reading")),
     )
-    found = outcome.result
-    # Eurachem A5 at any level: a constant part, and one that grows away from the middle standard.
-    x, name = [row.setting or 0 for row in data.rows()], data.study.name
-    scatter = found.s_residual * math.sqrt(1 / len(data.rows("reading")) + 1 / len(x))
-    tilt, middle = found.s_slope / abs(found.slope), statistics.mean(x)
-    shared: dict[str, Any] = {"basis": "absolute", "dof": found.dof, "estimate": name}
-    terms = [
-        Term(name, scatter / abs(found.slope), evaluation="Scatter about the line", **shared),
-        Term(
-            f"{name}, slope",
-            tilt * abs(middle),
-            evaluation=f"Zero at the standards' mean, {middle:.4g}",
-            slope=tilt if middle < 0 else -tilt,
-            **shared,
-        ),
-    ]
-    return Finding(outcome, terms, level=found.value, standards=(min(x), max(x)))
+    outcome = calibration_line(given)
+    terms = line_terms(given, outcome.result, data.study.name)
+    standards = Span(min(given.x), max(given.x))
+    return Finding(outcome, terms, level=outcome.result.value, standards=standards)
 
 
 KINDS = (

@@ -1,5 +1,7 @@
 """What the kinds that rest on a control chart share."""
 
+from typing import NamedTuple
+
 from pydantic import Field
 
 from labuncert.calc.errors import Invalid
@@ -19,7 +21,16 @@ class ChartOptions(Input):
     )
 
 
-def limited_chart(data: StudyData) -> tuple[ControlChart, float, float]:
+class LimitedChart(NamedTuple):
+    """A control chart, and the mean and SD that its limits are fixed at."""
+
+    chart: ControlChart
+    mean: float
+    sd: float
+
+
+def limited_chart(data: StudyData) -> LimitedChart:
+    """Return the study's chart, which must have its limits."""
     chart = data.chart
     if chart is None:
         raise Unfinished(
@@ -29,7 +40,7 @@ def limited_chart(data: StudyData) -> tuple[ControlChart, float, float]:
         raise Unfinished(f"The chart of {chart} has no limits yet.")
     if chart.mean <= 0:
         raise Invalid("", f"The chart of {chart} has a mean of zero or less, and so no RSD.")
-    return chart, chart.mean, chart.sd
+    return LimitedChart(chart, chart.mean, chart.sd)
 
 
 def chart_line(chart: ControlChart, mean: float, sd: float) -> SampleLine:

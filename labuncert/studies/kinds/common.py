@@ -1,16 +1,17 @@
 """Turns stored measurements and catalog records into calculations' inputs."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from labuncert.calc import units
 from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import parse
-from labuncert.calc.kinds import calculate
+from labuncert.calc.precision.anova import AnovaInput, precision_from_batches
 from labuncert.calc.replicates import Replicates
+from labuncert.calc.spike import Preparation
+from labuncert.calc.stated import Stated
 from labuncert.calc.working import Outcome, Working
 from labuncert.catalog.models import SpikePreparation
-from labuncert.core.models import filled
 from labuncert.core.validation import fold
 from labuncert.studies.kinds.base import Cell, Sheet, StudyData, Unfinished
 from labuncert.studies.models import Measurement
@@ -43,6 +44,7 @@ def replicate_sheets(role: str, title: str, *, folded: bool = False) -> tuple[Sh
 def grouped(
     rows: Iterable[Measurement], key: Callable[[Measurement], Any]
 ) -> list[list[Measurement]]:
+    """Group the rows by a key, in the order in which each key first appears."""
     groups: dict[Any, list[Measurement]] = {}
     for row in rows:
         groups.setdefault(key(row), []).append(row)
@@ -50,89 +52,134 @@ def grouped(
 
 
 def sample_name(row: Measurement, unnamed: str = "the sample") -> str:
+    """Name a row's sample, with its matrix unless the name already says it."""
     if row.sample is None:
         return unnamed
     return row.sample.name if fold(row.matrix) in fold(row.sample.name) else str(row.sample)
 
 
 def by_sample(rows: Iterable[Measurement]) -> list[list[Measurement]]:
-    """Each summary is a group of its own."""
+    """Group the rows by sample. Each summary is a group of its own."""
     return grouped(rows, lambda row: id(row) if row.is_summary else str(row.sample))
 
 
 def by_batch(rows: Iterable[Measurement]) -> list[list[float]]:
+    """Return the results of each batch."""
     return [[row.centre for row in batch] for batch in grouped(rows, lambda row: row.batch)]
 
 
-def replicates(rows: Sequence[Measurement], what: str) -> dict[str, Any]:
+def figures(rows: Iterable[Measurement], name: str = "value") -> list[float]:
+    """Return one required column of the rows."""
+    return [row.figure(name) for row in rows]
+
+
+def pairs(rows: Iterable[Measurement]) -> list[tuple[float, float]]:
+    """Return the two results of each row of duplicates."""
+    return [(row.figure("value"), row.figure("second")) for row in rows]
+
+
+def replicates_of(rows: Sequence[Measurement], what: str, name: str = "") -> Replicates:
+    """Return the results on one material, or their summary. `what` names it in a refusal."""
     if any(row.is_summary for row in rows):
         if len(rows) > 1:
             raise Invalid("", f"Give the results on {what}, or one summary of them, but not both.")
-        return filled({c.name: getattr(rows[0], c.name) for c in SUMMARY + OF_THE_MEAN})
+        (row,) = rows
+        return Replicates(
+            name=name,
+            mean=row.mean,
+            sd=row.sd,
+            n=row.n,
+            sd_of_mean=row.sd_of_mean,
+            batches=row.batches,
+        )
     if len(by_sample(rows)) > 1:
         raise Invalid("", f"The results on {what} name several samples, and must be of one.")
     if len(rows) < 2:
         raise Unfinished(f"It needs at least two results on {what}, and has {len(rows)}.")
-    return {"values": [row.value for row in rows]}
+    return Replicates(name=name, values=figures(rows))
 
 
-def replicates_over_batches(rows: Sequence[Measurement], what: str) -> dict[str, Any]:
-    """Results in one batch are not independent, so batches widen the SD of their mean."""
-    given, batches = replicates(rows, what), by_batch(rows)
-    if "values" in given and 1 < len(batches) < len(rows):
-        anova = calculate("precision-anova", {"batches": batches}).result
-        if anova.s_between:
-            given |= {"sd_of_mean": anova.sd_of_mean, "batches": len(batches)}
-    return given
+def batched_replicates_of(rows: Sequence[Measurement], what: str) -> Replicates:
+    """Return `replicates_of` the rows, with the SD of their mean widened for their batches.
+
+    Results in one batch are not independent of each other.
+    """
+    results = replicates_of(rows, what)
+    batches = by_batch(rows)
+    if not 1 < len(batches) < len(rows):
+        return results
+    anova = precision_from_batches(AnovaInput(batches=batches)).result
+    if not anova.s_between:
+        return results
+    return Replicates(values=results.values, sd_of_mean=anova.sd_of_mean, batches=len(batches))
 
 
-def _to_analyte_unit(data: StudyData, unit: str, what: str) -> float:
+def stated_mean(results: Replicates) -> Stated:
+    """Return replicates as their mean and its standard uncertainty."""
+    return Stated(value=results.average, uncertainty=results.u_mean, dof=results.dof_of_mean)
+
+
+def _unit_factor(data: StudyData, unit: str, what: str) -> float:
     factor = units.conversion(unit, data.analyte.unit)
     if factor is None:
         raise Invalid("", f"{what} is in {unit}, which does not convert to {data.analyte.unit}.")
     return factor
 
 
-def certified_value(data: StudyData) -> dict[str, Any]:
+def certified_of(data: StudyData) -> Stated:
+    """Return the certified value of the study's CRM, in the analyte's unit."""
     material = data.study.reference_material
     if material is None:
         raise Unfinished("It needs a reference material.")
     row = material.value_for(data.analyte.name)
     if row is None:
         raise Unfinished(f"{material} has no certified value named “{data.analyte.name}”.")
-    return row.stated(_to_analyte_unit(data, row.unit, f"The certified value of {material}"))
+    return Stated(**row.stated(_unit_factor(data, row.unit, f"The certified value of {material}")))
 
 
 def warn_if_expired(working: Working, data: StudyData) -> None:
-    material, date = data.study.reference_material, data.study.date
+    """Warn unless the study's date shows that its CRM was still good."""
+    material = data.study.reference_material
     if material is None or material.expiry is None:
         return
-    if date is None:
+    if data.study.date is None:
         message = f"The study has no date, so nothing shows that {material} had not expired."
         working.warn("crm_expiry_unknown", message)
-    elif date > material.expiry:
+    elif data.study.date > material.expiry:
         working.warn("crm_expired", f"{material} expired on {material.expiry}, before the study.")
 
 
-def spike_value(data: StudyData) -> tuple[dict[str, Any], Working]:
-    """The concentration added, in the analyte's unit, and the table of how it was made."""
+class Spike(NamedTuple):
+    """The concentration that a spike adds, and the table of how it was made."""
+
+    added: Stated
+    preparation: Working
+
+
+class SharedSpike(NamedTuple):
+    """The relative uncertainty that all portions share, and the table of how it arises."""
+
+    u_relative: float
+    preparation: Working
+
+
+def spike_of(data: StudyData) -> Spike:
+    """Return the study's spike, in the analyte's unit."""
     spike = data.study.spike_preparation
     if spike is None:
         raise Unfinished("It needs a spike preparation.")
-    factor = _to_analyte_unit(data, spike.unit, f"The spike {spike}")
+    unit_factor = _unit_factor(data, spike.unit, f"The spike {spike}")
     made = _prepared(spike, data.analyte.name)
-    stated = {"value": made.result.value * factor, "uncertainty": made.result.u * factor}
-    return filled({**stated, "dof": made.result.dof}), Working(tables=made.working.tables)
+    added = Stated(
+        value=made.result.value * unit_factor,
+        uncertainty=made.result.u * unit_factor,
+        dof=made.result.dof,
+    )
+    return Spike(added, Working(tables=made.working.tables))
 
 
-def mean_as_stated(given: dict[str, Any]) -> dict[str, Any]:
-    """Replicates as their mean and its standard uncertainty."""
-    results = parse(Replicates, given)
-    return {"value": results.average, "uncertainty": results.u_mean, "dof": results.dof_of_mean}
-
-
-def shared_spike(data: StudyData, u_added: float | None) -> tuple[float, Working]:
-    """The relative uncertainty that portions share, from the study's spike preparation.
+def shared_spike(data: StudyData, u_added: float | None) -> SharedSpike:
+    """Return what portions that are spiked one by one share.
 
     Only the ratio is used, so the preparation may be of the solution, in any unit.
     """
@@ -142,12 +189,41 @@ def shared_spike(data: StudyData, u_added: float | None) -> tuple[float, Working
             raise Unfinished(
                 "It needs a spike preparation, or the uncertainty of the amounts added."
             )
-        return 0.0, Working()
+        return SharedSpike(0.0, Working())
     made = _prepared(spike, data.analyte.name)
-    return made.result.u_relative, Working(tables=made.working.tables)
+    return SharedSpike(made.result.u_relative, Working(tables=made.working.tables))
 
 
-def _prepared(spike: SpikePreparation, analyte: str) -> Outcome[Any]:
+def _prepared(spike: SpikePreparation, analyte: str) -> Outcome[Preparation]:
     if not spike.steps_for(analyte):
         raise Unfinished(f"The spike {spike} has no steps for “{analyte}”.")
-    return calculate("spike-preparation", spike.calculation_for(analyte))
+    return spike.concentration_for(analyte)
+
+
+# Released names, which give the same inputs as plain data for `calculate`.
+
+
+def replicates(rows: Sequence[Measurement], what: str) -> dict[str, Any]:
+    """Return `replicates_of` as plain data."""
+    return replicates_of(rows, what).model_dump(exclude_defaults=True)
+
+
+def replicates_over_batches(rows: Sequence[Measurement], what: str) -> dict[str, Any]:
+    """Return `batched_replicates_of` as plain data."""
+    return batched_replicates_of(rows, what).model_dump(exclude_defaults=True)
+
+
+def mean_as_stated(given: dict[str, Any]) -> dict[str, Any]:
+    """Return `stated_mean` as plain data."""
+    return stated_mean(parse(Replicates, given)).model_dump(exclude_defaults=True)
+
+
+def certified_value(data: StudyData) -> dict[str, Any]:
+    """Return `certified_of` as plain data."""
+    return certified_of(data).model_dump(exclude_unset=True)
+
+
+def spike_value(data: StudyData) -> tuple[dict[str, Any], Working]:
+    """Return `spike_of` as plain data."""
+    spike = spike_of(data)
+    return spike.added.model_dump(exclude_defaults=True), spike.preparation

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from labuncert.calc.errors import Invalid
+from labuncert.calc.inputs import Basis, refusals
 from labuncert.studies.kinds.base import Finding, StudyData, Unfinished
 from labuncert.studies.kinds.common import sample_name
 from labuncert.studies.models import Measurement
@@ -11,6 +12,8 @@ from labuncert.ui.figures import NOTHING, counted, figure, typed
 
 
 def find(data: StudyData, compute: Callable[[StudyData], Finding]) -> Finding:
+    """Compute a finding from the measurements that count. Raises `Unfinished` or `Invalid`."""
+    compute = refusals()(compute)
     excluded = [row for row in data.measurements if row.excluded]
     qualified = [row for row in data.measurements if row.qualified and not row.excluded]
     kept = [row for row in data.measurements if not row.excluded and not row.qualified]
@@ -38,7 +41,8 @@ def find(data: StudyData, compute: Callable[[StudyData], Finding]) -> Finding:
         raise Unfinished(f"{error} {unused}".strip()) from None
     if qualified:
         advice = "Leaving out only the lowest or highest biases the mean and the spread."
-        finding.outcome.working.warn("qualified_results", f"{unused} {advice}")
+        for part in (finding, *finding.further.values()):
+            part.outcome.working.warn("qualified_results", f"{unused} {advice}")
     if excluded:
         try:
             whole = compute(
@@ -47,6 +51,8 @@ def find(data: StudyData, compute: Callable[[StudyData], Finding]) -> Finding:
         except (Invalid, Unfinished):
             whole = None
         _show(finding, whole, excluded, data.analyte.unit)
+        for place, part in finding.further.items():
+            _show(part, whole and whole.further.get(place), excluded, data.analyte.unit)
     return finding
 
 
@@ -87,8 +93,8 @@ def _show(finding: Finding, whole: Finding | None, excluded: list[Measurement], 
     working.warn("exclusions", f"Excluded: {counted(len(excluded), 'row')}. {effect}")
 
 
-def estimate_from(source: StudyData, basis: str) -> Finding:
-    """Another study's precision. Its faults are reported under its name."""
+def estimate_from(source: StudyData, basis: Basis) -> Finding:
+    """Return another study's precision. Its faults are reported under its name."""
     offer = source.kind.as_precision
     try:
         if offer is None or source.study.archived:

@@ -1,12 +1,21 @@
 """Recovery where there is no fitting CRM and no spike (VAM 4.2.4)."""
 
+import math
+
 from pydantic import Field
 
+from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import Flag, Input, NonNegative
-from labuncert.calc.kinds import calculate
-from labuncert.calc.recovery.judged import Shape
+from labuncert.calc.recovery.judged import (
+    ReextractionInput,
+    Shape,
+    WorstCaseInput,
+    recovery_from_reextraction,
+    recovery_from_worst_case,
+)
+from labuncert.calc.recovery.mean import Recovery
 from labuncert.calc.recovery.portions import RelativeU
-from labuncert.core.models import filled
+from labuncert.calc.recovery.profile import ProfileInput, Reading, extraction_profile
 from labuncert.studies.kinds import common
 from labuncert.studies.kinds.base import (
     Cell,
@@ -27,11 +36,18 @@ class ReextractionOptions(Input):
 
 def _reextraction(data: StudyData, options: ReextractionOptions) -> Finding:
     rows = data.rows()
-    given = {"first": [row.value for row in rows], "later": [row.second for row in rows]}
-    outcome = calculate(
-        "recovery-reextraction", {**given, "vigorous": options.vigorous, "k": data.k}
+    if min(common.figures(rows)) < 0:
+        raise Invalid("", "The normal extraction cannot find a negative amount.")
+    found_first = math.fsum(common.figures(rows))
+    outcome = recovery_from_reextraction(
+        ReextractionInput(
+            first=found_first,
+            later=common.figures(rows, "second"),
+            vigorous=options.vigorous,
+            k=data.k,
+        )
     )
-    first = sum(row.value or 0 for row in rows) / len(rows)
+    first = found_first / len(rows)
     recovery = outcome.result.observed_recovery
     line = SampleLine(
         "Re-extraction", (first / recovery,), str(len(rows)), result=first, recovery=recovery
@@ -45,10 +61,11 @@ class WorstCaseOptions(Input):
 
 def _worst_case(data: StudyData, options: WorstCaseOptions) -> Finding:
     crm = from_crm(data, None)
-    outcome = calculate(
-        "recovery-worst-case", {"recovery": crm.outcome.result.recovery, "form": options.form}
+    outcome = recovery_from_worst_case(
+        WorstCaseInput(recovery=crm.result(Recovery).recovery, form=options.form)
     )
-    working, before = outcome.working, crm.outcome.working
+    working = outcome.working
+    before = crm.outcome.working
     working.steps[:0] = [
         step for step in before.steps if step.scale != "fraction" and step.symbol != "ν"
     ]
@@ -72,13 +89,12 @@ def _profile(data: StudyData, options: ProfileOptions) -> Finding:
     if len(rows) < 3:
         raise Unfinished(f"It needs at least three readings, and has {len(rows)}.")
     readings = [
-        {"time": row.setting, "value": row.value, "uncertainty": options.rsd * abs(row.centre)}
+        Reading(time=row.setting, value=row.centre, uncertainty=options.rsd * abs(row.centre))
         for row in rows
     ]
-    outcome = calculate(
-        "extraction-profile", filled({"readings": readings, "normal_time": options.normal_time})
-    )
-    total, recovery = outcome.result.total, outcome.result.recovery
+    outcome = extraction_profile(ProfileInput(readings=readings, normal_time=options.normal_time))
+    total = outcome.result.total
+    recovery = outcome.result.recovery
     line = SampleLine(
         "Extraction profile",
         (total,),

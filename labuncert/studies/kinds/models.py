@@ -6,9 +6,8 @@ from typing import Any
 from pydantic import Field, create_model
 
 from labuncert.calc.errors import Invalid
-from labuncert.calc.inputs import Basis, Input, parse
-from labuncert.calc.kinds import calculate
-from labuncert.calc.model import ModelInput
+from labuncert.calc.inputs import Basis, Input, parse, refusals
+from labuncert.calc.model import ModelInput, measurement_model
 from labuncert.calc.model.results import ModelResult
 from labuncert.calc.working import Outcome, Working
 from labuncert.core.canonical import canonical, sha256
@@ -42,8 +41,9 @@ def digest(options: dict[str, Any]) -> str:
     return sha256(canonical(model_input(options)))
 
 
-def _first_order(options: dict[str, Any]) -> Outcome[Any]:
-    return calculate("model", model_input(options | {"trials": None, "seed": None}))
+@refusals()
+def _first_order(options: dict[str, Any]) -> Outcome[ModelResult]:
+    return measurement_model(ModelInput(**model_input(options | {"trials": None, "seed": None})))
 
 
 def _prepare(options: dict[str, Any]) -> dict[str, Any]:
@@ -58,7 +58,6 @@ def _model(data: StudyData, options: Any) -> Finding:
     kept = (
         {run.digest: run.content for run in data.study.simulations.all()} if data.study.pk else {}
     )
-    outcome: Outcome[Any]
     if options.trials and (content := kept.get(digest(data.options))):
         outcome = Working.from_json(content["working"]).outcome(ModelResult(**content["result"]))
     else:
@@ -73,13 +72,13 @@ def _model(data: StudyData, options: Any) -> Finding:
             "first_order_inadequate",
             f"Budgets take the first-order u. {result.monte_carlo.verdict}",
         )
-    if options.basis == "relative" and result.u_relative is None:
+    u = result.u_relative if options.basis == "relative" else result.u
+    if u is None:
         raise Invalid("", "The model's value is zero, so its effect cannot be relative.")
     if result.u == 0:
         raise Invalid(
             "", "To first order the model has no uncertainty, so it cannot enter a budget."
         )
-    u = result.u_relative if options.basis == "relative" else result.u
     return Finding(
         outcome,
         [Term(data.study.name, u, options.basis, result.dof, "Measurement model, JCGM 100")],

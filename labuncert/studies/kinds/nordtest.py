@@ -1,17 +1,20 @@
 """A whole budget by Nordtest TR 537 and ISO 11352."""
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 from pydantic import Field
 
+from labuncert.calc.approaches.quality import low_range, nordtest_terms
+from labuncert.calc.approaches.terms import ExpectedRecovery
 from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import Count, Flag, Positive
-from labuncert.calc.kinds import calculate
+from labuncert.calc.qc.bias import BiasCrm, ProficiencyRound
+from labuncert.calc.qc.nordtest import NordtestInput, nordtest
+from labuncert.calc.qc.reproducibility import ReproducibilityInput, within_lab_reproducibility
 from labuncert.calc.recovery.portions import RelativeU
-from labuncert.calc.statistics import effective_dof
-from labuncert.calc.working import Outcome
-from labuncert.core.models import filled
+from labuncert.calc.replicates import Replicates
+from labuncert.calc.stated import Stated
 from labuncert.studies.kinds import common
 from labuncert.studies.kinds.base import (
     Cell,
@@ -21,11 +24,13 @@ from labuncert.studies.kinds.base import (
     Sheet,
     StudyData,
     StudyKind,
-    Term,
     Unfinished,
     Whole,
 )
 from labuncert.studies.kinds.charts import ChartOptions, chart_line, limited_chart, pass_on_caveats
+from labuncert.studies.models import Measurement
+
+_BIAS_NOUNS = {"crm": "CRM", "round": "Round", "recovery": "Spike"}
 
 
 class NordtestOptions(ChartOptions):
@@ -40,120 +45,98 @@ class NordtestOptions(ChartOptions):
     u_spike: RelativeU | None = Field(None, title="u of the amount spiked")
 
 
-def _control(data: StudyData, options: NordtestOptions) -> tuple[dict[str, Any], SampleLine]:
-    if options.rsd is not None:
-        given, line = (
-            {"mean": 1.0, "sd": options.rsd, "n": options.n},
-            SampleLine("Control sample", (), str(options.n), rsd=options.rsd),
-        )
-    else:
+class _Control(NamedTuple):
+    results: Replicates
+    line: SampleLine
+
+
+def _control(data: StudyData, options: NordtestOptions) -> _Control:
+    if options.rsd is None:
         chart, mean, sd = limited_chart(data)
-        given, line = {"mean": mean, "sd": sd, "n": chart.n}, chart_line(chart, mean, sd)
-    if given["n"] is None:
+        n = chart.n
+        line = chart_line(chart, mean, sd)
+    else:
+        mean = 1.0
+        sd = options.rsd
+        n = options.n
+        line = SampleLine("Control sample", (), str(n), rsd=options.rsd)
+    if n is None:
         raise Unfinished("It needs the number of control results behind the SD.")
-    return given, line
+    return _Control(Replicates(mean=mean, sd=sd, n=n), line)
 
 
-def _bias(data: StudyData, options: NordtestOptions) -> tuple[dict[str, Any], list[SampleLine]]:
-    roles = [role for role in ("crm", "round", "recovery") if data.rows(role)]
-    if len(roles) != 1:
-        raise (
-            Invalid("", "Give the bias from CRMs, rounds or spikes, but from only one.")
-            if roles
-            else Unfinished("It needs CRMs, proficiency rounds or spikes for the bias.")
-        )
-    rows, noun = (
-        data.rows(roles[0]),
-        {"crm": "CRM", "round": "Round", "recovery": "Spike"}[roles[0]],
-    )
-    lines = [
+def _bias_lines(data: StudyData, options: NordtestOptions) -> list[SampleLine]:
+    """Return the proforma's lines on bias, which must come from one kind of evidence."""
+    roles = [role for role in _BIAS_NOUNS if data.rows(role)]
+    if not roles:
+        raise Unfinished("It needs CRMs, proficiency rounds or spikes for the bias.")
+    if len(roles) > 1:
+        raise Invalid("", "Give the bias from CRMs, rounds or spikes, but from only one.")
+    (role,) = roles
+    if role == "recovery" and options.u_spike is None:
+        raise Unfinished("It needs the uncertainty of the amount spiked.")
+    return [
         SampleLine(
-            common.sample_name(row, f"{noun} {row.row}"),
+            common.sample_name(row, f"{_BIAS_NOUNS[role]} {row.row}"),
             (row.added,) if row.added else (),
-            str(row.n if noun == "CRM" else 1),
+            str(row.n if role == "crm" else 1),
             result=row.centre if row.added else None,
             recovery=row.centre / (row.added or 1),
         )
-        for row in rows
+        for row in data.rows(role)
     ]
-    if noun == "CRM":
-        crms = [
-            {
-                "mean": r.mean,
-                "sd": r.sd,
-                "n": r.n,
-                "certified": {"value": r.added, "uncertainty": r.u_reference},
-            }
-            for r in rows
-        ]
-        return {"crms": crms}, lines
-    if noun == "Round":
-        rounds = [{"assigned": r.added, "result": r.value, "rsd": r.sd, "labs": r.n} for r in rows]
-        return {"rounds": rounds, "robust": options.robust}, lines
-    if options.u_spike is None:
-        raise Unfinished("It needs the uncertainty of the amount spiked.")
-    return {"spikes": [row.value for row in rows], "u_spike": options.u_spike}, lines
 
 
-def _low_range(
-    rw: Outcome[Any], control_dof: int, pairs: list[Any], boundary: float | None
-) -> tuple[float | None, float]:
-    """The level up to which U is constant, and the degrees of freedom of the precision.
+def _crm(row: Measurement) -> BiasCrm:
+    certified = Stated(value=row.figure("added"), uncertainty=row.figure("u_reference"))
+    return BiasCrm(mean=row.centre, sd=row.sd, n=row.n, certified=certified)
 
-    Duplicates under the boundary give an absolute u(Rw), and U must not fall below that.
-    """
-    if not pairs or boundary is None:
-        return boundary, rw.result.dof
-    given = {"pairs": pairs, "basis": "absolute", "estimator": "range"}
-    low, working = calculate("precision-duplicates", given), rw.working
-    parts = [(rw.result.u_control * boundary, control_dof), (low.result.u, low.result.dof)]
-    u = math.hypot(*(part for part, _ in parts))
-    floor = max(boundary, u / rw.result.u)
-    meaning = f"SD from the {len(pairs)} pairs under the boundary"
-    working.step("s_low", meaning, low.result.u, "level", "mean range/1.128")
-    working.step("u_low", "u(Rw) under it", u, "level", "√((u_control × boundary)² + s_low²)")
-    formula = "the larger of the boundary and u_low/u(R_w)"
-    working.step("", "U is constant up to", floor, "level", formula, headline=True)
-    for caution in low.working.warnings:
-        working.warn(caution.code, f"Under the boundary: {caution.message}")
-    own = effective_dof(parts) if floor > boundary else None
-    return floor, min(rw.result.dof, own or math.inf)
+
+def _round(row: Measurement) -> ProficiencyRound:
+    return ProficiencyRound(
+        assigned=row.figure("added"),
+        result=row.centre,
+        rsd=row.figure("sd"),
+        labs=int(row.figure("n")),
+    )
 
 
 def _nordtest(data: StudyData, options: NordtestOptions) -> Finding:
-    control, line = _control(data, options)
-    bias, lines = _bias(data, options)
+    control = _control(data, options)
+    lines = [control.line, *_bias_lines(data, options)]
     split = options.boundary or -math.inf
-    low, high = (
-        [(r.value, r.second) for r in data.rows() if (r.centre >= split) == above]
-        for above in (False, True)
-    )
-    if 1 in (len(low), len(high)):
+    low_pairs = common.pairs(row for row in data.rows() if row.centre < split)
+    high_pairs = common.pairs(row for row in data.rows() if row.centre >= split)
+    if 1 in (len(low_pairs), len(high_pairs)):
         raise Unfinished(
             "It needs at least two duplicate pairs on a side of the boundary, or none."
         )
-    rw = calculate("within-lab-reproducibility", {"control": control, "pairs": high})
-    floor, dof = _low_range(rw, control["n"] - 1, low, options.boundary)
-    outcome = calculate(
-        "nordtest",
-        filled({"u_rw": rw.result.u, "dof_rw": dof, "boundary": floor, "k": data.k, **bias}),
+    reproducibility = within_lab_reproducibility(
+        ReproducibilityInput(control=control.results, pairs=high_pairs)
     )
-    rw.working.include(outcome.working)
+    low = low_range(reproducibility, control.results.count - 1, low_pairs, options.boundary)
+    rounds = [_round(row) for row in data.rows("round")]
+    spikes = common.figures(data.rows("recovery"))
+    outcome = nordtest(
+        NordtestInput(
+            u_rw=reproducibility.result.u,
+            dof_rw=low.dof,
+            crms=[_crm(row) for row in data.rows("crm")],
+            rounds=rounds,
+            robust=options.robust and bool(rounds),
+            spikes=spikes,
+            u_spike=options.u_spike if spikes else None,
+            boundary=low.floor,
+            k=data.k,
+        )
+    )
+    working = reproducibility.working
+    working.include(outcome.working)
     if options.rsd is None:
-        pass_on_caveats(rw.working, data)
-    result = outcome.result
-    terms = [
-        Term(
-            "Precision",
-            result.u_rw,
-            "relative",
-            dof,
-            "u(Rw), within-laboratory reproducibility",
-        ),
-        Term("Bias", result.u_bias, "relative", result.dof_bias, "u(bias), Nordtest TR 537"),
-    ]
-    whole = Whole(floor=floor, recovery=(1.0, result.u_bias, result.dof_bias))
-    return Finding(rw.working.outcome(result), terms, [line, *lines], whole=whole)
+        pass_on_caveats(working, data)
+    found = outcome.result
+    whole = Whole(floor=low.floor, recovery=ExpectedRecovery(1.0, found.u_bias, found.dof_bias))
+    return Finding(working.outcome(found), nordtest_terms(found, low.dof), lines, whole=whole)
 
 
 KINDS = (

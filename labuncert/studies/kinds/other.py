@@ -1,15 +1,17 @@
 """Ruggedness tests, and sources taken from documents (VAM 4.3)."""
 
-from typing import Any, Self
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
+from labuncert.calc import statistics
 from labuncert.calc.errors import Invalid
-from labuncert.calc.inputs import Basis, Dof, FieldError, Input, Positive, Text
-from labuncert.calc.kinds import calculate
-from labuncert.calc.precision.anova import Anova
-from labuncert.calc.stated import OtherSource
-from labuncert.core.models import filled
+from labuncert.calc.inputs import Basis, Dof, FieldError, Input, Positive, Text, parse, refusals
+from labuncert.calc.precision.estimates import AnovaPrecision, Precision
+from labuncert.calc.ruggedness.effects import RuggednessInput, ruggedness
+from labuncert.calc.ruggedness.factors import Factor
+from labuncert.calc.stated import OtherSource, other_source
 from labuncert.core.validation import fold
 from labuncert.studies.kinds import common
 from labuncert.studies.kinds.base import (
@@ -22,6 +24,7 @@ from labuncert.studies.kinds.base import (
     Unfinished,
 )
 from labuncert.studies.kinds.exclusions import estimate_from
+from labuncert.studies.models import RuggednessDesign, Study
 
 
 class RuggednessOptions(Input):
@@ -45,8 +48,8 @@ class RuggednessOptions(Input):
         return self
 
 
-def _factors(data: StudyData) -> list[dict[str, Any]]:
-    factors = {fold(f.name): f.as_input() for f in data.study.design.factors.all()}  # type: ignore[union-attr]
+def _factors(data: StudyData, design: RuggednessDesign) -> list[Factor]:
+    factors = {fold(factor.name): factor.as_input() for factor in design.factors.all()}
     for rows in common.grouped(data.rows("follow_up"), lambda row: fold(row.factor)):
         name = rows[0].factor
         if fold(name) not in factors:
@@ -54,61 +57,77 @@ def _factors(data: StudyData) -> list[dict[str, Any]]:
         if len(rows) < 3:
             raise Unfinished(f"The follow-up series of {name} needs at least three results.")
         factors[fold(name)]["follow_up"] = [(row.setting, row.value) for row in rows]
-    return list(factors.values())
+    return [Factor(**stored) for stored in factors.values()]
 
 
-def _precision(data: StudyData, options: RuggednessOptions) -> tuple[dict[str, Any], list[Any]]:
-    if options.sd is not None:
-        return {}, []
+class _WithinBatch(NamedTuple):
+    """The SD that effects are tested against, and the study that it is from, if any."""
+
+    sd: float
+    dof: float
+    sources: Sequence[tuple[Study, Finding]] = ()
+
+
+def _within_batch(data: StudyData, options: RuggednessOptions) -> _WithinBatch:
+    if options.sd is not None and options.dof is not None:
+        return _WithinBatch(options.sd, options.dof)
     if len(data.sources) != 1:
         raise Unfinished(
             "It needs the within-batch SD, or one study of this analyte to take it from."
         )
-    source = data.sources[0]
-    # A pooled RSD says that the SD follows the level, so it is scaled to this sample's.
-    basis = "relative" if source.options.get("basis", "relative") == "relative" else "absolute"
-    found = estimate_from(source, basis)
-    level = options.normal_result or abs(sum(r.centre for r in data.rows()) / len(data.rows()))
-    term, result = found.terms[0], found.outcome.result
-    sd, dof = term.u, term.dof
-    if isinstance(result, Anova):  # the runs are one batch, so its total SD would hide effects
-        sd, dof = sd * result.s_within / (result.s_total or 1), result.dof_within
-    sd *= level if basis == "relative" else 1
+    (source,) = data.sources
+    found = estimate_from(source, source.options.get("basis", "relative"))
+    precision = found.result(Precision)
+    # The runs are one batch, so an ANOVA's total SD would hide effects.
+    spread = precision.repeatability if isinstance(precision, AnovaPrecision) else precision
+    sd = spread.u
+    if precision.basis == "relative":  # the SD follows the level, so it is scaled to this sample's
+        sd *= options.normal_result or abs(statistics.mean(common.figures(data.rows())))
     if sd == 0:
         raise Invalid("", f"The SD from “{source.study}” is zero, so no effect can be tested.")
-    return {"sd": sd, "dof": dof}, [(source.study, found)]
+    return _WithinBatch(sd, spread.dof, [(source.study, found)])
 
 
 def _ruggedness(data: StudyData, options: RuggednessOptions) -> Finding:
     design = data.study.design
     if design is None:
         raise Unfinished("It needs a design.")
-    results = {row.row: row.value for row in data.rows()}
+    results = {row.row: row.centre for row in data.rows()}
     runs = range(1, design.runs + 1)
     if missing := [str(run) for run in runs if run not in results]:
         raise Unfinished(f"It has no result for run {', '.join(missing)}.")
-    precision, sources = _precision(data, options)
-    given = {"results": [results[run] for run in runs], "factors": _factors(data)}
-    outcome = calculate("ruggedness", filled(options.model_dump()) | precision | given)
-    for source, found in sources:
+    within = _within_batch(data, options)
+    outcome = ruggedness(
+        RuggednessInput(
+            results=[results[run] for run in runs],
+            factors=_factors(data, design),
+            sd=within.sd,
+            dof=within.dof,
+            basis=options.basis,
+            normal_result=options.normal_result,
+        )
+    )
+    for source, found in within.sources:
         outcome.working.step("", "The SD is taken from", source.name)
         batches = {row.batch for row in data.sources[0].measurements}
-        if len(batches) > 1 and not isinstance(found.outcome.result, Anova):
+        if len(batches) > 1 and not isinstance(found.outcome.result, AnovaPrecision):
             outcome.working.warn(
                 "between_batch_sd",
                 f"The SD from “{source}” spans several batches. If the runs were one batch, real "
                 "effects may go undetected: give a within-batch SD.",
             )
-    terms, dismissed = [], []
+    terms = []
+    dismissed = []
     for effect, factor in zip(outcome.result.factors, design.factors.all(), strict=True):
         verdict = "significant" if effect.significant else "not significant"
         if effect.counted:
             u = effect.u_relative if options.basis == "relative" else effect.u
+            assert u is not None  # the relative basis refuses a normal result of zero
             how = f"Ruggedness test, {verdict}: {effect.evaluation}"
             terms.append(Term(effect.name, u, options.basis, None, how))
         elif not factor.dummy:
             dismissed.append((effect.name, f"Ruggedness test, {verdict}. {effect.evaluation}"))
-    return Finding(outcome, terms, dismissed=dismissed, sources=sources)
+    return Finding(outcome, terms, dismissed=dismissed, sources=within.sources)
 
 
 class DocumentedSource(OtherSource):
@@ -117,19 +136,24 @@ class DocumentedSource(OtherSource):
     )
 
 
+@refusals()
+def stated_finding(name: str, given: OtherSource, reference: str) -> Finding:
+    """Return the term of a stated value. `reference` is the document that states it."""
+    outcome = other_source(given)
+    evaluation = f"{given.conversion}, on {given.value:.10g}"
+    if reference:
+        evaluation = f"{reference}: {evaluation}"
+    found = outcome.result
+    return Finding(outcome, [Term(name, found.u, found.basis, found.dof, evaluation)])
+
+
 def stated_term(name: str, given: dict[str, Any], reference: str) -> Finding:
-    outcome = calculate("other-source", given)
-    how = f"{OtherSource(**given).conversion}, on {given['value']:.10g}"
-    result = outcome.result
-    term = Term(
-        name, result.u, result.basis, result.dof, f"{reference}: {how}" if reference else how
-    )
-    return Finding(outcome, [term])
+    """Return `stated_finding` of plain data. This is a released name."""
+    return stated_finding(name, parse(OtherSource, given), reference)
 
 
 def _documented(data: StudyData, options: DocumentedSource) -> Finding:
-    given = options.model_dump(exclude={"reference"}, exclude_none=True)
-    return stated_term(data.study.name, given, options.reference)
+    return stated_finding(data.study.name, options, options.reference)
 
 
 KINDS = (

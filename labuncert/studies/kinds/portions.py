@@ -2,15 +2,24 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 from pydantic import Field
 
 from labuncert.calc import statistics
-from labuncert.calc.inputs import Input, parse
-from labuncert.calc.kinds import calculate
-from labuncert.calc.recovery.portions import RelativeU
+from labuncert.calc.inputs import Input
+from labuncert.calc.recovery.mean import Recovery
+from labuncert.calc.recovery.portions import (
+    BlankPortionsInput,
+    Portion,
+    PortionsInput,
+    RelativeU,
+    StandardMethodInput,
+    recovery_from_blank_portions,
+    recovery_from_portions,
+    recovery_from_standard_method,
+)
 from labuncert.calc.replicates import Replicates
+from labuncert.calc.stated import Stated
 from labuncert.calc.working import Outcome
 from labuncert.studies.kinds import common
 from labuncert.studies.kinds.base import (
@@ -40,53 +49,50 @@ class PortionOptions(Input):
 
 
 def _with_native(
-    rows: list[Measurement], native: dict[str, Any], options: PortionOptions, shared: float
-) -> Outcome[Any]:
-    scatter = statistics.sd([(row.centre - native["value"]) / (row.added or 1) for row in rows])
-
-    def found(row: Measurement) -> dict[str, Any]:
+    rows: list[Measurement], native: Stated, options: PortionOptions, u_shared: float
+) -> Outcome[Recovery]:
+    scatter = statistics.sd([(row.centre - native.value) / row.figure("added") for row in rows])
+    portions = []
+    for row in rows:
+        added = row.figure("added")
         if options.rsd is None:
-            return {
-                "value": row.value,
-                "uncertainty": scatter * (row.added or 1),
-                "dof": len(rows) - 1,
-            }
-        return {"value": row.value, "uncertainty": options.rsd * abs(row.centre)}
-
-    added = {"uncertainty": options.u_added or 0, "relative": True}
-    portions = [{"observed": found(row), "spike": {"value": row.added, **added}} for row in rows]
-    return calculate(
-        "recovery-portions", {"portions": portions, "native": native, "u_shared": shared}
+            found = Stated(value=row.centre, uncertainty=scatter * added, dof=len(rows) - 1)
+        else:
+            found = Stated(value=row.centre, uncertainty=options.rsd * abs(row.centre))
+        spike = Stated(value=added, uncertainty=options.u_added or 0, relative=True)
+        portions.append(Portion(observed=found, spike=spike))
+    return recovery_from_portions(
+        PortionsInput(portions=portions, native=native, u_shared=u_shared)
     )
 
 
-def _of_a_blank(rows: list[Measurement], options: PortionOptions, shared: float) -> Outcome[Any]:
+def _of_a_blank(
+    rows: list[Measurement], options: PortionOptions, u_shared: float
+) -> Outcome[Recovery]:
     # Eq. 4.9 has one amount added, so portions that got more or less are scaled to the mean.
-    added = statistics.mean([row.added or 1 for row in rows])
-    scaled = [row.centre * added / (row.added or 1) for row in rows]
-    observed: dict[str, Any] = {"values": scaled}
+    added = statistics.mean(common.figures(rows, "added"))
+    scaled = [row.centre * added / row.figure("added") for row in rows]
+    sd_of_mean = None
     if options.rsd is not None:
-        observed["sd_of_mean"] = options.rsd * abs(statistics.mean(scaled)) / math.sqrt(len(rows))
-    spike = {"value": added, "uncertainty": added * math.hypot(shared, options.u_added or 0)}
-    return calculate("recovery-blank-portions", {"observed": observed, "spike": spike})
+        sd_of_mean = options.rsd * abs(statistics.mean(scaled)) / math.sqrt(len(rows))
+    observed = Replicates(values=scaled, sd_of_mean=sd_of_mean)
+    spike = Stated(value=added, uncertainty=added * math.hypot(u_shared, options.u_added or 0))
+    return recovery_from_blank_portions(BlankPortionsInput(observed=observed, spike=spike))
 
 
 def _portions(data: StudyData, options: PortionOptions) -> Finding:
     rows = data.rows()
-    observed = common.replicates(rows, "spiked portions")
-    shared, preparation = common.shared_spike(data, options.u_added)
-    if unspiked := data.rows("native"):
-        native = common.mean_as_stated(
-            common.replicates_over_batches(unspiked, "the unspiked sample")
-        )
-        outcome = _with_native(rows, native, options, shared)
+    observed = common.replicates_of(rows, "spiked portions")
+    shared = common.shared_spike(data, options.u_added)
+    if data.rows("native"):
+        unspiked = common.batched_replicates_of(data.rows("native"), "the unspiked sample")
+        outcome = _with_native(rows, common.stated_mean(unspiked), options, shared.u_relative)
     else:
-        outcome = _of_a_blank(rows, options, shared)
-    outcome.working.include(preparation)
-    name, level = common.sample_name(rows[0]), statistics.mean([row.added or 1 for row in rows])
-    return Finding(
-        outcome, samples=[trueness_line(f"Spiked portions: {name}", level, observed, outcome)]
-    )
+        outcome = _of_a_blank(rows, options, shared.u_relative)
+    outcome.working.include(shared.preparation)
+    name = f"Spiked portions: {common.sample_name(rows[0])}"
+    level = statistics.mean(common.figures(rows, "added"))
+    return Finding(outcome, samples=[trueness_line(name, level, observed, outcome)])
 
 
 class StandardMethodOptions(Input):
@@ -97,17 +103,17 @@ class StandardMethodOptions(Input):
 
 
 def _standard_method(data: StudyData, options: StandardMethodOptions) -> Finding:
-    observed = common.replicates_over_batches(data.rows(), "this method")
+    observed = common.batched_replicates_of(data.rows(), "this method")
     if not data.rows("standard"):
         raise Unfinished("It needs the results by the standard method.")
-    results = parse(
-        Replicates, common.replicates_over_batches(data.rows("standard"), "the standard method")
+    results = common.batched_replicates_of(data.rows("standard"), "the standard method")
+    standard = Stated(value=results.average, uncertainty=options.u_standard * abs(results.average))
+    outcome = recovery_from_standard_method(
+        StandardMethodInput(observed=observed, standard=standard)
     )
-    standard = {"value": results.average, "uncertainty": options.u_standard * abs(results.average)}
-    outcome = calculate("recovery-standard-method", {"observed": observed, "standard": standard})
     results.warn_if_under(outcome.working, 5, "the standard method")
     results.inspect(outcome.working, "the standard method")
-    if results.u_mean > standard["uncertainty"]:
+    if results.u_mean > standard.u:
         outcome.working.warn(
             "standard_scatter",
             "The standard method's results scatter more than its stated uncertainty allows.",

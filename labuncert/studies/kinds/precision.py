@@ -2,18 +2,35 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import Field
 
 from labuncert.calc import statistics
+from labuncert.calc.approaches.terms import precision_term
 from labuncert.calc.errors import Invalid
-from labuncert.calc.inputs import Basis, Input, parse
-from labuncert.calc.kinds import calculate
-from labuncert.calc.precision.duplicates import Estimator
-from labuncert.calc.precision.estimates import Combine
+from labuncert.calc.inputs import Basis, Input, parse, refusals
+from labuncert.calc.precision.anova import AnovaInput, precision_from_batches
+from labuncert.calc.precision.duplicates import (
+    DuplicatesInput,
+    Estimator,
+    precision_from_duplicates,
+)
+from labuncert.calc.precision.estimates import (
+    Combine,
+    Estimate,
+    EstimatesInput,
+    Precision,
+    precision_across_studies,
+)
+from labuncert.calc.precision.pooled import PooledInput, precision_from_replicates
+from labuncert.calc.precision.repeatability import (
+    Repeatability,
+    pooled_repeatability,
+    within_batches,
+)
 from labuncert.calc.replicates import Replicates
-from labuncert.calc.working import Outcome
+from labuncert.calc.working import Outcome, Working, scale_of
 from labuncert.studies.kinds import common
 from labuncert.studies.kinds.base import (
     Cell,
@@ -23,11 +40,11 @@ from labuncert.studies.kinds.base import (
     Sheet,
     StudyData,
     StudyKind,
-    Term,
     Unfinished,
 )
 from labuncert.studies.kinds.exclusions import estimate_from
 from labuncert.studies.kinds.groups import Splittable
+from labuncert.studies.models import Measurement
 
 
 class BasisOptions(Input):
@@ -56,106 +73,165 @@ class CombinedOptions(_Combining):
     pass
 
 
-def _finding(outcome: Outcome[Any], samples: Sequence[SampleLine], how: str) -> Finding:
-    result = outcome.result
-    return Finding(outcome, [Term("Precision", result.u, result.basis, result.dof, how)], samples)
+def precision_finding(
+    outcome: Outcome[Precision], samples: Sequence[SampleLine], evaluation: str
+) -> Finding:
+    """Return the finding of a precision study. `evaluation` says briefly how it was found."""
+    return Finding(outcome, [precision_term(outcome.result, evaluation)], samples)
+
+
+def on_basis(
+    compute: Callable[[StudyData, Any], Finding], options: type[BasisOptions]
+) -> Callable[[StudyData, Basis], Finding]:
+    """Return a kind's `as_precision`: its own calculation, on the basis that is asked for."""
+    return lambda data, basis: compute(data, parse(options, data.options | {"basis": basis}))
+
+
+class SampleResults(NamedTuple):
+    """One sample's results, and the same in their batches if every result names one."""
+
+    results: Replicates
+    batches: Sequence[Sequence[float]] = ()
+
+
+def sample_results(rows: Sequence[Measurement], what: str, name: str) -> SampleResults:
+    """Return the rows of one sample. `what` names it in a refusal, and `name` in the working."""
+    results = common.replicates_of(rows, what, name)
+    if all(row.batch for row in rows):
+        return SampleResults(results, common.by_batch(rows))
+    return SampleResults(results)
+
+
+def _rsd(sd: float, mean: float) -> float | None:
+    return sd / abs(mean) if mean else None
+
+
+def _with_repeatability(
+    outcome: Outcome[Precision], estimates: Sequence[Repeatability | None], combine: Combine
+) -> Outcome[Precision]:
+    """Add the repeatability, if every part of the precision shows its own."""
+    known = [estimate for estimate in estimates if estimate]
+    if len(known) < len(estimates):
+        return outcome
+    repeatability = pooled_repeatability(known, combine)
+    scale = scale_of(outcome.result.basis)
+    outcome.working.step("s_r", "Repeatability, within the batches", repeatability.u, scale)
+    result = outcome.result.model_copy(update={"repeatability": repeatability})
+    return outcome.working.outcome(result)
+
+
+def from_samples(
+    samples: Sequence[SampleResults], basis: Basis, combine: Combine = "pooled"
+) -> Finding:
+    """Return the precision of one sample, or of several together (VAM 4.1.1, 4.1.2)."""
+    groups = [sample.results for sample in samples]
+    outcome = precision_from_replicates(PooledInput(groups=groups, basis=basis, combine=combine))
+    is_relative = basis == "relative"
+    within = [
+        within_batches(sample.batches, abs(sample.results.average) if is_relative else 1)
+        for sample in samples
+    ]
+    lines = [
+        SampleLine(
+            group.name, (group.average,), str(group.count), group.s, _rsd(group.s, group.average)
+        )
+        for group in groups
+    ]
+    evaluation = "RSD" if is_relative else "SD"
+    if len(groups) > 1:
+        how = "Pooled" if combine == "pooled" else "Largest"
+        evaluation = f"{how} {evaluation} of {len(groups)} samples"
+    return precision_finding(_with_repeatability(outcome, within, combine), lines, evaluation)
 
 
 def from_groups(groups: list[dict[str, Any]], basis: str, combine: str = "pooled") -> Finding:
-    outcome = calculate("precision-pooled", {"groups": groups, "basis": basis, "combine": combine})
-    lines = [
-        SampleLine(
-            g.name, (g.average,), str(g.count), g.s, g.s / abs(g.average) if g.average else None
-        )
-        for g in (parse(Replicates, group) for group in groups)
-    ]
-    figure = "RSD" if basis == "relative" else "SD"
-    how = {"pooled": f"Pooled {figure}", "worst-case": f"Largest {figure}"}[combine]
-    return _finding(
-        outcome, lines, f"{how} of {len(groups)} samples" if len(groups) > 1 else figure
-    )
+    """Return `from_samples` of plain data. This is a released name."""
+    given = parse(PooledInput, {"groups": groups, "basis": basis, "combine": combine})
+    with refusals():
+        return from_samples([*map(SampleResults, given.groups)], given.basis, given.combine)
 
 
 def _pooled(data: StudyData, options: PooledOptions) -> Finding:
-    groups = []
+    samples = []
     for rows in common.by_sample(data.rows()):
         name = common.sample_name(rows[0])
-        groups.append({"name": name, **common.replicates(rows, name)})
-    finding = from_groups(groups, options.basis, options.combine)
-    results = [row for row in data.rows() if not row.is_summary]
+        samples.append(sample_results(rows, name, name))
+    finding = from_samples(samples, options.basis, options.combine)
+    _inspect_batches(finding.outcome.working, [row for row in data.rows() if not row.is_summary])
+    return finding
+
+
+def _inspect_batches(working: Working, results: list[Measurement]) -> None:
     if len(common.by_batch(results)) == 1:
-        finding.outcome.working.warn(
+        cause = "All the results are from one batch" if results[0].batch else "No batches are named"
+        working.warn(
             "one_batch",
-            ("All the results are from one batch" if results[0].batch else "No batches are named")
-            + ". Precision should span several batches, or it shows repeatability alone.",
+            f"{cause}. Precision should span several batches, or it shows repeatability alone.",
         )
     for rows in common.by_sample(results):
         batches = common.by_batch(rows)
-        if 1 < len(batches) < len(rows):
-            anova = calculate("precision-anova", {"batches": batches}).result
-            if anova.s_total > 1.1 * statistics.sd([row.centre for row in rows]):
-                finding.outcome.working.warn(
-                    "batch_effect",
-                    f"The batches of {common.sample_name(rows[0])} differ, and its plain SD is "
-                    "over "
-                    "10 % below the total SD of an ANOVA. A study of batches would be safer.",
-                )
-    return finding
+        if not 1 < len(batches) < len(rows):
+            continue
+        anova = precision_from_batches(AnovaInput(batches=batches)).result
+        if anova.s_total > 1.1 * statistics.sd(common.figures(rows)):
+            working.warn(
+                "batch_effect",
+                f"The batches of {common.sample_name(rows[0])} differ, and its plain SD is over "
+                "10 % below the total SD of an ANOVA. A study of batches would be safer.",
+            )
 
 
 def _duplicates(data: StudyData, options: DuplicatesOptions) -> Finding:
     rows = data.rows()
     if len(rows) < 2:
         raise Unfinished(f"It needs at least two pairs, and has {len(rows)}.")
-    pairs = [(row.value, row.second) for row in rows]
-    outcome = calculate(
-        "precision-duplicates",
-        {"pairs": pairs, "basis": options.basis, "estimator": options.estimator},
+    outcome = precision_from_duplicates(
+        DuplicatesInput(pairs=common.pairs(rows), basis=options.basis, estimator=options.estimator)
     )
     matrices = ", ".join(dict.fromkeys(row.matrix for row in rows if row.matrix))
-    levels, u = [row.centre for row in rows], outcome.result.u
-    line = SampleLine(
-        f"Duplicates: {matrices}" if matrices else "Duplicates",
-        (min(levels), max(levels)),
-        f"{len(rows)} pairs",
-        *((None, u) if options.basis == "relative" else (u, None)),
-    )
-    return _finding(outcome, [line], f"{len(rows)} duplicate pairs")
+    levels = [row.centre for row in rows]
+    name = f"Duplicates: {matrices}" if matrices else "Duplicates"
+    line = SampleLine(name, (min(levels), max(levels)), f"{len(rows)} pairs")
+    if options.basis == "relative":
+        line = replace(line, rsd=outcome.result.u)
+    else:
+        line = replace(line, sd=outcome.result.u)
+    return precision_finding(outcome, [line], f"{len(rows)} duplicate pairs")
 
 
 def _anova(data: StudyData, options: BasisOptions) -> Finding:
-    rows, batches = data.rows(), common.by_batch(data.rows())
+    rows = data.rows()
+    batches = common.by_batch(rows)
     if len(common.by_sample(rows)) > 1:
         raise Invalid("", "An ANOVA of batches is for one sample. Give each its own study.")
     if len(batches) < 2 or not all(row.batch for row in rows):
         raise Unfinished("It needs at least two batches, and every result needs its batch.")
-    outcome = calculate("precision-anova", {"batches": batches, "basis": options.basis})
+    outcome = precision_from_batches(AnovaInput(batches=batches, basis=options.basis))
     anova = outcome.result
     line = SampleLine(
         common.sample_name(rows[0]),
         (anova.mean,),
         f"{len(rows)} in {len(batches)} batches",
         anova.s_total,
-        anova.s_total / abs(anova.mean) if anova.mean else None,
+        _rsd(anova.s_total, anova.mean),
     )
-    return _finding(outcome, [line], f"ANOVA of {len(batches)} batches")
+    return precision_finding(outcome, [line], f"ANOVA of {len(batches)} batches")
 
 
 def _combined(data: StudyData, options: CombinedOptions) -> Finding:
     if len(data.sources) < 2:
         raise Unfinished("It needs at least two studies of this analyte to draw on.")
     sources = [(source.study, estimate_from(source, options.basis)) for source in data.sources]
-    estimates = [
-        {"name": study.name, "u": found.terms[0].u, "dof": found.terms[0].dof}
-        for study, found in sources
-    ]
-    outcome = calculate("precision-combined", {"estimates": estimates, **options.model_dump()})
+    results = {study.name: found.result(Precision) for study, found in sources}
+    estimates = [Estimate(name=name, u=one.u, dof=one.dof) for name, one in results.items()]
+    outcome = precision_across_studies(
+        EstimatesInput(estimates=estimates, basis=options.basis, combine=options.combine)
+    )
+    within = [result.repeatability for result in results.values()]
+    outcome = _with_repeatability(outcome, within, options.combine)
     how = "Pooled from" if options.combine == "pooled" else "Worst case of"
-    return replace(_finding(outcome, [], f"{how} {len(sources)} studies"), sources=sources)
-
-
-def _on_basis(compute: Callable[[StudyData, Any], Finding], options: type[Input]) -> Any:
-    return lambda data, basis: compute(data, parse(options, data.options | {"basis": basis}))
+    finding = precision_finding(outcome, [], f"{how} {len(sources)} studies")
+    return replace(finding, sources=sources)
 
 
 KINDS = (
@@ -183,7 +259,7 @@ KINDS = (
         ),
         PooledOptions,
         common=True,
-        as_precision=_on_basis(_pooled, PooledOptions),
+        as_precision=on_basis(_pooled, PooledOptions),
     ),
     StudyKind(
         "precision-duplicates",
@@ -203,7 +279,7 @@ KINDS = (
         ),
         DuplicatesOptions,
         common=True,
-        as_precision=_on_basis(_duplicates, DuplicatesOptions),
+        as_precision=on_basis(_duplicates, DuplicatesOptions),
         lists_results=False,
     ),
     StudyKind(
@@ -223,7 +299,7 @@ KINDS = (
         ),
         BasisOptions,
         common=True,
-        as_precision=_on_basis(_anova, BasisOptions),
+        as_precision=on_basis(_anova, BasisOptions),
     ),
     StudyKind(
         "precision-combined",

@@ -3,53 +3,71 @@
 from dataclasses import replace
 from typing import Any
 
-from labuncert.calc.inputs import parse
-from labuncert.calc.kinds import calculate
+from labuncert.calc.inputs import Basis, parse, refusals
+from labuncert.calc.recovery.mean import (
+    CrmInput,
+    Recovery,
+    SpikeInput,
+    recovery_from_crm,
+    recovery_from_spike,
+)
 from labuncert.calc.replicates import Replicates
 from labuncert.calc.working import Outcome
 from labuncert.studies.kinds import common
-from labuncert.studies.kinds.base import Family, Finding, SampleLine, StudyData, StudyKind
-from labuncert.studies.kinds.precision import from_groups
+from labuncert.studies.kinds.base import (
+    Family,
+    Finding,
+    NoOptions,
+    SampleLine,
+    StudyData,
+    StudyKind,
+    Unfinished,
+)
+from labuncert.studies.kinds.precision import from_samples, sample_results
 
 
 def trueness_line(
-    name: str, level: float, observed: dict[str, Any], outcome: Outcome[Any]
+    name: str, level: float, observed: Replicates | dict[str, Any], outcome: Outcome[Recovery]
 ) -> SampleLine:
+    """Return the proforma's line for the results on one material of a known level."""
     results = parse(Replicates, observed)
     recovery = outcome.result.recovery
     return SampleLine(name, (level,), str(results.count), result=results.average, recovery=recovery)
 
 
+@refusals()
 def from_crm(data: StudyData, options: Any) -> Finding:
-    certified = common.certified_value(data)
-    observed = common.replicates_over_batches(data.rows(), "the CRM")
-    outcome = calculate("recovery-crm", {"observed": observed, "certified": certified})
+    """Return the mean recovery on the study's CRM (VAM 4.2.1)."""
+    certified = common.certified_of(data)
+    observed = common.batched_replicates_of(data.rows(), "the CRM")
+    outcome = recovery_from_crm(CrmInput(observed=observed, certified=certified))
     common.warn_if_expired(outcome.working, data)
     name = f"CRM: {data.study.reference_material}"
-    return Finding(outcome, samples=[trueness_line(name, certified["value"], observed, outcome)])
+    return Finding(outcome, samples=[trueness_line(name, certified.value, observed, outcome)])
 
 
 def _spiked_name(data: StudyData) -> str:
     return common.sample_name(data.rows()[0], str(data.study.spike_preparation))
 
 
-def _spike(data: StudyData, options: Any) -> Finding:
-    spike, preparation = common.spike_value(data)
-    observed = common.replicates_over_batches(data.rows(), "the spiked sample")
-    given = {"observed": observed, "spike": spike}
-    if native := data.rows("native"):
-        given["native"] = common.replicates_over_batches(native, "the unspiked sample")
-    outcome = calculate("recovery-spike", given)
-    outcome.working.include(preparation)
-    line = trueness_line(f"Spike: {_spiked_name(data)}", spike["value"], observed, outcome)
+def _spike(data: StudyData, options: NoOptions) -> Finding:
+    spike = common.spike_of(data)
+    observed = common.batched_replicates_of(data.rows(), "the spiked sample")
+    native = None
+    if data.rows("native"):
+        native = common.batched_replicates_of(data.rows("native"), "the unspiked sample")
+    outcome = recovery_from_spike(SpikeInput(observed=observed, spike=spike.added, native=native))
+    outcome.working.include(spike.preparation)
+    line = trueness_line(f"Spike: {_spiked_name(data)}", spike.added.value, observed, outcome)
     return Finding(outcome, samples=[line])
 
 
-def _as_precision(data: StudyData, basis: str) -> Finding:
-    """The spread of the replicates, which VAM A4.2.2 also takes as a precision estimate."""
-    observed = common.replicates(data.rows(), "the material")
+def _as_precision(data: StudyData, basis: Basis) -> Finding:
+    """Return the spread of the replicates, which VAM A4.2.2 also takes as a precision."""
+    if not data.rows():
+        raise Unfinished("It needs at least two results on the material, and has 0.")
     name = str(data.study.reference_material or _spiked_name(data))
-    return from_groups([{"name": name, **observed}], basis)
+    return from_samples([sample_results(data.rows(), "the material", name)], basis)
 
 
 _SPIKED = [

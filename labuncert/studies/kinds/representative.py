@@ -2,14 +2,18 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 from labuncert.calc import statistics
 from labuncert.calc.errors import Invalid
-from labuncert.calc.inputs import parse
-from labuncert.calc.kinds import calculate
+from labuncert.calc.inputs import refusals
+from labuncert.calc.recovery.representative import (
+    RecoveryComparisonInput,
+    RepresentativenessInput,
+    recovery_comparison,
+    spike_representativeness,
+)
 from labuncert.calc.replicates import Replicates
-from labuncert.calc.working import Working
+from labuncert.calc.stated import Stated
 from labuncert.studies.kinds import common
 from labuncert.studies.kinds.base import (
     Cell,
@@ -23,61 +27,59 @@ from labuncert.studies.kinds.base import (
 from labuncert.studies.kinds.portions import PortionOptions
 
 
-def _added(data: StudyData, options: PortionOptions) -> tuple[dict[str, Any], Working]:
+def _spike(data: StudyData, options: PortionOptions) -> common.Spike:
+    """Return the bulk spike, or the mean of the portions' own."""
+    u_each = options.u_added or 0
     amounts = [row.added for row in data.rows() if row.added]
     if not amounts:
-        spike, preparation = common.spike_value(data)
-        spike["uncertainty"] = math.hypot(
-            spike["uncertainty"], spike["value"] * (options.u_added or 0)
-        )
-        return spike, preparation
+        bulk = common.spike_of(data)
+        u = math.hypot(bulk.added.u, bulk.added.value * u_each)
+        added = Stated(value=bulk.added.value, uncertainty=u, dof=bulk.added.dof)
+        return common.Spike(added, bulk.preparation)
     if len(amounts) < len(data.rows()):
         raise Unfinished("Give the amount added for every spiked portion, or for none.")
-    shared, preparation = common.shared_spike(data, options.u_added)
+    shared = common.shared_spike(data, options.u_added)
     mean = statistics.mean(amounts)
-    return {
-        "value": mean,
-        "uncertainty": mean * math.hypot(shared, options.u_added or 0),
-    }, preparation
+    added = Stated(value=mean, uncertainty=mean * math.hypot(shared.u_relative, u_each))
+    return common.Spike(added, shared.preparation)
 
 
-def _recoveries(
-    data: StudyData, results: Replicates, native: float, added: float
-) -> dict[str, Any]:
+def _recoveries(data: StudyData, results: Replicates, native: float, added: float) -> Replicates:
     if results.values:
-        return {"values": [(row.centre - native) / (row.added or added) for row in data.rows()]}
-    return {"mean": (results.average - native) / added, "sd": results.s / added, "n": results.count}
+        values = [(row.centre - native) / (row.added or added) for row in data.rows()]
+        return Replicates(values=values)
+    mean = (results.average - native) / added
+    return Replicates(mean=mean, sd=results.s / added, n=results.count)
 
 
 def _spiked_crm(data: StudyData, options: PortionOptions) -> Finding:
-    certified = common.certified_value(data)
-    given = [
-        common.replicates_over_batches(data.rows(role), what)
-        for role, what in (("result", "the spiked CRM"), ("native", "the unspiked CRM"))
-    ]
-    spiked, unspiked = map(common.mean_as_stated, given)
-    with_spike, without = (parse(Replicates, results) for results in given)
+    certified = common.certified_of(data)
+    with_spike = common.batched_replicates_of(data.rows(), "the spiked CRM")
+    without = common.batched_replicates_of(data.rows("native"), "the unspiked CRM")
+    spiked = common.stated_mean(with_spike)
     if options.rsd is not None:  # Eq. 4.25
-        u_mean = options.rsd * abs(spiked["value"]) / math.sqrt(with_spike.count)
-        spiked = {"value": spiked["value"], "uncertainty": u_mean}
-    spike, preparation = _added(data, options)
-    outcome = calculate(
-        "spike-representativeness",
-        {
-            "spiked": spiked,
-            "unspiked": unspiked,
-            "certified": certified,
-            "spike": spike,
-            "k": data.k,
-        },
-    )
-    working, value = outcome.working, certified["value"]
-    native = {"mean": without.average / value, "sd": without.s / value, "n": without.count}
-    added = _recoveries(data, with_spike, without.average, spike["value"])
-    try:
-        working.include(
-            calculate("recovery-comparison", {"first": native, "second": added}).working
+        u_mean = options.rsd * abs(spiked.value) / math.sqrt(with_spike.count)
+        spiked = Stated(value=spiked.value, uncertainty=u_mean)
+    spike, preparation = _spike(data, options)
+    outcome = spike_representativeness(
+        RepresentativenessInput(
+            spiked=spiked,
+            unspiked=common.stated_mean(without),
+            certified=certified,
+            spike=spike,
+            k=data.k,
         )
+    )
+    working = outcome.working
+    native_recovery = without.average / certified.value
+    try:
+        with refusals():
+            native = Replicates(
+                mean=native_recovery, sd=without.s / certified.value, n=without.count
+            )
+            added = _recoveries(data, with_spike, without.average, spike.value)
+            comparison = recovery_comparison(RecoveryComparisonInput(first=native, second=added))
+        working.include(comparison.working)
     except Invalid as error:
         working.warn("no_comparison", str(error))
     with_spike.inspect(working, "spiked CRM")
@@ -88,17 +90,17 @@ def _spiked_crm(data: StudyData, options: PortionOptions) -> Finding:
     lines = [
         SampleLine(
             f"CRM: {name}",
-            (value,),
+            (certified.value,),
             str(without.count),
             result=without.average,
-            recovery=native["mean"],
+            recovery=native_recovery,
         ),
         SampleLine(
             f"Spiked CRM: {name}",
-            (spike["value"],),
+            (spike.value,),
             str(with_spike.count),
             result=with_spike.average,
-            recovery=(with_spike.average - without.average) / spike["value"],
+            recovery=(with_spike.average - without.average) / spike.value,
         ),
     ]
     return Finding(outcome, samples=lines)

@@ -4,7 +4,7 @@ import math
 
 from labuncert.calc import statistics
 from labuncert.calc.errors import Invalid
-from labuncert.calc.kinds import calculate
+from labuncert.calc.recovery.spread import SpreadInput, recovery_spread
 from labuncert.studies.kinds import common
 from labuncert.studies.kinds.base import (
     Cell,
@@ -66,7 +66,8 @@ def _spread(data: StudyData, options: Splittable) -> Finding:
     ]
     if len(lines) < 2:
         raise Unfinished(f"It needs at least two samples or levels, and has {len(lines)}.")
-    outcome = calculate("recovery-spread", {"recoveries": [line.recovery for line in lines]})
+    recoveries = [line.recovery for line in lines if line.recovery is not None]
+    outcome = recovery_spread(SpreadInput(recoveries=recoveries))
     outcome.working.table(
         "Mean recoveries",
         ["No.", "Sample", ("Level", "level"), "n", ("Recovery", "fraction")],

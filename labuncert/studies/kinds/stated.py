@@ -22,7 +22,8 @@ from labuncert.calc.precision.estimates import conclude
 from labuncert.calc.recovery import mean
 from labuncert.calc.recovery.portions import RelativeU
 from labuncert.calc.working import Result, Working
-from labuncert.studies.kinds.base import Family, Finding, SampleLine, StudyData, StudyKind, Term
+from labuncert.studies.kinds.base import Family, Finding, SampleLine, StudyData, StudyKind
+from labuncert.studies.kinds.precision import precision_finding
 
 Reference = Annotated[Text, Field(min_length=1)]
 
@@ -46,13 +47,14 @@ class StatedPrecision(_Reported):
         return self
 
 
-def _precision(data: StudyData, given: StatedPrecision, basis: str = "") -> Finding:
+def _precision(data: StudyData, given: StatedPrecision, basis: Basis | None = None) -> Finding:
+    basis = basis or given.basis
     sd = given.u * given.level if given.basis == "relative" else given.u
-    basis, working = basis or given.basis, Working()
     u = sd / given.level if basis == "relative" else sd
+    working = Working()
     outcome = working.outcome(conclude(working, u, given.dof, basis, "as reported", ""))
     line = SampleLine(given.reference, (given.level,), f"ν = {given.dof:g}", sd, sd / given.level)
-    return Finding(outcome, [Term("Precision", u, basis, given.dof, "As reported")], [line])
+    return precision_finding(outcome, [line], "As reported")
 
 
 class StatedRecovery(_Reported):

@@ -1,15 +1,15 @@
 """Weighted recovery over several reference samples, and independent control samples (Mateos)."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 from pydantic import Field
 
 from labuncert.calc import statistics
-from labuncert.calc.inputs import Flag, Input, parse
-from labuncert.calc.kinds import calculate
+from labuncert.calc.inputs import Basis, Flag, Input
 from labuncert.calc.recovery.portions import RelativeU
+from labuncert.calc.recovery.weighted import ReferenceGroup, WeightedInput, weighted_recovery
 from labuncert.calc.replicates import Replicates
+from labuncert.calc.stated import Stated
 from labuncert.calc.working import Result, Working
 from labuncert.studies.kinds import common
 from labuncert.studies.kinds.base import (
@@ -21,7 +21,7 @@ from labuncert.studies.kinds.base import (
     StudyData,
     StudyKind,
 )
-from labuncert.studies.kinds.precision import from_groups
+from labuncert.studies.kinds.precision import SampleResults, from_samples
 from labuncert.studies.kinds.spread import by_level
 
 
@@ -31,39 +31,47 @@ class ReferenceOptions(Input):
     )
 
 
-@dataclass(frozen=True)
-class _Group:
+class _Level(NamedTuple):
+    """One sample at one level."""
+
     reference: float
-    observed: dict[str, Any]
+    observed: Replicates
 
 
-def _groups(data: StudyData) -> list[_Group]:
-    groups = []
-    for rows in (level for sample in common.by_sample(data.rows()) for level in by_level(sample)):
-        name, reference = (
-            common.sample_name(rows[0]),
-            statistics.mean([row.added or 1 for row in rows]),
-        )
-        observed = common.replicates(rows, name)
-        if "values" in observed:  # weighed portions differ a little in what they hold
-            observed["values"] = [row.centre * reference / (row.added or 1) for row in rows]
-        groups.append(_Group(reference, {"name": name, **observed}))
-    return groups
+def _levels(data: StudyData) -> list[_Level]:
+    levels = []
+    for sample in common.by_sample(data.rows()):
+        for rows in by_level(sample):
+            name = common.sample_name(rows[0])
+            reference = statistics.mean(common.figures(rows, "added"))
+            observed = common.replicates_of(rows, name, name)
+            if observed.values:  # weighed portions differ a little in what they hold
+                scaled = [row.centre * reference / row.figure("added") for row in rows]
+                observed = Replicates(name=name, values=scaled)
+            levels.append(_Level(reference, observed))
+    return levels
 
 
 def _weighted(data: StudyData, options: ReferenceOptions) -> Finding:
-    groups, stated = _groups(data), {"uncertainty": options.u_reference, "relative": True}
-    given = [
-        {"observed": g.observed, "reference": {"value": g.reference, **stated}} for g in groups
-    ]
-    lines = [
-        SampleLine(
-            r.name, (g.reference,), str(r.count), result=r.average, recovery=r.average / g.reference
+    groups = []
+    lines = []
+    for reference, observed in _levels(data):
+        stated = Stated(value=reference, uncertainty=options.u_reference, relative=True)
+        groups.append(ReferenceGroup(observed=observed, reference=stated))
+        lines.append(
+            SampleLine(
+                observed.name,
+                (reference,),
+                str(observed.count),
+                result=observed.average,
+                recovery=observed.average / reference,
+            )
         )
-        for g in groups
-        for r in [parse(Replicates, g.observed)]
-    ]
-    return Finding(calculate("recovery-weighted", {"groups": given}), samples=lines)
+    return Finding(weighted_recovery(WeightedInput(groups=groups)), samples=lines)
+
+
+def _as_precision(data: StudyData, basis: Basis) -> Finding:
+    return from_samples([SampleResults(level.observed) for level in _levels(data)], basis)
 
 
 class ControlOptions(ReferenceOptions):
@@ -115,7 +123,7 @@ KINDS = (
             ),
         ),
         ReferenceOptions,
-        as_precision=lambda data, basis: from_groups([g.observed for g in _groups(data)], basis),
+        as_precision=_as_precision,
     ),
     StudyKind(
         "compatibility",

@@ -13,10 +13,11 @@ from labuncert.catalog.services.samples import Names
 from labuncert.core.models import filled
 from labuncert.core.validation import Values, fold
 from labuncert.studies.kinds.base import Sheet, StudyKind
+from labuncert.studies.labels import DASHES
 from labuncert.studies.models import Measurement, Study
 from labuncert.tables.numbers import qualifier
 
-_TEXTS = {"batch": 100, "factor": 200, "entered": 100, "excluded": 500}
+_LONGEST_TEXTS = {"entered": 100, "excluded": 500}
 _ALWAYS = {"analyte", "role", "row", "entered"}
 _SUMMARY = ("mean", "sd", "n", "sd_of_mean", "batches")
 
@@ -29,32 +30,38 @@ def build_measurements(
     names: Names,
     after: Sequence[Measurement] = (),
 ) -> list[Measurement]:
-    """`after` are stored rows that these are added below."""
+    """Return the given measurements as unsaved rows, or raise `Invalid` with every bad one.
+
+    `after` are stored rows that these are added below.
+    """
     if len(given) + len(after) > MOST_VALUES:
         raise Invalid("measurements", f"A study takes at most {MOST_VALUES:,} measurements.")
     matrices = _matrix_of_each_sample(given)
-    layouts: dict[str, _Layout] = defaultdict(_Layout)
+    layouts = {sheet.name: _Layout(sheet) for sheet in kind.sheets}
+    spellings = _Spellings()
     for stored in after:
-        layouts[next(s.name for s in kind.sheets if s.holds(stored))].place(stored)
-    # "Day 1" and "day 1" must not count as two batches or two series.
-    batches = {fold(name): name for name in {stored.batch for stored in after}}
-    problems, rows = Problems(), []
+        sheet = next(sheet for sheet in kind.sheets if sheet.holds(stored))
+        layouts[sheet.name].place(stored)
+        spellings.settle(sheet, {name: stored.label(name) for name in sheet.labels})
+    problems = Problems()
+    rows = []
     for index, raw in enumerate(given):
         with problems.at("measurements", index):
             values = filled(dict(raw))
             sheet = _sheet(kind, values)
+            _drop_dashes(sheet, values)
             _check(sheet, values)
             _set_limits_apart(values)
-            if "batch" in values:
-                values["batch"] = batches.setdefault(fold(values["batch"]), values["batch"])
+            spellings.settle(sheet, values)
             row = Measurement(study=study, analyte=analytes.find(values.pop("analyte", "")))
-            sample, matrix = values.pop("sample", ""), values.pop("matrix", "")
+            sample = values.pop("sample", "")
+            matrix = values.pop("matrix", "")
             if sample or matrix:
                 row.sample = names.sample(
                     sample or matrix, matrix or matrices.get(fold(sample), "")
                 )
             for name, value in {**values, "role": sheet.role}.items():
-                setattr(row, name, value)
+                row.put(name, value)
             layouts[sheet.name].place(row)
             if sheet.runs:
                 _check_run(study, row)
@@ -63,11 +70,33 @@ def build_measurements(
     return rows
 
 
+class _Spellings:
+    """Keeps "Day 1" and "day 1" from counting as two batches or two series."""
+
+    def __init__(self) -> None:
+        self.first: dict[tuple[str, str], str] = {}
+
+    def settle(self, sheet: Sheet, values: dict[str, Any]) -> None:
+        """Replace each name with the spelling that it first had."""
+        for label in sheet.label_columns:
+            text = values.get(label.name)
+            if text and not label.is_number and not label.is_record:
+                values[label.name] = self.first.setdefault((label.name, fold(text)), text)
+
+
+def _drop_dashes(sheet: Sheet, values: dict[str, Any]) -> None:
+    """Take a dash for no label, as the form and the import will when they read the row back."""
+    if sheet.filling_down:
+        for name in sheet.labels:
+            if values.get(name) in DASHES:
+                del values[name]
+
+
 def _matrix_of_each_sample(given: Sequence[Values]) -> dict[str, str]:
     """A matrix named on one of a sample's rows holds for its others, unless they disagree."""
     found: dict[str, dict[str, str]] = defaultdict(dict)
     for row in given:
-        if row.get("sample") and row.get("matrix"):
+        if row.get("sample") and row.get("matrix") and row["matrix"] not in DASHES:
             found[fold(row["sample"])][fold(row["matrix"])] = row["matrix"]
     return {sample: next(iter(m.values())) for sample, m in found.items() if len(m) == 1}
 
@@ -97,11 +126,14 @@ def _sheet(kind: StudyKind, values: dict[str, Any]) -> Sheet:
 
 def _check(sheet: Sheet, values: dict[str, Any]) -> None:
     allowed = {*_ALWAYS, *sheet.labels, *(cell.name for cell in sheet.cells)}
+    longest = _LONGEST_TEXTS | {
+        label.name: label.longest for label in sheet.label_columns if not label.is_number
+    }
     for name, value in values.items():
         if name not in allowed and (name != "excluded" or sheet.runs):
             raise Invalid(name, "This kind of measurement does not take this field.")
-        if name in _TEXTS and len(value) > _TEXTS[name]:
-            raise Invalid(name, f"Use at most {_TEXTS[name]} characters.")
+        if name in longest and len(value) > longest[name]:
+            raise Invalid(name, f"Use at most {longest[name]} characters.")
         if (
             name in ("value", "second")
             and isinstance(value, str)
@@ -114,7 +146,8 @@ def _check(sheet: Sheet, values: dict[str, Any]) -> None:
             except ValueError as error:
                 raise Invalid(name, str(error)) from None
     needed = [cell.name for cell in sheet.cells if cell.required]
-    for name in needed + [label for label in sheet.labels if label in ("factor", "setting")]:
+    needed += [label.name for label in sheet.label_columns if label.required]
+    for name in needed:
         if name not in values:
             raise Invalid(name, "This is required.", "required")
     if values.get("added", 1) <= 0:
@@ -147,9 +180,10 @@ def _check_run(study: Study, row: Measurement) -> None:
 
 
 class _Layout:
-    """One table's rows. Analytes share a row when its sample and batch are the same."""
+    """One table's rows. Analytes share a row when all their labels are the same."""
 
-    def __init__(self) -> None:
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet = sheet
         self.labels: dict[int, tuple[Any, ...]] = {}
         self.rows_with: dict[tuple[Any, ...], list[int]] = defaultdict(list)
         self.taken: set[tuple[int, int]] = set()
@@ -157,7 +191,7 @@ class _Layout:
         self.last = 0
 
     def place(self, row: Measurement) -> None:
-        labels = (str(row.sample), row.batch, row.factor, row.setting)
+        labels = tuple(map(row.label, self.sheet.labels))
         if row.row is None:
             row.row = self._free_row(row.analyte_id, labels)
         if (row.analyte_id, row.row) in self.taken:
@@ -167,7 +201,9 @@ class _Layout:
             self.rows_with[labels].append(row.row)
             self.last = max(self.last, row.row)
         elif self.labels[row.row] != labels:
-            raise Invalid("row", f"Row {row.row} is for another sample or batch.")
+            pairs = zip(self.sheet.label_columns, self.labels[row.row], labels, strict=True)
+            title = next(label.title for label, held, given in pairs if held != given)
+            raise Invalid("row", f"Row {row.row} is for another {title.lower()}.")
         self.taken.add((row.analyte_id, row.row))
 
     def _free_row(self, analyte: int, labels: tuple[Any, ...]) -> int:

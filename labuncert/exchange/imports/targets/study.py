@@ -13,6 +13,7 @@ from labuncert.core.roles import Actor
 from labuncert.exchange.imports.targets.base import ANALYTE, UNIT, Entry, Slot, Stored, Target
 from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.kinds.base import Cell, Sheet
+from labuncert.studies.labels import Label
 from labuncert.studies.models import Study
 from labuncert.studies.services.adding import add_measurements, check_additions
 
@@ -24,13 +25,16 @@ def _cell_slot(cell: Cell) -> Slot:
     return Slot(cell.name, cell.label or "Result", holds, cell.required, True, scale)
 
 
+def _label_slot(label: Label) -> Slot:
+    if not label.is_number:
+        return Slot(label.name, label.title, required=label.required)
+    scale: Any = "unit" if label.in_unit else ""
+    return Slot(label.name, label.title, "number", label.required, scale=scale)
+
+
 def slots_of(sheet: Sheet) -> list[Slot]:
-    labels = [
-        Slot(name, sheet.setting, "number", True, scale="unit" if sheet.setting_has_unit else "")
-        if name == "setting"
-        else Slot(name, name.capitalize(), required=name == "factor")
-        for name in sheet.labels
-    ]
+    """Return what the columns of a file can fill in one of a study's tables."""
+    labels = map(_label_slot, sheet.label_columns)
     # Runs are done in a random order, so a result's place in a file does not say which it is of.
     run = Slot("row", "Run", "count", required=True, no_gaps=True)
     last = run if sheet.runs else Slot("excluded", "Excluded because")

@@ -66,7 +66,7 @@ class ValidationResults(StudyResults):
         self.uses = {name: self.uses[name] or self._guess(name) for name in self.samples}
         crms = self._named("crm", "both")
         studies = self.method.studies.filter(archived=False)
-        known = any(STUDY_KINDS[s.kind].family == Family.PRECISION for s in studies)
+        known = any(Family.PRECISION in STUDY_KINDS[s.kind].places for s in studies)
         if not known and not self._named("precision"):  # the CRM is all there is
             self.uses |= {name: "both" for name in crms if name not in mapping.samples}
         if len(crms) > 1:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from labuncert.calc.inputs import Basis
 from labuncert.exchange.workbook.kinds import (
     line,
     model,
@@ -14,9 +15,10 @@ from labuncert.exchange.workbook.kinds import (
     weighted,
 )
 from labuncert.exchange.workbook.measurements import Figures, StudyPage
+from labuncert.studies.kinds.base import Family
 
 # These take the basis, since a study that draws on one chooses its own.
-PRECISION_WRITERS: dict[str, Callable[[StudyPage, str], Figures]] = {
+PRECISION_WRITERS: dict[str, Callable[[StudyPage, Basis], Figures]] = {
     "precision-pooled": precision.pooled,
     "precision-duplicates": precision.duplicates,
     "precision-anova": precision.batches,
@@ -47,3 +49,5 @@ WRITERS: dict[str, Callable[[StudyPage], Figures]] = {
     "control-samples": quality.control_samples,
     "nordtest": quality.nordtest,
 }
+# By kind and place, for each place but the precision that a kind names in `also_fills`.
+FURTHER_WRITERS: dict[tuple[str, Family], Callable[[StudyPage], Figures]] = {}

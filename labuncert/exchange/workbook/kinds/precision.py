@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from labuncert.calc.inputs import Basis
 from labuncert.calc.precision.duplicates import D2, DOF_PER_RANGE
 from labuncert.calc.working import scale_of
 from labuncert.exchange.workbook import live
@@ -92,7 +93,7 @@ def batches(study: StudyPage, basis: str) -> Figures:
     return Figures([Estimate(u, dof)], within_batch=within)
 
 
-def combined(study: StudyPage, basis: str) -> Figures:
+def combined(study: StudyPage, basis: Basis) -> Figures:
     page, scale, estimates = study.page, scale_of(basis), []
     page.head("Study", "RSD" if basis == "relative" else page.titled("SD"), "ν")
     for source in study.data.sources:

@@ -1,0 +1,1 @@
+"""The arithmetic by which each approach turns the results of studies into a budget's terms."""

@@ -1,0 +1,95 @@
+"""The recovery's term and the two intervals of Mateos et al., Talanta 207 (2020)."""
+
+import math
+from collections.abc import Sequence
+
+from labuncert.calc.approaches.terms import Term, Uncertainty
+from labuncert.calc.approaches.trueness import RecoveryChoices, RecoveryTerm, Trueness
+from labuncert.calc.budget import TermRole
+from labuncert.calc.recovery.overall import Overall, combine
+from labuncert.calc.recovery.weighted import (
+    TwoIntervalInput,
+    TwoIntervals,
+    against_full_recovery,
+    two_intervals,
+)
+from labuncert.calc.statistics import effective_dof
+from labuncert.calc.working import Outcome, Working
+
+
+def recovery_term(trueness: Trueness, choices: RecoveryChoices) -> RecoveryTerm:
+    """Test the mean recovery against Student's t, and return its term (section 2.1)."""
+    mean = trueness.mean
+    working = Working()
+    working.step("R̄_w", "Mean recovery", mean.recovery, "fraction")
+    working.step("u_T", "Its uncertainty", mean.u, "fraction")
+    t, critical = against_full_recovery(working, mean.recovery, mean.u, choices.dof or mean.dof)
+    significant = t > critical
+
+    case = 2 if choices.corrected else 1
+    estimated = mean.u / mean.recovery
+    bias = 0.0
+    formula = "u_T/R̄_w"
+    source = "Mateos 2.1"
+    if significant and not choices.corrected:
+        # The paper always corrects. Left uncorrected, the bias must not go uncounted.
+        case = 3
+        estimated = mean.u
+        bias = (1 - mean.recovery) / choices.k
+        formula = "√(((1 − R̄_w)/k)² + u_T²)"
+        source = "VAM 4.20"
+        working.warn(
+            "significant_not_corrected",
+            "The recovery differs significantly from 100 %. This approach corrects results; as "
+            "they are not corrected, the uncertainty is enlarged to include the bias.",
+        )
+    u_mean = math.hypot(estimated, bias)
+    working.step("u(R̄_m)′", "Contribution of the recovery", u_mean, "fraction", formula, source)
+
+    factor = mean.recovery if choices.corrected else 1.0
+    u = combine(working, factor, u_mean, trueness.spread.u, trueness.representative.u)
+    dof = effective_dof(
+        [
+            Uncertainty(estimated, mean.dof),
+            Uncertainty(bias, None),
+            trueness.spread,
+            trueness.representative,
+        ]
+    )
+    overall = Overall(
+        t=t,
+        critical=critical,
+        significant=significant,
+        case=case,
+        factor=factor,
+        u_mean=u_mean,
+        u_relative=u,
+    )
+    term = Term("Recovery", u, "relative", dof, source, role="recovery")
+    return RecoveryTerm(term, working.outcome(overall))
+
+
+def as_two_intervals(
+    terms: Sequence[Term],
+    *,
+    recovery_correction: float,
+    boundary: float,
+    target: float | None,
+    k: float,
+) -> Outcome[TwoIntervals]:
+    """Restate a budget of relative terms as the paper's two intervals (Table 2)."""
+
+    def combined(role: TermRole) -> float:
+        return math.hypot(*(term.u for term in terms if term.role == role))
+
+    return two_intervals(
+        TwoIntervalInput(
+            rsd=combined("precision"),
+            recovery=recovery_correction,
+            u_recovery=min(1.0, combined("recovery") * recovery_correction),
+            additional=combined("other"),
+            boundary=boundary,
+            target=target,
+            k=k,
+        )
+    )

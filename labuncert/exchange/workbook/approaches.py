@@ -1,0 +1,53 @@
+"""What each approach writes on the front sheet, between its studies and its components.
+
+An `Approach` names one of these as its `workbook`. Each takes the front sheet, the draft, the cells
+that the study in each place hands over, and the cell of k.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from labuncert.budgets.draft.state import Draft
+from labuncert.exchange.workbook import trueness
+from labuncert.exchange.workbook.freedom import Estimate
+from labuncert.exchange.workbook.live import Live, lift
+from labuncert.exchange.workbook.measurements import Figures
+from labuncert.exchange.workbook.page import Page
+from labuncert.studies.kinds.base import Family
+
+
+class Assembled(NamedTuple):
+    """The cells that an approach adds to those of its studies."""
+
+    recovery_correction: Live | None = lift(1)
+    floor: Live | None = None  # the level under which relative terms are constant
+    recovery_term: Estimate | None = None  # the one term that no single study gives
+
+
+ByPlace = dict[Family, Figures]
+ApproachWriter = Callable[[Page, Draft, ByPlace, Live], Assembled]
+
+
+def by_vam(page: Page, draft: Draft, figures: ByPlace, k: Live) -> Assembled:
+    """Write the test of the mean recovery and u(R)/R, which an empirical method does not have."""
+    if Family.RECOVERY not in figures:
+        return Assembled()
+    recovery = trueness.vam_term(page, draft, figures, k)
+    return Assembled(recovery.recovery_correction, recovery_term=recovery.term)
+
+
+def by_mateos(page: Page, draft: Draft, figures: ByPlace, k: Live) -> Assembled:
+    """Write the test of the weighted recovery and u(R)/R. The floor is the lowest spike."""
+    recovery = trueness.mateos_term(page, draft, figures, k)
+    return Assembled(recovery.recovery_correction, figures[Family.RECOVERY].floor, recovery.term)
+
+
+def from_one_study(page: Page, draft: Draft, figures: ByPlace, k: Live) -> Assembled:
+    """Take the correction and the floor from the study that gives the whole budget."""
+    study = figures[Family.WHOLE]
+    return Assembled(study.recovery, study.floor)
+
+
+def from_sources_alone(page: Page, draft: Draft, figures: ByPlace, k: Live) -> Assembled:
+    """Add nothing, since models and stated sources enter the budget as they are."""
+    return Assembled()

@@ -1,0 +1,95 @@
+"""Every label that a row of measurements can carry, declared once.
+
+A label says what a result belongs to, such as its sample or its batch. Storage, the API, row
+identity, spelling, fill-down, the grid, import, export and the workbook all read this declaration.
+"""
+
+from dataclasses import dataclass
+
+# In place of a label, a dash means "none", where an empty cell would repeat the one above.
+DASHES = ("–", "-")
+
+
+@dataclass(frozen=True)
+class Label:
+    """One column of a table that all the analytes in a row share.
+
+    Attributes:
+        name: Its field in the API and in method files. It can never change once released. A label
+            that is no column of `Measurement` is kept in `more_labels`, and needs no migration.
+        title: Its heading, unless a kind's table gives it another.
+        headings: Patterns for the headings by which an import knows it, in lower case and without
+            punctuation. Where it has several senses, the widest comes first: a day holds runs.
+        fills_down: An empty cell repeats the one above. Such labels nest, in the order in which
+            a table lists them: where an outer one changes, the inner ones start afresh.
+        describes: The label that this one says more about, and is repeated with.
+        across: A file may give it in the headings of its results, as in "Day 1, Day 2".
+        required: Every row needs it.
+        is_number: It holds a number, and not a name.
+        in_unit: Its number is in the analyte's unit.
+        longest: The most characters that it takes.
+        is_record: It names a record kept elsewhere, whatever its spelling. Any other name is
+            stored as it was first spelt in its study, so that "day 1" is "Day 1".
+    """
+
+    name: str
+    title: str
+    headings: tuple[str, ...]
+    fills_down: bool = False
+    describes: str = ""
+    across: bool = False
+    required: bool = False
+    is_number: bool = False
+    in_unit: bool = False
+    longest: int = 100
+    is_record: bool = False
+
+
+def numbered(words: str) -> str:
+    """Return a pattern for any of these words, alone or followed by "no", "id" or "nr"."""
+    return f"({words})( (no|id|nr))?"
+
+
+_DAY_WORDS = numbered("day|tag|jour|giorno")
+_BATCH_WORDS = numbered("batch|series|serie|lot|charge")
+_RUN_WORDS = numbered("run|sequence|lauf")
+
+_DECLARED = (
+    Label(
+        "sample",
+        "Sample",
+        ("sample|sample (name|id|no)|name|label|probe|probenname|[ée]chantillon|campione|muestra",),
+        fills_down=True,
+        across=True,
+        longest=200,
+        is_record=True,
+    ),
+    Label(
+        "matrix",
+        "Matrix",
+        ("matrix|matrice|matriz",),
+        describes="sample",
+        longest=200,
+        is_record=True,
+    ),
+    Label("batch", "Batch", (_DAY_WORDS, _BATCH_WORDS, _RUN_WORDS), fills_down=True, across=True),
+    Label("run", "Run", (_RUN_WORDS,), fills_down=True, across=True),
+    Label(
+        "factor",
+        "Factor",
+        ("factor",),
+        fills_down=True,
+        required=True,
+        longest=200,
+        is_record=True,
+    ),
+    Label(
+        "setting",
+        "Setting",
+        ("x|level|std conc|conc(entration)?",),
+        required=True,
+        is_number=True,
+    ),
+)
+LABELS = {label.name: label for label in _DECLARED}
+FILLING_DOWN = frozenset(label.name for label in _DECLARED if label.fills_down)
