@@ -33,6 +33,13 @@ class SelfCheckCaseSerializer(serializers.Serializer):
     agrees = serializers.BooleanField()
 
 
+class SelfCheckBudgetSerializer(SelfCheckCaseSerializer):
+    kind = serializers.CharField(source="case.kind", help_text="The budget's approach.")
+    input = serializers.JSONField(
+        source="case.given", help_text="Its analyte, studies and choices."
+    )
+
+
 class SelfCheckSerializer(serializers.Serializer):
     agrees = serializers.BooleanField()
     summary = serializers.CharField()
@@ -40,6 +47,7 @@ class SelfCheckSerializer(serializers.Serializer):
     versions = serializers.DictField(child=serializers.CharField())
     unchecked = serializers.ListField(child=serializers.CharField())
     cases = SelfCheckCaseSerializer(many=True)
+    budgets = SelfCheckBudgetSerializer(many=True)
 
 
 class SelfCheckRoute(Route):

@@ -43,10 +43,12 @@ class Figure:
 
 @dataclass(frozen=True)
 class Case:
-    kind: str
+    """An example of one kind of calculation, or of a whole budget by one approach."""
+
+    kind: str  # or the approach
     origin: Origin
     source: str
-    given: dict[str, Any]  # as the API takes it
+    given: dict[str, Any]  # as `calculate/KIND/` takes it, or `whole_budgets.figures_of`
     figures: Sequence[Figure]
     misprint: str = ""  # in the source's equations or inputs
 

@@ -1,11 +1,13 @@
 """The report as blocks, which the page and the PDF both draw."""
 
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from itertools import groupby
 from typing import Any
 
 from labuncert.accounts.models import Laboratory
-from labuncert.calc.kinds import KINDS
+from labuncert.budgets.draft.approaches import APPROACHES, Approach
+from labuncert.calc.kinds import KINDS, Kind
 from labuncert.selfcheck.case import EXACT, Origin
 from labuncert.selfcheck.cases import SOURCES
 from labuncert.selfcheck.report import Checked, Comparison, Report
@@ -20,15 +22,16 @@ ORIGINS = {
 }
 _SHARES = [24, 22, 22, 12, 20]  # the same for every table, so that the eye can run down them
 _METHOD = (
-    "Each case is run through the entry point that the calculators, the studies and the API use. "
+    "Each calculation is run through the entry point that the calculators and the API use. Each "
+    "whole budget goes from its studies to U through the code that drafts a stored budget. "
     "The tolerance is half a unit of the last printed digit, unless a reason is shown. "
     f"{EXACT} Where a printed figure does not follow from its printed inputs, the program is held "
     "to the figure in brackets, which was worked out apart from it. Second-hand figures were not "
     "checked against the original publication."
 )
 _SCOPE = (
-    "The check covers each calculation on these examples. It does not cover the import of data, "
-    "the assembly of stored studies into a budget, or whether a budget suits a method."
+    "The check covers each calculation and each approach on these examples. It does not cover the "
+    "import or storage of data, or whether a budget suits a method."
 )
 
 
@@ -68,11 +71,11 @@ def _case(checked: Checked) -> list[Block]:
     return [table | {"shares": _SHARES}, *map(blocks.paragraph, notes(checked))]
 
 
-def _kinds(report: Report) -> list[Block]:
+def _sections(every: Sequence[Checked], declared: Mapping[str, Kind | Approach]) -> list[Block]:
     shown = []
-    for name, group in groupby(report.cases, lambda checked: checked.case.kind):
+    for name, group in groupby(every, lambda checked: checked.case.kind):
         cases = list(group)
-        shown.append(blocks.heading(f"{KINDS[name].title} ({name})", 2))
+        shown.append(blocks.heading(f"{declared[name].title} ({name})", 2))
         if all(checked.case.origin == Origin.CLOSED_FORM for checked in cases):
             shown.append(blocks.paragraph("Checked against closed forms only."))
         shown += [block for checked in cases for block in _case(checked)]
@@ -108,7 +111,9 @@ def document(report: Report, laboratory: Laboratory) -> dict[str, Any]:
             blocks.boxes(SOURCES.items()),
             blocks.page_break(),
             blocks.heading("Cases"),
-            *_kinds(report),
+            *_sections(report.cases, KINDS),
+            blocks.heading("Whole budgets"),
+            *_sections(report.budgets, APPROACHES),
         ],
     }
 

@@ -1,6 +1,7 @@
 """Every case. An expected figure comes from a publication or by hand, never from this program."""
 
 from labuncert.selfcheck.cases import (
+    budgets,
     calibration,
     models,
     other_sources,
@@ -21,6 +22,7 @@ CASES = (
     *models.CASES,
     *reporting.CASES,
 )
+BUDGET_CASES = tuple(budgets.CASES)
 
 SOURCES = {
     "VAM": "Barwick and Ellison, Protocol for uncertainty evaluation from validation data, "

@@ -5,7 +5,7 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 
 from labuncert.accounts.models import Laboratory
 from labuncert.selfcheck import document
-from labuncert.selfcheck.report import run
+from labuncert.selfcheck.report import budgets_by, run
 
 
 class Command(BaseCommand):
@@ -25,9 +25,11 @@ class Command(BaseCommand):
         self.say(", ".join(f"{name} {version}" for name, version in report.versions.items()))
         line = "  {:24} {:>19} {:>19} {:>9}  {}".format
         self.say("\n" + line("Figure", "Source's figure", "Computed", "Tolerance", "Verdict"))
-        for checked in report.cases:
+        named = [(checked.case.kind, checked) for checked in report.cases]
+        named += [(budgets_by(checked.case.kind), checked) for checked in report.budgets]
+        for name, checked in named:
             case = checked.case
-            self.say(f"\n{case.kind}: {document.ORIGINS[case.origin]}. {case.source}")
+            self.say(f"\n{name}: {document.ORIGINS[case.origin]}. {case.source}")
             for comparison in checked.comparisons:
                 self.say(line(*document.cells(comparison)))
             for note in document.notes(checked):

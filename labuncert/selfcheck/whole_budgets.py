@@ -1,0 +1,46 @@
+"""Takes a case's studies through the product's own assembly, without a database."""
+
+from typing import Any
+
+from labuncert.budgets.draft.build import work_out
+from labuncert.budgets.draft.places import uses_of
+from labuncert.budgets.draft.state import Draft
+from labuncert.budgets.models import Budget, Component
+from labuncert.calc.errors import Invalid
+from labuncert.catalog.models import Analyte, Method
+from labuncert.qc.models import ControlChart
+from labuncert.studies.assessment import assess
+from labuncert.studies.kinds import STUDY_KINDS
+from labuncert.studies.kinds.base import StudyData
+from labuncert.studies.models import Measurement, Study
+
+
+def figures_of(approach: str, given: dict[str, Any]) -> dict[str, Any]:
+    """Return a budget's result, with the recovery that it divides by as `factor`.
+
+    `given` holds the fields of an `analyte`, a `budget` and any `charts`, and lists the `studies`.
+    """
+    analyte = Analyte(method=Method(), **given["analyte"])
+    charts = [ControlChart(analyte=analyte, **chart) for chart in given.get("charts", [])]
+    draft = Draft(Budget(analyte=analyte, approach=approach, **given["budget"]))
+    for study in given["studies"]:
+        data = StudyData(
+            study=Study(name=study["name"], kind=study["kind"]),
+            kind=STUDY_KINDS[study["kind"]],
+            analyte=analyte,
+            options=study["options"],
+            measurements=[
+                Measurement(row=number, **row)
+                for number, row in enumerate(study["measurements"], 1)
+            ],
+            charts=charts,
+            k=draft.budget.k_for_tests,
+        )
+        assessment = assess(data)
+        if assessment.finding is None:
+            raise Invalid("", f"{data.study}: {assessment.message}")
+        draft.uses += uses_of(Component(), data, assessment.finding)
+    work_out(draft, round_up=False)
+    if draft.outcome is None:
+        raise Invalid("", " ".join(fault.message for fault in draft.faults))
+    return draft.outcome.result.model_dump() | {"factor": draft.factor}
