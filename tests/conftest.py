@@ -17,6 +17,29 @@ from tests.support import PASSWORD, Api
 hypothesis.settings.register_profile("quick", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("quick")
 
+SLOW_PATHS = ("tests/browser/", "tests/deployment/", "tests/faults/", "tests/core/test_every_route")
+SLOW_FIXTURES = {"bare_installation", "restored"}
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--quick", action="store_true", help="leave out servers, browsers and other slow tests"
+    )
+
+
+def is_slow(item):
+    return (
+        item.nodeid.startswith(SLOW_PATHS)
+        or not SLOW_FIXTURES.isdisjoint(item.fixturenames)
+        or item.get_closest_marker("any_database") is not None
+    )
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("quick"):
+        config.hook.pytest_deselected(items=[item for item in items if is_slow(item)])
+        items[:] = [item for item in items if not is_slow(item)]
+
 
 @pytest.fixture
 def token_for(db):
