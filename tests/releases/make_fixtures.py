@@ -13,7 +13,7 @@ from pathlib import Path
 
 import django
 
-from tests.exchange.workbook_cases import LIVE, PRECISION, VALUES, case, study
+from tests.stored_cases import CASES, store_case
 
 # Between them, these take every approach and every way of correcting.
 SIGNED = (
@@ -27,20 +27,6 @@ SIGNED = (
     "bottom-up",
 )
 SUPERSEDED = "worst SD"
-CASES = (
-    LIVE | VALUES | {"empirical": case(PRECISION, study("other-source", value=1, uncertainty=0.05))}
-)
-ANALYTE = {"name": "lead", "unit": "mg/kg", "range_low": 1, "range_high": 20, "loq": 1}
-SPIKE_STEPS = [
-    {"value": 1000, "uncertainty": 8, "unit": "mg/L", "form": "confidence", "dof": 6},
-    {"role": "aliquot", "value": 0.5, "uncertainty": 0.01, "unit": "mL", "relative": True},
-    {"role": "sample", "value": 50, "uncertainty": 0.2, "unit": "g", "form": "rectangular"},
-]
-FACTORS = [
-    {"name": "Heat", "tested_change": 10, "routine_change": 4},
-    {"name": "Brand", "fraction": 0.5},
-    {"name": "Time", "tested_change": 20, "routine_change": 2, "u_parameter": 0.7},
-]
 CONTROL_RESULTS = [
     {"measured_at": f"2025-01-{day:02}", "value": 9.4 + 0.3 * (day % 5 - 2)} for day in range(1, 31)
 ]
@@ -54,25 +40,6 @@ RESULTS = [
 ]
 
 
-def add_method(api, name, shared):
-    """Store one case as a method of its own, and return its budget's id."""
-    studies, choices = CASES[name]
-    ref = {"method": name}
-    api.post("methods/", ref=name, title=name, analytes=[ANALYTE], empirical=name == "empirical")
-    design = api.post("ruggedness-designs/", name="D", factors=FACTORS, **ref)
-    records = shared | {"DESIGN": design["id"]}
-    limits = {"reference": 10, "mean": 9.4, "sd": 0.35, "n": 25}
-    chart = api.post("control-charts/", analyte="lead", material="QC", **limits, **ref)
-    if name in SIGNED:
-        api.post(f"control-charts/{chart['id']}/results/", results=CONTROL_RESULTS)
-    made = []
-    for number, given in enumerate(studies):
-        links = {field: records[value] for field, value in given.items() if str(value) in records}
-        links["draws_on"] = [made[index] for index in given.get("draws_on", [])]
-        made.append(api.post("studies/", name=f"S{number}", **ref, **given | links)["id"])
-    return api.post("budgets/", analyte="lead", **ref, **{"k": "t"} | choices)["id"]
-
-
 def add_laboratory(api, approver, password):
     """Store every case, and sign some. Return a moment when the superseded one was in force."""
 
@@ -80,14 +47,13 @@ def add_laboratory(api, approver, password):
         revision = api.post(f"budgets/{budget}/submit/")
         approver.post(f"revisions/{revision['id']}/approve/", password=password)
 
-    value = {"analyte": "lead", "unit": "µg/kg", "value": 9900, "uncertainty": 150}
-    shared = {
-        "CRM": api.post("reference-materials/", code="C2", values=[value])["id"],
-        "SPIKE": api.post("spike-preparations/", name="S", unit="µg/kg", steps=SPIKE_STEPS)["id"],
-    }
-    budgets = {name: add_method(api, name, shared) for name in CASES}
-    for name in SIGNED:
-        approve(budgets[name])
+    budgets = {}
+    for name, (studies, choices) in CASES.items():
+        budget = store_case(api, name, studies, choices)
+        budgets[name] = budget["id"]
+        if name in SIGNED:
+            api.post(f"control-charts/{budget['chart']}/results/", results=CONTROL_RESULTS)
+            approve(budget["id"])
     moment = datetime.datetime.now(datetime.UTC).isoformat()
     api.patch(f"budgets/{budgets[SUPERSEDED]}/", k=3, reason="The customer asks for k = 3.")
     approve(budgets[SUPERSEDED])

@@ -37,6 +37,8 @@ def build_measurements(
     if len(given) + len(after) > MOST_VALUES:
         raise Invalid("measurements", f"A study takes at most {MOST_VALUES:,} measurements.")
     matrices = _matrix_of_each_sample(given)
+    for name in _kept_apart(study):
+        matrices.pop(name, None)
     layouts = {sheet.name: _Layout(sheet) for sheet in kind.sheets}
     spellings = _Spellings()
     for stored in after:
@@ -99,6 +101,19 @@ def _matrix_of_each_sample(given: Sequence[Values]) -> dict[str, str]:
         if row.get("sample") and row.get("matrix") and row["matrix"] not in DASHES:
             found[fold(row["sample"])][fold(row["matrix"])] = row["matrix"]
     return {sample: next(iter(m.values())) for sample, m in found.items() if len(m) == 1}
+
+
+def _kept_apart(study: Study) -> set[str]:
+    """Name the samples that the study holds both with a matrix and without one.
+
+    Saving it unchanged must not join them, for that would change its figures.
+    """
+    if study.pk is None:
+        return set()
+    held = study.measurements.exclude(sample=None).order_by()
+    samples = list(held.values_list("sample__name", "sample__matrix").distinct())
+    with_matrix = {fold(name) for name, matrix in samples if matrix}
+    return with_matrix & {fold(name) for name, matrix in samples if not matrix}
 
 
 def _sheet(kind: StudyKind, values: dict[str, Any]) -> Sheet:
