@@ -1,6 +1,5 @@
 """Checks that every service makes before it stores a row."""
 
-import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any, TypeVar
 
@@ -8,14 +7,10 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import models
 
 from labuncert.calc.errors import Invalid, Problem
+from labuncert.calc.names import fold as fold
 
 Values = Mapping[str, Any]
 RowT = TypeVar("RowT", bound=models.Model)
-
-
-def fold(name: str) -> str:
-    """A name as it is matched: whatever its letter case and padding."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def fill(row: RowT, values: Values, *, skip: Collection[str] = ()) -> RowT:
