@@ -16,7 +16,7 @@ from labuncert.calc.calibration import pooled as pooled_calibration
 from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import OUT_OF_RANGE, Input, parse
 from labuncert.calc.model import measurement_model, run_model
-from labuncert.calc.precision import anova, duplicates, estimates, pooled
+from labuncert.calc.precision import anova, duplicates, estimates, nested, pooled
 from labuncert.calc.qc import budget_watch, chart, horwitz, interval, nordtest, reproducibility
 from labuncert.calc.recovery import (
     judged,
@@ -96,6 +96,13 @@ _DECLARED = (
         "Precision",
         "Batches (ANOVA)",
         "For one sample with replicates in each of several batches or days.",
+    ),
+    Kind(
+        "precision-nested",
+        nested.precision_from_nested,
+        "Precision",
+        "Days and runs (nested ANOVA)",
+        "For one sample with replicates in runs, runs in days, or any factors that nest.",
     ),
     Kind(
         "precision-combined",

@@ -8,7 +8,9 @@ from pydantic.fields import FieldInfo
 
 from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import ForPrograms
+from labuncert.calc.precision.nested import NestedResult
 from labuncert.calc.replicates import Replicates
+from labuncert.calculators import nested
 from labuncert.core.models import filled
 from labuncert.core.validation import fold
 from labuncert.ui.fields import NumberField
@@ -214,6 +216,40 @@ class SamplesPart(GroupsPart):
         return super().place(path, message)
 
 
+class FactorsPart(Part):
+    """The names of a nested experiment's factors, in one box."""
+
+    def __post_init__(self) -> None:
+        self.fields[self.name] = forms.CharField(
+            label=self.info.title,
+            help_text="Outermost first, with commas between. Each gets a column.",
+            initial=nested.USUAL_FACTORS,
+            required=False,
+            widget=forms.TextInput({"data-names-columns": True, "autocomplete": "off"}),
+        )
+
+    def read(self, cleaned: dict[str, Any]) -> Any:
+        return nested.factor_names(cleaned[self.name])
+
+
+class NestedPart(Part):
+    """A nested experiment's results: a column for each factor, and one for the result."""
+
+    def __post_init__(self) -> None:
+        hint = (
+            "A row for each result; you can paste them from a spreadsheet. An empty cell repeats "
+            "the one above, but a new day needs its first run named, and so on inwards."
+        )
+        title = self.info.title or ""
+        self.table = nested.NestedGrid(
+            self.name, title, nested.nested_columns(), help=hint, least_rows=12
+        )
+        self.grids.append(self.table)
+
+    def read(self, cleaned: dict[str, Any]) -> Any:
+        return self.table.results(len(nested.factor_names(cleaned[nested.FACTORS_FIELD])))
+
+
 def part_for(name: str, info: FieldInfo) -> Part:
     hint: Hint = hint_of(info)
     if hint.is_model:
@@ -221,6 +257,10 @@ def part_for(name: str, info: FieldInfo) -> Part:
     if get_origin(hint.type) is dict:
         return NamedRowsPart(name, info)
     if item := hint.item:
+        if item.type is NestedResult:
+            return NestedPart(name, info)
+        if item.type is str and name == nested.FACTORS_FIELD:
+            return FactorsPart(name, info)
         if item.is_model:
             return (SamplesPart if item.type is Replicates else RowsPart)(name, info)
         if item.item or get_origin(item.type) is tuple:

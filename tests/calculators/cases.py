@@ -31,6 +31,20 @@ CASES = {
         {"batches": [[1, 2], [4, 6]]},
         cells("batches", ["name", "value"], [["a", 1], ["b", 4], ["", 6], ["A", 2]]),
     ),
+    "precision-nested": (
+        {
+            "factors": ["Day", "Run"],
+            "results": [
+                {"levels": list(path), "value": value}
+                for path, value in [("Ma", 1), ("Ma", 2), ("Mb", 4), ("Ta", 9), ("Ta", 7)]
+            ],
+        },
+        cells(
+            "results",
+            ["levels.0", "levels.1", "value"],
+            [["M", "a", 1], ["", "", 2], ["", "b", 4], ["T", "a", 9], ["", "", 7]],
+        ),
+    ),
     "precision-combined": (
         {"basis": "relative", "estimates": [{"u": 0.02, "dof": 5}, {"u": 0.03, "dof": 9}]},
         typed(basis="relative") | cells("estimates", ["u", "dof"], [[2, 5], [3, 9]]),

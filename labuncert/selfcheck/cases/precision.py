@@ -1,4 +1,5 @@
 from math import sqrt
+from typing import Any
 
 from labuncert.selfcheck.case import Case, Figure, Origin, exact, summary
 
@@ -14,6 +15,17 @@ FERRITIN = [
     [141, 144, 142, 143, 144], [139, 140, 141, 138, 141],
 ]  # fmt: skip
 YELLOW = [{"u": 0.0107, "dof": 11}, {"u": 0.00903, "dof": 11}, {"u": 0.0124, "dof": 47}]
+
+
+def _nested(factors: list[str], groups: dict[str, list[float]]) -> dict[str, Any]:
+    """`groups` holds each innermost group's results, under a letter for each of its levels."""
+    results = [
+        {"levels": list(path), "value": value}
+        for path, values in groups.items()
+        for value in values
+    ]
+    return {"factors": factors, "results": results}
+
 
 CASES = [
     Case(
@@ -57,6 +69,28 @@ CASES = [
             Figure("Mean square between", "ms_between", "15.86"),
             Figure("Mean square within", "ms_within", "3.16"),
             Figure("Total SD", "s_total", "2.387467"),
+        ],
+    ),
+    Case(
+        "precision-nested", Origin.CLOSED_FORM,
+        "2 days of 2 runs in duplicate, with mean squares of 200, 16 and 2",
+        _nested(["Day", "Run"], {"1a": [1, 3], "1b": [5, 7], "2a": [11, 13], "2b": [15, 17]}),
+        [
+            exact("Variance between days", "variances.0", (200 - 16) / 4),
+            exact("Variance between runs", "variances.1", (16 - 2) / 2),
+            exact("Repeatability variance", "variances.2", 2),
+            exact("Total SD", "s_total", sqrt(55)),
+            exact("Degrees of freedom", "dof", 55**2 / (50**2 / 1 + 4**2 / 2 + 1**2 / 4)),
+        ],
+    ),
+    Case(
+        "precision-nested", Origin.CLOSED_FORM,
+        "2 laboratories, staggered, with mean squares of 96, 6 and 2",
+        _nested(["Laboratory", "Day"], {"A1": [10, 12], "A2": [14], "B1": [20, 22], "B2": [18]}),
+        [
+            exact("Variance between laboratories", "variances.0", (96 - 2 - 5 / 3 * 3) / 3),
+            exact("Variance between days", "variances.1", (6 - 2) * 3 / 4),
+            exact("Degrees of freedom", "dof", 104**2 / (96**2 / 1 + 6**2 / 2 + 2**2 / 2)),
         ],
     ),
     Case(
