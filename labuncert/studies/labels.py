@@ -72,6 +72,13 @@ _DECLARED = (
         longest=200,
         is_record=True,
     ),
+    Label(
+        "laboratory",
+        "Laboratory",
+        (numbered("lab|laboratory|site"), numbered("instrument|operator|analyst")),
+        fills_down=True,
+        across=True,
+    ),
     Label("batch", "Batch", (_DAY_WORDS, _BATCH_WORDS, _RUN_WORDS), fills_down=True, across=True),
     Label("run", "Run", (_RUN_WORDS,), fills_down=True, across=True),
     Label(

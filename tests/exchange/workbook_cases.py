@@ -21,6 +21,15 @@ def study(kind, measurements=(), links=None, **options):
     return {"kind": kind, "measurements": list(measurements), "options": options, **(links or {})}
 
 
+def nested(labels, groups):
+    """`groups` holds each innermost group's results, under a letter for each of its labels."""
+    return [
+        row
+        for path, values in groups.items()
+        for row in rows(*values, **dict(zip(labels, path, strict=True)))
+    ]
+
+
 def case(*studies, **choices):
     return studies, choices
 
@@ -29,6 +38,26 @@ CRM, SPIKE = {"reference_material": "CRM"}, {"spike_preparation": "SPIKE"}
 REPORT = {"dof": 9, "level": 10, "reference": "Report 7"}
 BATCHES = rows(9.11, 9.23, batch="a") + rows(9.72, 9.85, 9.64, batch="b") + rows(9.31, batch="a")
 LEVEL_BATCHES = rows(9.12, 9.83, batch="a") + rows(9.21, 9.78, batch="b")
+DAY_RUN, LAB_DAY_RUN = ("batch", "run"), ("laboratory", "batch", "run")
+BALANCED = nested(
+    DAY_RUN, {"1a": (9.11, 9.17), "1b": (9.32, 9.41), "2a": (9.83, 9.74), "2b": (10.02, 9.95)}
+)
+UNBALANCED = nested(
+    LAB_DAY_RUN,
+    {
+        "A1a": (9.12, 9.16, 9.09), "B1a": (10.41,), "A1b": (9.27,), "A2a": (9.63, 9.58),
+        "B2a": (10.82, 10.77), "B1b": (10.24, 10.29), "B2b": (10.95,), "C1a": (8.71, 8.66),
+    },
+)  # fmt: skip
+STAGGERED = nested(
+    ("laboratory", "batch"),
+    {"A1": (9.11, 9.18), "A2": (9.42,), "B1": (10.13, 10.04), "B2": (9.87,), "C1": (8.92, 8.85),
+     "C2": (9.06,)},
+)  # fmt: skip
+LEVEL_RUNS = nested(
+    DAY_RUN, {"1a": (9.11, 9.42), "1b": (9.15, 9.39), "2a": (9.83, 10.14), "2b": (9.88, 10.07)}
+)
+ONE_RUN_A_DAY = nested(LAB_DAY_RUN, {"A1a": (9.11, 9.23, 9.31), "A2a": (9.72, 9.85)})
 PAIRS = pairs((2.11, 2.24), (5.42, 5.17), (9.03, 9.36), (14.2, 13.6))
 NATIVE = rows(2.13, 2.31, 2.04, role="native")
 PORTIONS = rows(11.4, added=9.9) + rows(12.3, added=10.2) + rows(11.6, added=10.1)
@@ -119,6 +148,22 @@ LIVE = {
         corrected=True,
         widen_corrected=True,
         recovery_dof=4,
+    ),
+    "nested, balanced": case(study("precision-nested", BALANCED), FULL),
+    "nested, unbalanced": case(study("precision-nested", UNBALANCED, basis="absolute"), FULL),
+    "nested, staggered": case(study("precision-nested", STAGGERED), FULL),
+    "nested, no run effect": case(study("precision-nested", LEVEL_RUNS), FULL),
+    "nested, one factor": case(study("precision-nested", ONE_RUN_A_DAY), FULL),
+    "nested, no effect at all": case(study("precision-nested", LEVEL_BATCHES), FULL),
+    "nested, pooled": case(
+        study("precision-nested", BALANCED, basis="absolute"),
+        BIASED,
+        study("precision-combined", links={"draws_on": [0, 1]}),
+    ),
+    "nested, for ruggedness": case(
+        study("precision-nested", BALANCED),
+        FULL,
+        study("ruggedness", RUNS, {"design": "DESIGN", "draws_on": [0]}),
     ),
     "across studies": case(
         study("precision-stated", u=0.4, basis="absolute", **REPORT),

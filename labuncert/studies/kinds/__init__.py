@@ -5,6 +5,7 @@ from labuncert.studies.kinds import (
     control_samples,
     first_estimates,
     models,
+    nested,
     nordtest,
     other,
     portions,
@@ -18,6 +19,7 @@ from labuncert.studies.kinds import (
 
 _MODULES = (
     precision,
+    nested,
     recovery,
     portions,
     weighted,

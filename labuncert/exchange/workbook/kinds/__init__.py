@@ -6,6 +6,7 @@ from labuncert.calc.inputs import Basis
 from labuncert.exchange.workbook.kinds import (
     line,
     model,
+    nested,
     precision,
     quality,
     recovery,
@@ -22,6 +23,7 @@ PRECISION_WRITERS: dict[str, Callable[[StudyPage, Basis], Figures]] = {
     "precision-pooled": precision.pooled,
     "precision-duplicates": precision.duplicates,
     "precision-anova": precision.batches,
+    "precision-nested": nested.precision,
     "precision-combined": precision.combined,
     "precision-stated": stated.precision,
     "recovery-crm": precision.of_one_material,
