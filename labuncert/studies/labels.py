@@ -28,6 +28,7 @@ class Label:
         is_number: It holds a number, and not a name.
         in_unit: Its number is in the analyte's unit.
         longest: The most characters that it takes.
+        width: How many characters wide its column is on a form, if not the usual.
         is_record: It names a record kept elsewhere, whatever its spelling. Any other name is
             stored as it was first spelt in its study, so that "day 1" is "Day 1".
     """
@@ -42,6 +43,7 @@ class Label:
     is_number: bool = False
     in_unit: bool = False
     longest: int = 100
+    width: int | None = None
     is_record: bool = False
 
 
@@ -78,9 +80,10 @@ _DECLARED = (
         (numbered("lab|laboratory|site"), numbered("instrument|operator|analyst")),
         fills_down=True,
         across=True,
+        width=7,
     ),
     Label("batch", "Batch", (_DAY_WORDS, _BATCH_WORDS, _RUN_WORDS), fills_down=True, across=True),
-    Label("run", "Run", (_RUN_WORDS,), fills_down=True, across=True),
+    Label("run", "Run", (_RUN_WORDS,), fills_down=True, across=True, width=3),
     Label(
         "factor",
         "Factor",

@@ -24,6 +24,7 @@ class GridColumn:
     extra: bool = False  # folded away until wanted
     hidden: bool = False
     suggestions: str = ""  # the id of a datalist
+    width: int | None = None  # in characters, where the style sheet's usual width does not suit
 
     @property
     def title(self) -> str:

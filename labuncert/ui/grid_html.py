@@ -83,4 +83,6 @@ def _control(column: GridColumn, attributes: str, text: str) -> str:
         return f"<select {attributes}>{options}</select>"
     if column.suggestions:
         attributes += f' list="{column.suggestions}"'
+    if column.width:
+        attributes += f' size="{column.width}"'
     return f'<input {attributes} value="{escape(text)}" autocomplete="off">'

@@ -101,3 +101,9 @@ def test_a_nested_study_keeps_both(imported, lines):
     rows = Measurement.objects.filter(study=study["id"])
     held = [(int(row.batch[-1]), int(row.label("run")[-1]), row.value) for row in rows]
     assert sorted(held) == LONG
+
+
+def test_operators_that_are_numbered_in_each_laboratory_do_not_stand_for_it(imported):
+    lines = ["Operator,Lab,Day,Result", "1,A,1,9", "2,A,2,9.1", "1,B,1,11", "2,B,2,11.1"]
+    stored = imported("precision-nested", lines)["study"]["measurements"]
+    assert [row["laboratory"] for row in stored] == ["A", "A", "B", "B"]

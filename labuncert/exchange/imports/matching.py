@@ -123,8 +123,9 @@ def match_columns(table: Table, target: Target) -> dict[str, ColumnUse]:
     for name, indexes in suited.items():
         if (best := _best(table, slots[name], indexes)) is not None:
             uses[best] = ColumnUse(use=name)
-    if "batch" in slots:
-        uses = _with_batches(table, target, uses, suited.get("batch", []))
+    for name in slots:
+        if name in FILLING_DOWN:
+            uses = _with_rivals_settled(table, target, name, uses, suited.get(name, []))
     if not {*suited, *(use.use for use in uses.values())} & {"value", "mean", *ACROSS}:
         uses |= _results_among(table, spare, target, "analyte" in suited)
     twice = Counter((use.use, use.analyte) for use in uses.values() if use.analyte != NEW_ANALYTE)
@@ -135,12 +136,12 @@ def match_columns(table: Table, target: Target) -> dict[str, ColumnUse]:
     return {table.columns[index]: uses[index] for index in sorted(uses)}
 
 
-def _with_batches(
-    table: Table, target: Target, uses: dict[int, ColumnUse], suited: list[int]
+def _with_rivals_settled(
+    table: Table, target: Target, label: str, uses: dict[int, ColumnUse], suited: list[int]
 ) -> dict[int, ColumnUse]:
-    """Choose among the columns that could give the batch. A date can, unless it has a use."""
+    """Choose among the columns that could give a label. A date with no other use is a batch."""
     rivals = list(suited)
-    if not any(slot.name == "measured_at" for slot in target.slots):
+    if label == "batch" and not any(slot.name == "measured_at" for slot in target.slots):
         dates = [i for i, heading in enumerate(table.columns) if DATE.fullmatch(words_of(heading))]
         rivals += dates[:1]
     if not rivals:
@@ -148,7 +149,7 @@ def _with_batches(
     chosen = next((index for index in suited if index in uses), rivals[0])
     others = {index: use for index, use in uses.items() if index != chosen}
     taken = {ACROSS.get(use.use, use.use) for use in others.values()}
-    labels = among_rivals(table, target, "batch", chosen, rivals, taken)
+    labels = among_rivals(table, target, label, chosen, rivals, taken)
     return others | {index: ColumnUse(use=name) for index, name in labels.items()}
 
 

@@ -22,7 +22,7 @@ def _label_column(label: Label) -> GridColumn:
         return GridColumn(label.name, NumberField(label=label.title))
     field = forms.CharField(label=label.title, required=False)
     suggestions = f"{label.name}-names" if label.is_record else ""
-    return GridColumn(label.name, field, suggestions=suggestions)
+    return GridColumn(label.name, field, suggestions=suggestions, width=label.width)
 
 
 def _cell_column(analyte: Analyte, cell: Cell) -> GridColumn:
