@@ -1,6 +1,8 @@
 """Which studies each approach takes, what stops a budget, and what it warns of."""
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from labuncert.budgets.models import Component
 from labuncert.catalog.models import Analyte
@@ -144,6 +146,10 @@ def test_a_budget_that_lacks_something_has_no_figures(drafted, studies, choices,
     assert (found.outcome, found.rule) == (None, None)
 
 
+def test_a_budget_without_its_recovery_is_not_yet_asked_for_other_sources(drafted):
+    assert warnings(drafted(PRECISION)) == []
+
+
 def test_a_method_that_becomes_empirical_stops_a_corrected_budget(api, lead):
     api.patch(f"methods/{lead['method']}/", empirical=True)
     assert faults(draft(lead["budget"])) == ["empirical_corrected"]
@@ -208,6 +214,16 @@ def test_a_pooled_study_warns_once_and_cannot_be_left_out(api, drafted):
         "left_out_but_pooled"
     ]
     assert "S0: There are 4" in str(api.patch(path, components=others[:2])["warnings"])
+
+
+def test_more_studies_take_no_more_queries(api):
+    def queries(ref, *studies):
+        budget = store_case(api, ref, studies, {})
+        with CaptureQueriesContext(connection) as captured:
+            draft(budget["id"])
+        return len(captured)
+
+    assert queries("M", PRECISION, FULL) == queries("N", PRECISION, FULL, SOURCE, SPREAD)
 
 
 def test_what_cannot_move_a_figure_is_no_input(lead):
@@ -292,6 +308,7 @@ def test_mateos_is_constant_below_its_boundary_or_its_lowest_spike(drafted, choi
 def test_the_two_intervals_are_shown_where_they_give_the_same_u(drafted, further, choices, shown):
     found = drafted(WEIGHTED, further, corrected=True, **choices)
     assert [use.title for use in found.uses] == ["S0 (precision)", "S0", "S1"]
+    assert faults(found) == []
     sections = dict(found.sections)
     assert ("The two intervals" in sections) is shown
     if shown:

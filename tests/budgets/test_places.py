@@ -148,6 +148,12 @@ def test_it_gives_way_to_a_study_for_one_place_and_says_so(lead, spikes, using):
     assert times_listed(lead["budget"]) == 1
 
 
+def test_a_study_with_two_places_gives_way_too(lead, spikes, using, monkeypatch):
+    two_places = replace(STUDY_KINDS["several"], also_fills=(Family.RECOVERY,))
+    monkeypatch.setitem(STUDY_KINDS, "several", two_places)
+    assert used(using(spikes, lead["recovery"]))["recovery"] == pytest.approx(math.hypot(0.04, 0.1))
+
+
 def test_two_such_studies_are_not_both_added(add, spikes, using):
     faults = using(spikes, add("several", "More spikes", SPIKES))["faults"]
     assert {fault["code"] for fault in faults} == {"counted_twice"}

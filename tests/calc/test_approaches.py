@@ -79,7 +79,7 @@ def test_two_intervals_go_by_the_roles(order):
         Term("B", 0.04, "relative", None, "", role="recovery"),
         Term("Precision", 0.03, "relative", None, ""),
     ]
-    given = {"recovery_correction": 0.5, "boundary": 10, "target": 0.25, "k": 2}
+    given = {"boundary": 10, "target": 0.25, "k": 2}
     found = mateos.as_two_intervals(terms[::order], **given).result
     assert (found.u_relative, found.U_low) == pytest.approx((0.13, 2.6))
     assert found.meets_target is False

@@ -61,7 +61,6 @@ def _build(budget: Budget, shelf: Shelf, round_up: bool) -> Draft:
     except Invalid as error:
         draft.fail("invalid", f"The components cannot be combined. {error}")
         draft.outcome = draft.rule = None
-    draft.faults = list(dict.fromkeys(draft.faults))
     draft.cautions = list(dict.fromkeys(draft.cautions))
     return draft
 

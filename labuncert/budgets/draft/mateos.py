@@ -65,7 +65,6 @@ def inspect(draft: Draft) -> None:
         return
     intervals = mateos.as_two_intervals(
         draft.terms,
-        recovery_correction=draft.factor,
         boundary=draft.floor,
         target=draft.analyte.target_u,
         k=k,

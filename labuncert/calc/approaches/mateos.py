@@ -72,7 +72,6 @@ def recovery_term(trueness: Trueness, choices: RecoveryChoices) -> RecoveryTerm:
 def as_two_intervals(
     terms: Sequence[Term],
     *,
-    recovery_correction: float,
     boundary: float,
     target: float | None,
     k: float,
@@ -85,8 +84,8 @@ def as_two_intervals(
     return two_intervals(
         TwoIntervalInput(
             rsd=combined("precision"),
-            recovery=recovery_correction,
-            u_recovery=min(1.0, combined("recovery") * recovery_correction),
+            recovery=1.0,  # the term is already relative to the recovery
+            u_recovery=combined("recovery"),
             additional=combined("other"),
             boundary=boundary,
             target=target,
