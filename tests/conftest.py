@@ -17,7 +17,19 @@ from tests.support import PASSWORD, Api
 hypothesis.settings.register_profile("quick", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("quick")
 
-SLOW_PATHS = ("tests/browser/", "tests/deployment/", "tests/faults/", "tests/core/test_every_route")
+# How the ids begin of the tests that `--quick` leaves out.
+SLOW_TESTS = (
+    "tests/browser/",
+    "tests/deployment/",
+    "tests/faults/",
+    "tests/budgets/test_every_approach.py::test_a_change_of_unit",
+    "tests/budgets/test_every_approach.py::test_the_order_of_rows",
+    "tests/core/test_every_route.py",
+    "tests/exchange/test_imports.py::test_every_template",
+    "tests/studies/test_every_form.py",
+    "tests/studies/test_forms.py::test_saving_any_form",
+    "tests/studies/test_studies.py::test_what_is_fetched",
+)
 SLOW_FIXTURES = {"bare_installation", "restored"}
 
 
@@ -29,7 +41,7 @@ def pytest_addoption(parser):
 
 def is_slow(item):
     return (
-        item.nodeid.startswith(SLOW_PATHS)
+        item.nodeid.startswith(SLOW_TESTS)
         or not SLOW_FIXTURES.isdisjoint(item.fixturenames)
         or item.get_closest_marker("any_database") is not None
     )
