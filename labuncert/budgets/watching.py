@@ -8,6 +8,9 @@ from django.db.models.functions import Cast, Concat
 from labuncert.budgets.models import Budget, Revision, State, Watch
 from labuncert.budgets.verdict import verdict_on
 
+# Raise this when the same data would get another verdict, so that kept verdicts are renewed.
+VERDICT_VERSION = 2
+
 
 def watched() -> QuerySet[Budget]:
     """Approved budgets with a chart, each with the `basis` that its verdict must be of."""
@@ -16,6 +19,7 @@ def watched() -> QuerySet[Budget]:
     )
     names = "revision", "chart", "chart__version", "chart__results_version", "analyte__version"
     parts = [Cast(F(name), CharField()) for name in names]
+    parts.append(Cast(Value(VERDICT_VERSION), CharField()))
     rows = Budget.objects.filter(chart__archived=False).annotate(revision=Subquery(in_force))
     basis = Concat(
         *(piece for part in parts for piece in (part, Value(" "))), output_field=CharField()

@@ -2,6 +2,7 @@
 
 import pytest
 
+from labuncert.budgets.models import Watch
 from labuncert.budgets.rule import Rule
 from tests.exchange.workbook_cases import LIVE
 from tests.qc.support import feed
@@ -46,6 +47,17 @@ def test_no_verdict_depends_on_a_name_or_an_order(api, lead, approve, names, ord
     assert api.get(path)["watch"]["status"] == "holds"
     compared = api.get(f"compare/?first=revision:{revision['id']}&second=budget:{lead['budget']}")
     assert compared["precision"] is None
+
+
+def test_a_verdict_that_release_0_1_0_kept_is_worked_out_again(api, lead, approve):
+    chart = api.post("control-charts/", method="PB", analyte="lead", material="QC", reference=10)
+    path = f"budgets/{lead['budget']}/"
+    api.patch(path, chart=chart["id"])
+    approve(lead["budget"])
+    assert api.get(path)["watch"]["status"] == "too few results"
+    five_versions = " ".join(Watch.objects.get().basis.split()[:5]) + " "
+    Watch.objects.update(basis=five_versions, verdict={"status": "needs review"})
+    assert api.get(path)["watch"]["status"] == "too few results"
 
 
 def test_a_batchs_control_scales_the_precision_wherever_it_stands(api):

@@ -2,6 +2,7 @@
 
 import pytest
 
+from labuncert.audit.models import AuditEvent
 from labuncert.studies.kinds.base import Sheet
 from tests.support import fill_in
 
@@ -58,3 +59,14 @@ def test_a_sample_imported_with_and_without_its_matrix_stays_two(api, analyst, l
     (found,) = api.get(f"studies/{pk}/")["findings"]
     # RSDs of √2/10 and √2/20, with one degree of freedom each.
     assert found["result"]["u"] == pytest.approx(((0.02 + 0.005) / 2) ** 0.5)
+
+
+def test_a_label_with_no_column_travels_in_a_method_file_and_is_in_the_trail(api, lead):
+    rows = [{"analyte": "lead", "laboratory": "North", "batch": "1", "run": "am", "value": 9.5}]
+    study = api.post("studies/", method="PB", kind="precision-nested", measurements=rows)
+    assert "run am" in str(AuditEvent.objects.first().changes)
+    content = api.get(f"methods/{lead['method']}/method.json")
+    content["method"]["ref"] = "Copy"
+    api.ok("post", "method-files/", content)
+    (copy,) = api.rows("studies/?method=Copy&kind=precision-nested")
+    assert api.get(f"studies/{copy['id']}/")["measurements"] == study["measurements"]
