@@ -9,6 +9,7 @@ from labuncert.calc import statistics
 from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import MOST_VALUES, Basis, Input, Number
 from labuncert.calc.precision.estimates import AnovaPrecision, conclude
+from labuncert.calc.precision.inspection import inspect_results
 from labuncert.calc.precision.repeatability import Repeatability
 from labuncert.calc.working import Column, Outcome, Plot, Series, Working
 
@@ -87,7 +88,8 @@ def precision_from_batches(given: AnovaInput) -> Outcome[Anova]:
             "The batches differ less than their replicates do, so the between-batch variance "
             "is taken as zero.",
         )
-    _inspect(working, given.batches, results)
+    inspect_results(working, results)
+    working.charts.append(_plot(given.batches, results))
     return working.outcome(
         Anova(
             u=precision.u,
@@ -107,27 +109,16 @@ def precision_from_batches(given: AnovaInput) -> Outcome[Anova]:
     )
 
 
-def _inspect(working: Working, batches: list[list[float]], results: list[float]) -> None:
-    if len(results) < 10:
-        working.warn(
-            "few_replicates",
-            f"There are {len(results)} results; the protocol asks for at least 10.",
-        )
-    if len(set(results)) == 1:
-        working.warn("no_spread", "The results are all the same. Enter them with more digits.")
-    if (index := statistics.grubbs(results)) is not None:
-        statistics.warn_outlier(working, f"The result {results[index]:.15g}")
+def _plot(batches: list[list[float]], results: list[float]) -> Plot:
     numbers = [float(number) for number, batch in enumerate(batches, 1) for _ in batch]
     centre = statistics.mean(results)
-    working.charts.append(
-        Plot(
-            title="Results by batch",
-            x=Column(label="Batch"),
-            y=Column(label="Result", scale="level"),
-            series=[
-                Series(label="Results", style="points", x=numbers, y=results),
-                Series(label="Mean", style="dashed", x=[1, len(batches)], y=[centre, centre]),
-            ],
-            x_names=[str(number) for number in range(1, len(batches) + 1)],
-        )
+    return Plot(
+        title="Results by batch",
+        x=Column(label="Batch"),
+        y=Column(label="Result", scale="level"),
+        series=[
+            Series(label="Results", style="points", x=numbers, y=results),
+            Series(label="Mean", style="dashed", x=[1, len(batches)], y=[centre, centre]),
+        ],
+        x_names=[str(number) for number in range(1, len(batches) + 1)],
     )

@@ -12,6 +12,7 @@ from labuncert.calc.inputs import MOST_VALUES, Basis, FieldError, Input, Name, N
 from labuncert.calc.names import fold
 from labuncert.calc.precision import nested_report
 from labuncert.calc.precision.estimates import AnovaPrecision, conclude
+from labuncert.calc.precision.inspection import inspect_results
 from labuncert.calc.precision.repeatability import Repeatability
 from labuncert.calc.precision.strata import Group, dof_of_total, solve, sources_of, stratify
 from labuncert.calc.working import Outcome, Working
@@ -124,7 +125,7 @@ def precision_from_nested(given: NestedInput) -> Outcome[Nested]:
         formula = f"{total_symbol}/x̄"
     precision = conclude(working, s_total / scale, dof, given.basis, formula, _SOURCE)
     nested_report.warn_of_negatives(working, given.factors, solved)
-    nested_report.inspect(working, values, variances[-1])
+    inspect_results(working, values, replicates_agree=variances[-1] == 0)
     working.charts.append(nested_report.plot(given.factors[0], paths, values, strata))
     return working.outcome(
         Nested(

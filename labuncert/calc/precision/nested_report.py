@@ -96,22 +96,6 @@ def warn_of_negatives(working: Working, factors: Sequence[str], solved: Sequence
             )
 
 
-def inspect(working: Working, values: Sequence[float], repeatability_variance: float) -> None:
-    """Warn of few results, of no spread, and of an outlier."""
-    if len(values) < 10:
-        working.warn(
-            "few_replicates", f"There are {len(values)} results; the protocol asks for at least 10."
-        )
-    if len(set(values)) == 1:
-        working.warn("no_spread", "The results are all the same. Enter them with more digits.")
-    elif repeatability_variance == 0:
-        working.warn(
-            "no_spread", "The replicates agree exactly in every group. Enter them with more digits."
-        )
-    if (index := statistics.grubbs(values)) is not None:
-        statistics.warn_outlier(working, f"The result {values[index]:.15g}")
-
-
 def plot(
     factor: str, paths: Sequence[Sequence[str]], values: list[float], strata: list[list[Group]]
 ) -> Plot:

@@ -11,13 +11,12 @@ from labuncert.studies.kinds import common
 from labuncert.studies.kinds.base import (
     Family,
     Finding,
-    SampleLine,
     Sheet,
     StudyData,
     StudyKind,
     Unfinished,
 )
-from labuncert.studies.kinds.precision import BasisOptions, on_basis, precision_finding
+from labuncert.studies.kinds.precision import BasisOptions, anova_line, on_basis, precision_finding
 from labuncert.studies.labels import Label
 from labuncert.studies.models import Measurement
 
@@ -108,13 +107,7 @@ def _nested(data: StudyData, options: BasisOptions) -> Finding:
     _warn_of_scope(outcome.working, rows, labels)
     found = outcome.result
     design = ", ".join(factor.counted for factor in factors)
-    line = SampleLine(
-        common.sample_name(rows[0]),
-        (found.mean,),
-        f"{len(rows)} in {factors[-1].counted}",
-        found.s_total,
-        found.s_total / abs(found.mean) if found.mean else None,
-    )
+    line = anova_line(rows, factors[-1].counted, found.mean, found.s_total)
     return precision_finding(outcome, [line], f"Nested ANOVA of {design}")
 
 

@@ -199,6 +199,12 @@ def _duplicates(data: StudyData, options: DuplicatesOptions) -> Finding:
     return precision_finding(outcome, [line], f"{len(rows)} duplicate pairs")
 
 
+def anova_line(rows: Sequence[Measurement], groups: str, mean: float, sd: float) -> SampleLine:
+    """Return the proforma's line for one sample, analysed in `groups` such as "5 batches"."""
+    name = common.sample_name(rows[0])
+    return SampleLine(name, (mean,), f"{len(rows)} in {groups}", sd, _rsd(sd, mean))
+
+
 def _anova(data: StudyData, options: BasisOptions) -> Finding:
     rows = data.rows()
     batches = common.by_batch(rows)
@@ -208,13 +214,7 @@ def _anova(data: StudyData, options: BasisOptions) -> Finding:
         raise Unfinished("It needs at least two batches, and every result needs its batch.")
     outcome = precision_from_batches(AnovaInput(batches=batches, basis=options.basis))
     anova = outcome.result
-    line = SampleLine(
-        common.sample_name(rows[0]),
-        (anova.mean,),
-        f"{len(rows)} in {len(batches)} batches",
-        anova.s_total,
-        _rsd(anova.s_total, anova.mean),
-    )
+    line = anova_line(rows, f"{len(batches)} batches", anova.mean, anova.s_total)
     return precision_finding(outcome, [line], f"ANOVA of {len(batches)} batches")
 
 
