@@ -29,6 +29,13 @@ def sd(values: Sequence[float]) -> float:
     return math.sqrt(sum_of_squares(values) / (len(values) - 1))
 
 
+def pooled_sd(estimates: Sequence[tuple[float, float]]) -> tuple[float, float]:
+    """Pool pairs of an SD and its degrees of freedom into one such pair (VAM Eq. 4.1)."""
+    total_dof = math.fsum(dof for _, dof in estimates)
+    variance = math.fsum(dof * s**2 for s, dof in estimates) / total_dof
+    return math.sqrt(variance), total_dof
+
+
 def centre_for_ratio(values: Sequence[float]) -> float:
     """The mean, but exactly zero where it is only the rounding left over from cancellation."""
     centre = mean(values)

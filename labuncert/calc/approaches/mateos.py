@@ -13,7 +13,6 @@ from labuncert.calc.recovery.weighted import (
     against_full_recovery,
     two_intervals,
 )
-from labuncert.calc.statistics import effective_dof
 from labuncert.calc.working import Outcome, Working
 
 
@@ -48,14 +47,7 @@ def recovery_term(trueness: Trueness, choices: RecoveryChoices) -> RecoveryTerm:
 
     factor = mean.recovery if choices.corrected else 1.0
     u = combine(working, factor, u_mean, trueness.spread.u, trueness.representative.u)
-    dof = effective_dof(
-        [
-            Uncertainty(estimated, mean.dof),
-            Uncertainty(bias, None),
-            trueness.spread,
-            trueness.representative,
-        ]
-    )
+    dof = trueness.dof_with(Uncertainty(estimated, mean.dof), Uncertainty(bias, None))
     overall = Overall(
         t=t,
         critical=critical,

@@ -21,6 +21,10 @@ class Trueness:
     spread: Uncertainty = NOT_EVALUATED  # u(Rs)
     representative: Uncertainty = NOT_EVALUATED  # u(Rrep)
 
+    def dof_with(self, *parts_of_mean: Uncertainty) -> float | None:
+        """Return the degrees of freedom of u(R), given what R̄m contributes to it."""
+        return effective_dof([*parts_of_mean, self.spread, self.representative])
+
 
 @dataclass(frozen=True)
 class RecoveryChoices:

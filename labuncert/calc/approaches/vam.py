@@ -12,7 +12,6 @@ from labuncert.calc.recovery.overall import (
     assumed_recovery,
     overall_recovery,
 )
-from labuncert.calc.statistics import effective_dof
 from labuncert.calc.working import Outcome
 
 
@@ -24,14 +23,7 @@ def recovery_term(trueness: Trueness, choices: RecoveryChoices) -> RecoveryTerm:
     estimated = trueness.mean.u / overall.factor
     rest = math.sqrt(max(0, overall.u_mean**2 - estimated**2))
     estimated_dof = None if _is_widened(overall, choices) else trueness.mean.dof
-    dof = effective_dof(
-        [
-            Uncertainty(estimated, estimated_dof),
-            Uncertainty(rest, None),
-            trueness.spread,
-            trueness.representative,
-        ]
-    )
+    dof = trueness.dof_with(Uncertainty(estimated, estimated_dof), Uncertainty(rest, None))
     evaluation = "Eq. 4.26"
     if overall.case:
         evaluation += f"; case {CASES[overall.case]}"

@@ -1,6 +1,5 @@
 """Comparing and combining precision estimates (VAM 4.1.2)."""
 
-import math
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -18,7 +17,7 @@ from labuncert.calc.inputs import (
     check_fraction,
 )
 from labuncert.calc.precision.repeatability import Repeatability
-from labuncert.calc.statistics import f_test
+from labuncert.calc.statistics import f_test, pooled_sd
 from labuncert.calc.working import Bars, Cell, Column, Outcome, Result, Working, scale_of
 
 Combine = Annotated[
@@ -65,8 +64,7 @@ def combine(working: Working, estimates: list[Estimate], basis: Basis, how: str)
     elif how == "worst-case":
         u, dof, formula, equation = top.u, top.dof, f"largest {s}", "VAM A4.2.2"
     else:
-        dof = math.fsum(estimate.dof for estimate in estimates)
-        u = math.sqrt(math.fsum(e.dof * e.u**2 for e in estimates) / dof)
+        u, dof = pooled_sd([(estimate.u, estimate.dof) for estimate in estimates])
         formula = f"√(Σν_i {s}_i² / Σν_i)"
         equation = "VAM 4.2" if basis == "relative" else "VAM 4.1"
     result = conclude(working, u, dof, basis, formula, equation)

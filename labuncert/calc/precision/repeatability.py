@@ -18,9 +18,8 @@ def pooled_repeatability(estimates: Sequence[Repeatability], how: str) -> Repeat
     """Pool the estimates, or take the largest if `how` is "worst-case"."""
     if how == "worst-case":
         return max(estimates, key=lambda estimate: estimate.u)
-    dof = math.fsum(estimate.dof for estimate in estimates)
-    variance = math.fsum(estimate.dof * estimate.u**2 for estimate in estimates) / dof
-    return Repeatability(u=math.sqrt(variance), dof=dof)
+    u, dof = statistics.pooled_sd([(estimate.u, estimate.dof) for estimate in estimates])
+    return Repeatability(u=u, dof=dof)
 
 
 def within_batches(batches: Sequence[Sequence[float]], scale: float = 1.0) -> Repeatability | None:
