@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from math import hypot, sqrt
 from typing import Any
 
-from labuncert.selfcheck.case import Case, Figure, Origin, exact, stated, summary, text
+from labuncert.selfcheck.case import Case, Figure, Origin, exact, summary, text
 from labuncert.selfcheck.cases.calibration import TWO_SERIES
+from labuncert.selfcheck.cases.models import A1
 from labuncert.selfcheck.cases.precision import RETINOL
 from labuncert.selfcheck.cases.quality import ROUNDS
 from labuncert.selfcheck.cases.reporting import PROPORTIONAL
@@ -34,13 +35,7 @@ def _budget(unit: str, levels: list[float], *studies: Plain, **choices: Any) -> 
 _LOW_RECOVERY = _reported("recovery-stated", 10, recovery=0.8, u=0.04)
 _STANDARD_MODEL: Plain = {
     "equation": "1000 * m * P / (V_flask + V_rep + V_T)",
-    "inputs": {
-        "m": stated(100.28, 0.05),
-        "P": stated(0.9999, 0.0001, "rectangular"),
-        "V_flask": stated(100, 0.1, "triangular"),
-        "V_rep": stated(0, 0.02),
-        "V_T": stated(0, 0.084, "rectangular"),
-    },
+    "inputs": A1["inputs"],
 }
 _ROUNDS = [
     {
