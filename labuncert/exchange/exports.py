@@ -34,7 +34,7 @@ def template(kind: StudyKind, analytes: Sequence[Analyte]) -> list[Page]:
     return pages
 
 
-def _measured(sheet: Sheet, row: Measurement, above: Measurement) -> list[object]:
+def _measured(sheet: Sheet, row: Measurement, above: Measurement) -> dict[str, object]:
     cells = {
         cell.name: scaled(value, 100) if cell.percent and isinstance(value, float) else value
         for cell in sheet.cells
@@ -45,22 +45,26 @@ def _measured(sheet: Sheet, row: Measurement, above: Measurement) -> list[object
         # An empty label would be read back as a repeat of the one above.
         if label.fills_down and not cells[label.name] and above.label(label.name):
             cells[label.name] = NOTHING
+    return cells
+
+
+def _page(sheet: Sheet, rows: list[Measurement]) -> Page:
+    slots = slots_of(sheet)
     has_unit = any(label.in_unit for label in sheet.label_columns)
     has_unit = has_unit or any(cell.has_unit for cell in sheet.cells)
-    cells["unit"] = row.analyte.unit if has_unit and not sheet.cells[0].percent else ""
-    return [cells[s.name] if s.name in cells else getattr(row, s.name) for s in slots_of(sheet)]
+    lines = []
+    for above, row in pairwise(rows[:1] + rows):
+        cells = _measured(sheet, row, above)
+        cells["unit"] = row.analyte.unit if has_unit and not sheet.cells[0].percent else ""
+        lines.append([cells[s.name] if s.name in cells else getattr(row, s.name) for s in slots])
+    return Page(sheet.title, [slot.label for slot in slots], lines)
 
 
 def measurements(study: Study) -> list[Page]:
     stored = list(study.measurements.select_related("analyte", "sample__matrix"))
     pages = [
-        Page(
-            sheet.title,
-            [slot.label for slot in slots_of(sheet)],
-            [_measured(sheet, row, above) for above, row in pairwise(rows[:1] + rows)],
-        )
+        _page(sheet, [row for row in stored if sheet.holds(row)])
         for sheet in STUDY_KINDS[study.kind].sheets
-        for rows in [[row for row in stored if sheet.holds(row)]]
     ]
     return [page for page in pages if page.rows] or pages[:1]
 
