@@ -26,6 +26,7 @@ from labuncert.calc.inputs import (
     NonNegative,
     Number,
     Percent,
+    Positive,
     Text,
 )
 from labuncert.calc.statistics import effective_dof, normal_cdf, t_critical
@@ -85,6 +86,11 @@ class BudgetInput(Input):
     )
     unit: Text = Field("", title="Unit")
     round_up: Flag = Field(False, title="Always round U up")
+    uncorrected_recovery: Annotated[Positive, Percent()] | None = Field(
+        None,
+        title="Recovery left uncorrected",
+        description="If given, the components are of a corrected result, and U gains the bias.",
+    )
 
     @model_validator(mode="after")
     def _something_to_combine(self) -> Self:
@@ -111,6 +117,7 @@ class Level(Result):
     U_relative: float | None
     text: str | None  # None where U is zero: a relative budget at level zero
     contributions: list[Share]
+    bias: float = 0.0  # |δ|, which is added to U; the contributions are then of u_c
 
 
 class Combined(Result):
@@ -140,6 +147,18 @@ def expand(components: Sequence[Component], level: float, k: float | str) -> tup
     return u, t_critical(dof_at(components, level)) if k == "t" else float(k)
 
 
+def expand_with_bias(
+    components: Sequence[Component], level: float, k: float | str, recovery: float
+) -> tuple[float, float]:
+    """Return U/k and k for a result that is not corrected for `recovery`.
+
+    U = k·u_c + |δ|, where u_c is of the corrected result and δ is what the correction would add.
+    """
+    corrected = level / recovery
+    u_corrected, coverage = expand(components, corrected, k)
+    return u_corrected + abs(corrected - level) / coverage, coverage
+
+
 def budget(given: BudgetInput) -> Outcome[Combined]:
     """Eq. 5.1 to 5.4 at each level."""
     u_relative = math.hypot(*(c.u for c in given.components if c.basis == "relative"))
@@ -161,34 +180,54 @@ def budget(given: BudgetInput) -> Outcome[Combined]:
         headline=True,
     )  # fmt: skip
     for level in levels:
-        at = f"at {rounding.plain(level.level)} {given.unit}".strip()
-        floor = max(c.floor or 0 for c in given.components)
-        y = "y" if abs(level.level) >= floor else rounding.plain(floor)
-        sloped = any(c.slope for c in given.components)
-        formula = "√(Σu_i(y)²)" if sloped else f"√(u(y)′² + ({y} × u(y)/y)²)"
-        working.step("u(y)", f"Standard uncertainty {at}", level.u, "level", formula, "VAM 5.3")
-        working.step(
-            "U(y)", f"Expanded uncertainty {at}", level.U, "level", "k × u(y)", "VAM 5.4",
-        )  # fmt: skip
-        working.step("y ± U", f"Statement {at}", level.text, equation="VAM 6.1", headline=True)
+        _show_level(working, given, level)
     _tabulate(working, levels)
     _inspect(working, given, result)
     working.charts += [contribution_bars(_first_nonzero(levels), given.unit), *_curve(given)]
     return working.outcome(result)
 
 
+def _show_level(working: Working, given: BudgetInput, level: Level) -> None:
+    at = f"at {rounding.plain(level.level)} {given.unit}".strip()
+    recovery = given.uncorrected_recovery
+    y = "y/R" if recovery else "y"
+    floor = max(c.floor or 0 for c in given.components)
+    if abs(level.level / (recovery or 1)) < floor:
+        y = rounding.plain(floor)
+    formula = f"√(u(y)′² + ({y} × u(y)/y)²)"
+    if any(c.slope for c in given.components):
+        formula = "√(Σu_i(y)²)"
+    if recovery:
+        u = math.hypot(*(share.u for share in level.contributions))
+        working.step("u_c", f"Uncertainty if corrected, {at}", u, "level", formula, "VAM 5.3")
+        formula = f"|y (1/R − 1)|, with R = {rounding.plain(recovery, 4)}"
+        working.step("|δ|", f"Uncorrected bias {at}", level.bias, "level", formula, "Amended")
+        formula = "k × u_c + |δ|"
+        working.step("U(y)", f"Expanded uncertainty {at}", level.U, "level", formula, "Amended")
+    else:
+        working.step("u(y)", f"Standard uncertainty {at}", level.u, "level", formula, "VAM 5.3")
+        working.step("U(y)", f"Expanded uncertainty {at}", level.U, "level", "k × u(y)", "VAM 5.4")
+    symbol, section = ("y, u", "VAM 6.2") if given.k == 1 else ("y ± U", "VAM 6.1")
+    working.step(symbol, f"Statement {at}", level.text, equation=section, headline=True)
+
+
 def _level(given: BudgetInput, level: float) -> Level:
-    terms = [component.at(level) for component in given.components]
-    u, k = expand(given.components, level, given.k)
+    corrected = level / (given.uncorrected_recovery or 1)
+    bias = abs(corrected - level)
+    terms = [component.at(corrected) for component in given.components]
+    u, k = expand(given.components, corrected, given.k)
+    expanded = k * u + bias
     largest = max(terms)
+    state = rounding.statement_for(given.k)
     return Level(
         level=level,
-        u=u,
-        dof=dof_at(given.components, level),
+        u=u + bias / k,
+        dof=dof_at(given.components, corrected),
         k=k,
-        U=k * u,
-        U_relative=k * u / abs(level) if level else None,
-        text=rounding.statement(level, k * u, given.unit, up=given.round_up) if u else None,
+        U=expanded,
+        U_relative=expanded / abs(level) if level else None,
+        text=state(level, expanded, given.unit, up=given.round_up) if u else None,
+        bias=bias,
         contributions=[
             Share(
                 name=component.name,
@@ -197,7 +236,7 @@ def _level(given: BudgetInput, level: float) -> Level:
                 variance_share=(term / u) ** 2 if u else 0,
                 significant=term > largest / 3,
                 # At the same k, so that the figure shows the component's effect alone.
-                U_if_halved=k * u * math.sqrt(1 - 0.75 * (term / u) ** 2) if u else 0,
+                U_if_halved=k * u * math.sqrt(1 - 0.75 * (term / u) ** 2) + bias if u else 0,
             )
             for component, term in zip(given.components, terms, strict=True)
         ],
@@ -242,13 +281,17 @@ def _inspect(working: Working, given: BudgetInput, result: Combined) -> None:
 
 
 def contribution_bars(level: Level, unit: str) -> Bars:
-    ranked = sorted(level.contributions, key=lambda share: -share.u)
+    """Return the chart of what each component, and any uncorrected bias, gives u at a level."""
+    bars = [(share.name, share.u) for share in level.contributions]
+    if level.bias:
+        bars.append(("Uncorrected bias ÷ k", level.bias / level.k))
+    ranked = sorted(bars, key=lambda bar: -bar[1])
     return Bars(
         title=f"Contributions at {rounding.plain(level.level)} {unit}".strip(),
         axis=Column(label="Standard uncertainty", scale="level"),
-        names=[share.name for share in ranked],
-        values=[share.u for share in ranked],
-        threshold=ranked[0].u / 3,
+        names=[name for name, _ in ranked],
+        values=[u for _, u in ranked],
+        threshold=ranked[0][1] / 3,
         threshold_label="One third of the largest",
     )
 
@@ -258,10 +301,12 @@ def _curve(given: BudgetInput) -> list[Plot]:
     if low == high:
         return []
     grid = [low + (high - low) * step / 40 for step in range(41)]
-    grid = sorted({*grid, *(c.floor for c in given.components if c.floor and low < c.floor < high)})
+    recovery = given.uncorrected_recovery or 1
+    corners = [c.floor * recovery for c in given.components if c.floor]
+    grid = sorted({*grid, *(corner for corner in corners if low < corner < high)})
 
     def curve(x: list[float]) -> list[float]:
-        return [math.prod(expand(given.components, level, given.k)) for level in x]
+        return [math.prod(expand_with_bias(given.components, y, given.k, recovery)) for y in x]
 
     series = [
         Series(label="U", style="line", x=grid, y=curve(grid)),

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from labuncert.calc.inputs import (
     CoverageFactor,
+    Dof,
     FieldError,
     Input,
     Labels,
@@ -13,7 +14,7 @@ from labuncert.calc.inputs import (
     Number,
     Positive,
 )
-from labuncert.calc.statistics import normal_cdf
+from labuncert.calc.statistics import t_cdf
 from labuncert.calc.working import Outcome, Result, Working
 
 RULES = {
@@ -49,10 +50,15 @@ def decide(
     return "conditional_fail" if inside(-band) else "fail"
 
 
-def probability(value: float, u: float, lower: float | None, upper: float | None) -> float:
-    """That the true value lies within the limits, for a normal distribution."""
-    below_upper = 1.0 if upper is None else normal_cdf((upper - value) / u)
-    below_lower = 0.0 if lower is None else normal_cdf((lower - value) / u)
+def probability(
+    value: float, u: float, lower: float | None, upper: float | None, dof: float | None = None
+) -> float:
+    """Return the probability that the true value lies within the limits.
+
+    The distribution is Student's with `dof` degrees of freedom, or else normal.
+    """
+    below_upper = 1.0 if upper is None else t_cdf((upper - value) / u, dof)
+    below_lower = 0.0 if lower is None else t_cdf((lower - value) / u, dof)
     return below_upper - below_lower
 
 
@@ -64,6 +70,11 @@ class ConformityInput(Input):
     rule: Rule = Field("simple", title="Decision rule")
     guard: NonNegative = Field(1.0, title="Guard band, in multiples of U")
     k: CoverageFactor = Field(2.0, title="Coverage factor k")
+    dof: Dof | None = Field(
+        None,
+        title="Degrees of freedom of u",
+        description="If given, the probability is by Student's distribution.",
+    )
 
     @model_validator(mode="after")
     def _limits(self) -> Self:
@@ -82,7 +93,7 @@ class Conformity(Result):
 def conformity(given: ConformityInput) -> Outcome[Conformity]:
     band = given.guard * given.k * given.u
     decision = decide(given.value, given.lower, given.upper, given.rule, band)
-    chance = probability(given.value, given.u, given.lower, given.upper)
+    chance = probability(given.value, given.u, given.lower, given.upper, given.dof)
     working = Working()
     working.step("U", "Expanded uncertainty", given.k * given.u, "level", "k × u")
     if given.rule != "simple":
@@ -90,10 +101,12 @@ def conformity(given: ConformityInput) -> Outcome[Conformity]:
     working.step(
         "", "Decision", decision.replace("_", " "), formula=RULES[given.rule], headline=True
     )
+    formula = "Φ((upper − y)/u) − Φ((lower − y)/u)"
+    if given.dof is not None:
+        formula += f", where Φ is Student's with ν = {given.dof:g}"
     working.step(
-        "p_c", "Probability of conformity", chance, "fraction",
-        "Φ((upper − y)/u) − Φ((lower − y)/u)", "JCGM 106", headline=True,
-    )  # fmt: skip
+        "p_c", "Probability of conformity", chance, "fraction", formula, "JCGM 106", headline=True
+    )
     lower, upper = given.lower, given.upper
     inward = given.rule in ("guarded-acceptance", "non-binary")
     if inward and lower is not None and upper is not None and upper - lower < 2 * band:

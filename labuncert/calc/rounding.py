@@ -1,6 +1,7 @@
 """Rounding for display, on decimal digits (VAM section 6)."""
 
 import math
+from collections.abc import Callable
 from decimal import ROUND_HALF_UP, ROUND_UP, Context, Decimal
 
 from pydantic import Field
@@ -60,6 +61,22 @@ def statement(value: float, expanded: float, unit: str = "", *, up: bool = False
             spec = _PLACES[places]
             return f"{value:{spec}} ± {expanded:{spec}}{' ' if unit else ''}{unit}"
     return _decimal_statement(value, expanded, unit, up)
+
+
+def standard_statement(value: float, u: float, unit: str = "", *, up: bool = False) -> str:
+    """State a result with its standard uncertainty, which takes no ± (VAM 6.2)."""
+    figure, uncertainty = statement(value, u, up=up).split(" ± ")
+    if figure.startswith("("):  # the two share an exponent
+        uncertainty, exponent = uncertainty.split(")")
+        figure = figure.removeprefix("(") + exponent
+        uncertainty += exponent
+    suffix = f" {unit}" if unit else ""
+    return f"{figure}{suffix} with a standard uncertainty of {uncertainty}{suffix}"
+
+
+def statement_for(k: float | str) -> Callable[..., str]:
+    """Return the function that states a result under this coverage factor."""
+    return standard_statement if k == 1 else statement
 
 
 def _decimal_statement(value: float, expanded: float, unit: str, up: bool) -> str:

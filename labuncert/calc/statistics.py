@@ -46,6 +46,11 @@ def normal_cdf(z: float) -> float:
     return 0.5 * math.erfc(-z / math.sqrt(2))
 
 
+def t_cdf(t: float, dof: float | None) -> float:
+    """Return the share of Student's distribution that lies below t."""
+    return normal_cdf(t) if dof is None else float(special.stdtr(dof, t))
+
+
 def t_critical(dof: float | None, confidence: float = 0.95) -> float:
     """The two-tailed critical value of Student's t."""
     tail = (1 - confidence) / 2

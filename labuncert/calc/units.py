@@ -21,6 +21,7 @@ _SPELLINGS = {"Kg": "kg", "KG": "kg", "mcg": "μg", "cc": "cm3"}
 _RATIOS = {"%": 1e-2, "‰": 1e-3, "ppm": 1e-6, "ppb": 1e-9}
 _BASIS = re.compile(r"(%|ppm|ppb) ?\(?(m/m|w/w|v/v)\)?")
 _AMOUNT = re.compile(r"([1-9]\d{0,8})? ?([^\W\d_]+[23]?)( \S.*)?")
+_LOGARITHMIC = re.compile(r"(?<![a-z])(log|(lg|ln|db)(?![a-z]))", re.IGNORECASE)
 MASS_FRACTION = ("[mass]", "[mass]")
 
 
@@ -70,6 +71,9 @@ def read_unit(text: str) -> Unit:
         text = f"{match[1]}mol/L"
     above, _, below = text.partition("/")
     (top, top_kind), (bottom, bottom_kind) = _amount(above), _amount(below)
+    if _LOGARITHMIC.search(text):
+        # Another amount shifts a logarithm and does not scale it, so no factor converts it.
+        return Unit(1.0, (top_kind, f"{bottom_kind} × {_clean(bottom / top)}"))
     return Unit(top / bottom, (top_kind, bottom_kind))
 
 

@@ -6,7 +6,9 @@ Symbols and formulas mark a subscript with an underscore, as in u(C_CRM).
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict, TypeAdapter
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
+
+from labuncert.calc.severity import Severity, severity_of
 
 # "level" is in the unit of the results; "fraction" is shown in per cent.
 Scale = Literal["level", "fraction", "number"]
@@ -28,8 +30,19 @@ class Step(Result):
 
 
 class Caution(Result):
+    """A warning that goes with a figure."""
+
     code: str
     message: str
+    severity: Severity = Field(
+        default_factory=lambda fields: severity_of(fields.get("code", "")),
+        description="A doubt means that U is probably wrong, or that a criterion fails.",
+    )
+
+    @classmethod
+    def of(cls, code: str, message: str, severity: Severity | None = None) -> "Caution":
+        """Return a warning of this grade, or else of the grade that its code usually has."""
+        return cls(code=code, message=message, severity=severity or severity_of(code))
 
 
 class Column(Result):
@@ -60,6 +73,7 @@ class Plot(Result):
     series: list[Series]
     from_zero: bool = False
     x_names: list[str] = []  # names for x = 1, 2, 3…
+    band: str = ""  # if there is a shaded band from y = −1 to 1, its label
 
 
 class Bars(Result):
@@ -129,8 +143,8 @@ class Working:
         value = "∞" if dof is None else dof
         self.step("ν", "Degrees of freedom", value, formula=formula, headline=headline)
 
-    def warn(self, code: str, message: str) -> None:
-        self.warnings.append(Caution(code=code, message=message))
+    def warn(self, code: str, message: str, severity: Severity | None = None) -> None:
+        self.warnings.append(Caution.of(code, message, severity))
 
     def table(
         self, title: str, columns: list[str | tuple[str, Scale]], rows: list[list[Cell]]

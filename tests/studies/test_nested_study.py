@@ -57,7 +57,9 @@ def test_a_label_that_divides_nothing_is_passed_over(study):
     one_run_a_day = {"1a": (1, 3), "2b": (5, 7)}
     found = finding(study(rows(one_run_a_day, laboratory="Ours")))
     assert found["result"]["variances"] == pytest.approx([7, 2])
-    passed_over = {s["meaning"].split()[0]: s["value"] for s in found["steps"] if not s["symbol"]}
+    passed_over = {
+        s["meaning"].split()[0]: s["value"] for s in found["steps"] if "passed" in s["meaning"]
+    }
     assert passed_over == {"Laboratory": "There is only one", "Run": "Each day has only one"}
     assert codes(found) == {"few_replicates", "large_rsd"}
 

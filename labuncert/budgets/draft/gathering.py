@@ -105,7 +105,7 @@ def _add_study(draft: Draft, shelf: Shelf, component: Component, study: Study) -
 
 def _pass_on_warnings(draft: Draft, study: Study, finding: Finding) -> None:
     for caution in finding.outcome.working.warnings:
-        draft.warn(caution.code, f"{study}: {caution.message}")
+        draft.warn(caution.code, f"{study}: {caution.message}", caution.severity)
     for source, found in finding.sources:
         _pass_on_warnings(draft, source, found)
 

@@ -10,6 +10,7 @@ from labuncert.budgets.tree import Node
 from labuncert.calc import budget as combined
 from labuncert.calc.approaches.terms import ExpectedRecovery
 from labuncert.calc.recovery.overall import Overall
+from labuncert.calc.severity import Severity
 from labuncert.calc.working import Caution, Outcome, Working
 from labuncert.catalog.models import Analyte, Matrix
 from labuncert.studies.kinds.base import Family, Finding, StudyData, Term, Whole
@@ -115,6 +116,11 @@ class Draft:
         """Record why the budget can have no figures."""
         self.faults.append(Fault(code, message, study))
 
-    def warn(self, code: str, message: str) -> None:
-        """Record a point for the reviewer."""
-        self.cautions.append(Caution(code=code, message=message))
+    def warn(self, code: str, message: str, severity: Severity | None = None) -> None:
+        """Record a point for the reviewer, of its code's usual grade unless one is given."""
+        self.cautions.append(Caution.of(code, message, severity))
+
+    @property
+    def doubts(self) -> list[Caution]:
+        """The warnings which say that U is probably wrong."""
+        return [caution for caution in self.cautions if caution.severity == "doubt"]

@@ -29,7 +29,8 @@ def answerer(register: Register, names: tuple[Any, Any, Any, Any]) -> Answerer |
     if others or factor is None or rule.is_by_batch:
         return None
     low, high = rule.lowest, rule.high
-    recovery, at, up, statement = rule.factor, rule.at, rule.round_up, rounding.statement
+    recovery, at, up = rule.factor, rule.at, rule.round_up
+    statement = rounding.statement_for(rule.k)
     shared: dict[str, Any] = {"revision": entry.revision.number, "revision_id": entry.revision.pk}
     shared |= {"assumed_matrices": rule.matrices} if entry.is_narrow and not matrix else {}
     shared |= {"corrected_by": recovery} if recovery != 1 else {}

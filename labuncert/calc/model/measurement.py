@@ -49,7 +49,7 @@ def _expand(given: ModelInput, model: BoundModel, first: FirstOrder) -> ModelRes
         dof=first.dof,
         k=k,
         U=k * u,
-        text=rounding.statement(y, k * u, given.unit, up=given.round_up) if u else None,
+        text=rounding.statement_for(k)(y, k * u, given.unit, up=given.round_up) if u else None,
         contributions=[
             ModelContribution(
                 name=variable.name,

@@ -10,6 +10,7 @@ from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import MOST_VALUES, Basis, Input, Number
 from labuncert.calc.precision.estimates import AnovaPrecision, conclude
 from labuncert.calc.precision.inspection import inspect_results
+from labuncert.calc.precision.one_way import BatchSummary, one_way
 from labuncert.calc.precision.repeatability import Repeatability
 from labuncert.calc.working import Column, Outcome, Plot, Series, Working
 
@@ -46,21 +47,12 @@ def precision_from_batches(given: AnovaInput) -> Outcome[Anova]:
 
     # Batch means are taken about one result, so that a large common part costs no digits.
     shifted = [[value - results[0] for value in batch] for batch in given.batches]
-    centres = [statistics.mean(batch) for batch in shifted]
-    centre = math.fsum(map(math.fsum, shifted)) / total
-    ms_between = math.fsum(n * (c - centre) ** 2 for n, c in zip(sizes, centres, strict=True))
-    ms_between /= p - 1
-    ms_within = math.fsum(map(statistics.sum_of_squares, shifted)) / (total - p)
+    analysis = one_way([BatchSummary.of(batch) for batch in shifted])
+    ms_between, ms_within, n0 = analysis.ms_between, analysis.ms_within, analysis.n0
+    s_within, s_between, s_total = analysis.s_within, analysis.s_between, analysis.s_total
     squares = sum(n * n for n in sizes)
-    n0 = (total - squares / total) / (p - 1)
-    s_within = math.sqrt(ms_within)
-    s_between = math.sqrt(max(0.0, (ms_between - ms_within) / n0))
-    s_total = math.hypot(s_within, s_between)
     sd_of_mean = math.sqrt(s_between**2 * squares / total**2 + ms_within / total)
     f = ms_between / ms_within if ms_within else None
-    # Satterthwaite, on s_total² = MS_b/n0 + (1 − 1/n0) MS_w.
-    parts = [(math.sqrt(ms_between / n0), p - 1), (s_within * math.sqrt(1 - 1 / n0), total - p)]
-    dof = (statistics.effective_dof(parts) if s_between else None) or total - p
 
     working = Working()
     working.step("N", "Number of results", total)
@@ -81,14 +73,14 @@ def precision_from_batches(given: AnovaInput) -> Outcome[Anova]:
     if given.basis == "relative":
         scale = abs(mean)
         formula = "s_total/x̄"
-    precision = conclude(working, s_total / scale, dof, given.basis, formula, "ISO 5725-2")
+    precision = conclude(working, s_total / scale, analysis.dof, given.basis, formula, "ISO 5725-2")
     if ms_between < ms_within:
         working.warn(
             "no_batch_effect",
             "The batches differ less than their replicates do, so the between-batch variance "
             "is taken as zero.",
         )
-    inspect_results(working, results)
+    inspect_results(working, results, replicates_agree=not ms_within)
     working.charts.append(_plot(given.batches, results))
     return working.outcome(
         Anova(

@@ -1,12 +1,17 @@
 """Precision from replicates of one sample or several (VAM 4.1.1, 4.1.2)."""
 
+from collections.abc import Mapping
+from typing import NamedTuple
+
 from pydantic import Field
 
 from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import MOST_ROWS, Basis, Input
+from labuncert.calc.names import some_of
 from labuncert.calc.precision.estimates import Combine, Estimate, Precision, combine, differing
+from labuncert.calc.precision.one_way import OneWay
 from labuncert.calc.replicates import Replicates
-from labuncert.calc.working import Column, Outcome, Plot, Series, Working
+from labuncert.calc.working import Column, Outcome, Plot, Scale, Series, Working
 
 
 class PooledInput(Input):
@@ -15,53 +20,93 @@ class PooledInput(Input):
     groups: list[Replicates] = Field(title="Samples", min_length=1, max_length=MOST_ROWS)
 
 
-def precision_from_replicates(given: PooledInput) -> Outcome[Precision]:
-    """One sample's SD, the pooled SD or RSD (VAM Eq. 4.1, 4.2), or the worst case."""
+class _Sample(NamedTuple):
+    """One sample, and the SD of one result on it."""
+
+    name: str
+    results: Replicates
+    sd: float
+    dof: float
+
+
+def precision_from_replicates(
+    given: PooledInput, clustered: Mapping[int, OneWay] | None = None
+) -> Outcome[Precision]:
+    """Return one sample's SD, the pooled SD or RSD (VAM Eq. 4.1, 4.2), or the worst case.
+
+    `clustered` holds the ANOVA of each sample whose batches differ, by its index. Its total SD and
+    degrees of freedom then stand in place of the plain ones.
+    """
     working = Working()
-    groups = dict(enumerate(given.groups))
-    names = [group.name or f"sample {index + 1}" for index, group in groups.items()]
-    for index, group in groups.items():
+    samples = []
+    for index, group in enumerate(given.groups):
+        sample = _Sample(group.name or f"sample {index + 1}", group, group.s, group.count - 1)
         if given.basis == "relative" and group.average == 0:
             raise Invalid(
                 f"groups.{index}.{'values' if group.values else 'mean'}",
-                f"The mean of {names[index]} is zero, so it has no RSD. Use the absolute basis.",
+                f"The mean of {sample.name} is zero, so it has no RSD. Use the absolute basis.",
             )
-        group.inspect(working, names[index])
-        group.warn_if_under(working, 10 if len(groups) == 1 else 4, names[index])
-    if len(groups) == 2:
+        group.inspect(working, sample.name)
+        group.warn_if_under(working, 10 if len(given.groups) == 1 else 4, sample.name)
+        if clustered and index in clustered:
+            sample = sample._replace(sd=clustered[index].s_total, dof=clustered[index].dof)
+        samples.append(sample)
+    if len(samples) == 2:
         working.warn("few_levels", "There are 2 samples; a range should have at least 3 levels.")
+    if clustered:
+        _show_clusters(working, [(samples[index].name, one) for index, one in clustered.items()])
     working.table(
         "Samples",
         ["Sample", "n", ("Mean", "level"), ("SD", "level"), ("RSD", "fraction")],
         [
-            [name, g.count, g.average, g.s, g.s / abs(g.average) if g.average else None]
-            for name, g in zip(names, given.groups, strict=True)
+            [name, g.count, g.average, sd, sd / abs(g.average) if g.average else None]
+            for name, g, sd, _ in samples
         ],
     )
-    estimates = _estimates(given.groups, names, given.basis)
+    estimates = _estimates(samples, given.basis)
     result = combine(working, estimates, given.basis, given.combine)
     other = "absolute" if given.basis == "relative" else "relative"
     if (
         differing(estimates)
         and all(group.average for group in given.groups)
-        and not differing(_estimates(given.groups, names, other))
+        and not differing(_estimates(samples, other))
     ):
         figures = "RSDs" if other == "relative" else "SDs"
         working.warn("other_basis", f"The {figures} do agree, so the {other} basis fits better.")
-    working.charts.append(_plot(given.groups, result))
+    working.charts.append(_plot(samples, result))
     return working.outcome(result)
 
 
-def _estimates(groups: list[Replicates], names: list[str], basis: str) -> list[Estimate]:
+def _show_clusters(working: Working, analyses: list[tuple[str, OneWay]]) -> None:
+    sds: list[str | tuple[str, Scale]] = [
+        (name, "level") for name in ("Plain SD", "Within", "Between", "Total SD")
+    ]
+    working.table(
+        "Samples whose batches differ (F-test, 95 %), by one-way ANOVA",
+        ["Sample", "Batches", *sds, "ν"],
+        [
+            [name, one.batches, one.plain_sd, one.s_within, one.s_between, one.s_total, one.dof]
+            for name, one in analyses
+        ],
+    )
+    working.warn(
+        "batch_effect",
+        f"The batches of {some_of(name for name, _ in analyses)} differ, so the results are "
+        "not independent. The SD and its degrees of freedom are those of an ANOVA.",
+    )
+
+
+def _estimates(samples: list[_Sample], basis: str) -> list[Estimate]:
     return [
         Estimate.model_construct(
-            name=name, u=g.s / abs(g.average) if basis == "relative" else g.s, dof=g.count - 1
+            name=name, u=sd / abs(group.average) if basis == "relative" else sd, dof=dof
         )
-        for name, g in zip(names, groups, strict=True)
+        for name, group, sd, dof in samples
     ]
 
 
-def _plot(groups: list[Replicates], result: Precision) -> Plot:
+def _plot(samples: list[_Sample], result: Precision) -> Plot:
+    groups = [sample.results for sample in samples]
     if len(groups) == 1 and (values := groups[0].values):
         order = [float(number) for number in range(1, len(values) + 1)]
         ends, centre = [order[0], order[-1]], [groups[0].average] * 2
@@ -82,7 +127,7 @@ def _plot(groups: list[Replicates], result: Precision) -> Plot:
         x=Column(label="Level", scale="level"),
         y=Column(label="SD", scale="level"),
         series=[
-            Series(label="Samples", style="points", x=levels, y=[group.s for group in groups]),
+            Series(label="Samples", style="points", x=levels, y=[one.sd for one in samples]),
             Series(label="u(P)", style="dashed", x=ends, y=model),
         ],
         from_zero=True,

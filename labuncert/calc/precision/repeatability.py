@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from labuncert.calc import statistics
+from labuncert.calc.precision.one_way import BatchSummary
 from labuncert.calc.working import Result
 
 
@@ -22,10 +23,10 @@ def pooled_repeatability(estimates: Sequence[Repeatability], how: str) -> Repeat
     return Repeatability(u=u, dof=dof)
 
 
-def within_batches(batches: Sequence[Sequence[float]], scale: float = 1.0) -> Repeatability | None:
+def within_batches(batches: Sequence[BatchSummary], scale: float = 1.0) -> Repeatability | None:
     """Return one sample's within-batch SD divided by `scale`, if any batch has two results."""
-    dof = sum(len(batch) - 1 for batch in batches)
+    dof = sum(batch.n - 1 for batch in batches)
     if dof == 0:
         return None
-    variance = math.fsum(map(statistics.sum_of_squares, batches)) / dof
+    variance = math.fsum(batch.sum_of_squares for batch in batches) / dof
     return Repeatability(u=math.sqrt(variance) / scale, dof=dof)

@@ -44,6 +44,11 @@ def student_t(dof: Live, confidence: Operand = 0.95) -> Live:
     return when(is_number(dof), t, z)
 
 
+def f_critical(between: Live, within: Live) -> Live:
+    """The value that F exceeds by chance one time in twenty. Both freedoms are whole numbers."""
+    return call("FINV", lambda p, a, b: float(special.fdtri(a, b, 1 - p)), 0.05, between, within)
+
+
 def over_dof(top: Operand, dof: Live) -> Live:
     return when(is_number(dof), top / dof, 0)
 

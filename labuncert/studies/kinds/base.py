@@ -12,6 +12,7 @@ from labuncert.calc.working import Outcome, Result, Working
 from labuncert.catalog.models import Analyte
 from labuncert.core.validation import fold
 from labuncert.qc.models import ControlChart
+from labuncert.studies.kinds.conditions import Conditions
 from labuncert.studies.models import Measurement, Study
 from labuncert.studies.sheets import Cell as Cell
 from labuncert.studies.sheets import Sheet
@@ -81,6 +82,7 @@ class SampleLine:
     rsd: float | None = None
     result: float | None = None
     recovery: float | None = None
+    nominal: float | None = None  # of a precision's sample that is known to hold this much
 
 
 class Span(NamedTuple):
@@ -118,6 +120,7 @@ class Finding:
         level: The one value that a model or a line speaks of.
         standards: The lowest and highest standards of a line.
         further: A finding for each place in the kind's `also_fills` that these data can fill.
+        conditions: Of a precision, whether it spans batches. None if nothing says.
     """
 
     outcome: Outcome[Any]
@@ -130,6 +133,7 @@ class Finding:
     level: float | None = None
     standards: Span | None = None
     further: Mapping[Family, "Finding"] = field(default_factory=dict)
+    conditions: Conditions | None = None
 
     def result(self, shape: type[ResultT]) -> ResultT:
         """Return the result as the type that its place calls for."""

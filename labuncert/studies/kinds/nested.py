@@ -16,6 +16,7 @@ from labuncert.studies.kinds.base import (
     StudyKind,
     Unfinished,
 )
+from labuncert.studies.kinds.conditions import Conditions
 from labuncert.studies.kinds.precision import BasisOptions, anova_line, on_basis, precision_finding
 from labuncert.studies.labels import Label
 from labuncert.studies.models import Measurement
@@ -108,7 +109,12 @@ def _nested(data: StudyData, options: BasisOptions) -> Finding:
     found = outcome.result
     design = ", ".join(factor.counted for factor in factors)
     line = anova_line(rows, factors[-1].counted, found.mean, found.s_total)
-    return precision_finding(outcome, [line], f"Nested ANOVA of {design}")
+    conditions: Conditions = "repeatability" if _is_one_day(rows, labels) else "intermediate"
+    return precision_finding(outcome, [line], f"Nested ANOVA of {design}", conditions)
+
+
+def _is_one_day(rows: Sequence[Measurement], factors: list[Label]) -> bool:
+    return factors[0].name == "run" and bool(rows[0].batch)
 
 
 def _show_passed_over(working: Working, rows: Sequence[Measurement], factors: list[Label]) -> None:
@@ -123,14 +129,13 @@ def _show_passed_over(working: Working, rows: Sequence[Measurement], factors: li
 
 def _warn_of_scope(working: Working, rows: Sequence[Measurement], factors: list[Label]) -> None:
     """Warn where u(P) spans more, or less, than one laboratory's routine work."""
-    outermost = factors[0].name
-    if outermost == "laboratory":
+    if factors[0].name == "laboratory":
         working.warn(
             "between_laboratories",
             "Laboratories are a factor, so u(P) includes the differences between them. If they "
             "stand for analysts or instruments, it is the within-laboratory reproducibility.",
         )
-    elif outermost == "run" and rows[0].batch:
+    elif _is_one_day(rows, factors):
         working.warn(
             "one_day",
             "All the results are from one day, so u(P) leaves out the variation between days.",

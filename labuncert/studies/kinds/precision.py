@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from pydantic import Field
 
-from labuncert.calc import statistics
 from labuncert.calc.approaches.terms import precision_term
 from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import Basis, Input, parse, refusals
@@ -23,13 +22,13 @@ from labuncert.calc.precision.estimates import (
     Precision,
     precision_across_studies,
 )
+from labuncert.calc.precision.one_way import clustering
 from labuncert.calc.precision.pooled import PooledInput, precision_from_replicates
 from labuncert.calc.precision.repeatability import (
     Repeatability,
     pooled_repeatability,
     within_batches,
 )
-from labuncert.calc.replicates import Replicates
 from labuncert.calc.working import Outcome, Working, scale_of
 from labuncert.studies.kinds import common
 from labuncert.studies.kinds.base import (
@@ -42,8 +41,16 @@ from labuncert.studies.kinds.base import (
     StudyKind,
     Unfinished,
 )
+from labuncert.studies.kinds.conditions import (
+    Conditions,
+    Part,
+    StatesConditions,
+    conditions_of_whole,
+    show_conditions,
+)
 from labuncert.studies.kinds.exclusions import estimate_from
 from labuncert.studies.kinds.groups import Splittable
+from labuncert.studies.kinds.samples import SampleResults, is_joined, sample_results, samples_of
 from labuncert.studies.models import Measurement
 
 
@@ -57,7 +64,7 @@ class _Combining(BasisOptions):
     combine: Combine = Field("pooled", title="With several estimates")
 
 
-class PooledOptions(Splittable, _Combining):
+class PooledOptions(Splittable, StatesConditions, _Combining):
     pass
 
 
@@ -65,7 +72,7 @@ class _Estimating(BasisOptions):
     estimator: Estimator = Field("differences", title="Estimator")
 
 
-class DuplicatesOptions(Splittable, _Estimating):
+class DuplicatesOptions(Splittable, StatesConditions, _Estimating):
     pass
 
 
@@ -74,10 +81,17 @@ class CombinedOptions(_Combining):
 
 
 def precision_finding(
-    outcome: Outcome[Precision], samples: Sequence[SampleLine], evaluation: str
+    outcome: Outcome[Precision],
+    samples: Sequence[SampleLine],
+    evaluation: str,
+    conditions: Conditions | None = "intermediate",
 ) -> Finding:
     """Return the finding of a precision study. `evaluation` says briefly how it was found."""
-    return Finding(outcome, [precision_term(outcome.result, evaluation)], samples)
+    show_conditions(outcome.working, conditions)
+    if conditions == "repeatability":
+        evaluation += " (repeatability)"
+    term = precision_term(outcome.result, evaluation)
+    return Finding(outcome, [term], samples, conditions=conditions)
 
 
 def on_basis(
@@ -85,21 +99,6 @@ def on_basis(
 ) -> Callable[[StudyData, Basis], Finding]:
     """Return a kind's `as_precision`: its own calculation, on the basis that is asked for."""
     return lambda data, basis: compute(data, parse(options, data.options | {"basis": basis}))
-
-
-class SampleResults(NamedTuple):
-    """One sample's results, and the same in their batches if every result names one."""
-
-    results: Replicates
-    batches: Sequence[Sequence[float]] = ()
-
-
-def sample_results(rows: Sequence[Measurement], what: str, name: str) -> SampleResults:
-    """Return the rows of one sample. `what` names it in a refusal, and `name` in the working."""
-    results = common.replicates_of(rows, what, name)
-    if all(row.batch for row in rows):
-        return SampleResults(results, common.by_batch(rows))
-    return SampleResults(results)
 
 
 def _rsd(sd: float, mean: float) -> float | None:
@@ -125,23 +124,35 @@ def from_samples(
 ) -> Finding:
     """Return the precision of one sample, or of several together (VAM 4.1.1, 4.1.2)."""
     groups = [sample.results for sample in samples]
-    outcome = precision_from_replicates(PooledInput(groups=groups, basis=basis, combine=combine))
+    analyses = [clustering(sample.batches) for sample in samples]
+    outcome = precision_from_replicates(
+        PooledInput(groups=groups, basis=basis, combine=combine),
+        {index: analysis for index, analysis in enumerate(analyses) if analysis},
+    )
     is_relative = basis == "relative"
-    within = [
-        within_batches(sample.batches, abs(sample.results.average) if is_relative else 1)
-        for sample in samples
-    ]
-    lines = [
-        SampleLine(
-            group.name, (group.average,), str(group.count), group.s, _rsd(group.s, group.average)
+    within = []
+    parts = []
+    lines = []
+    for sample, analysis in zip(samples, analyses, strict=True):
+        group = sample.results
+        scale = abs(group.average) if is_relative else 1
+        sd = analysis.s_total if analysis else group.s
+        dof = analysis.dof if analysis else group.count - 1
+        within.append(within_batches(sample.batches, scale))
+        parts.append(Part(sd / scale, dof, sample.conditions))
+        line = SampleLine(
+            group.name, (group.average,), str(group.count), sd, _rsd(sd, group.average)
         )
-        for group in groups
-    ]
+        lines.append(replace(line, nominal=sample.nominal))
     evaluation = "RSD" if is_relative else "SD"
     if len(groups) > 1:
         how = "Pooled" if combine == "pooled" else "Largest"
         evaluation = f"{how} {evaluation} of {len(groups)} samples"
-    return precision_finding(_with_repeatability(outcome, within, combine), lines, evaluation)
+    if any(analyses):
+        evaluation += ", by ANOVA of batches"
+    conditions = conditions_of_whole(outcome.result.u, parts)
+    outcome = _with_repeatability(outcome, within, combine)
+    return precision_finding(outcome, lines, evaluation, conditions)
 
 
 def from_groups(groups: list[dict[str, Any]], basis: str, combine: str = "pooled") -> Finding:
@@ -152,33 +163,41 @@ def from_groups(groups: list[dict[str, Any]], basis: str, combine: str = "pooled
 
 
 def _pooled(data: StudyData, options: PooledOptions) -> Finding:
+    grouped = samples_of(data.rows())
     samples = []
-    for rows in common.by_sample(data.rows()):
+    for rows in grouped:
         name = common.sample_name(rows[0])
-        samples.append(sample_results(rows, name, name))
+        samples.append(sample_results(rows, name, name, options.conditions))
     finding = from_samples(samples, options.basis, options.combine)
-    _inspect_batches(finding.outcome.working, [row for row in data.rows() if not row.is_summary])
-    return finding
-
-
-def _inspect_batches(working: Working, results: list[Measurement]) -> None:
-    if len(common.by_batch(results)) == 1:
+    working = finding.outcome.working
+    for rows, sample in zip(grouped, samples, strict=True):
+        if is_joined(rows):
+            _warn_of_joining(working, rows, sample)
+    results = [row for row in data.rows() if not row.is_summary]
+    if len(common.by_batch(results)) == 1 and finding.conditions != "intermediate":
         cause = "All the results are from one batch" if results[0].batch else "No batches are named"
         working.warn(
             "one_batch",
             f"{cause}. Precision should span several batches, or it shows repeatability alone.",
         )
-    for rows in common.by_sample(results):
-        batches = common.by_batch(rows)
-        if not 1 < len(batches) < len(rows):
-            continue
-        anova = precision_from_batches(AnovaInput(batches=batches)).result
-        if anova.s_total > 1.1 * statistics.sd(common.figures(rows)):
-            working.warn(
-                "batch_effect",
-                f"The batches of {common.sample_name(rows[0])} differ, and its plain SD is over "
-                "10 % below the total SD of an ANOVA. A study of batches would be safer.",
-            )
+    return finding
+
+
+def _warn_of_joining(working: Working, rows: Sequence[Measurement], sample: SampleResults) -> None:
+    """Say that summaries were taken as one sample's batches, and doubt it where it is a guess."""
+    if rows[0].sample is None and clustering(sample.batches):
+        working.warn(
+            "summaries_joined",
+            "The summaries name no sample and lie at one level, so they are taken as batches of "
+            "one sample, and their differences count as imprecision. Name each one's sample.",
+            "doubt",
+        )
+    else:
+        working.warn(
+            "summaries_joined",
+            f"The summaries of {sample.results.name} at one level are taken as its batches. If "
+            "they are of different samples, give each its own name.",
+        )
 
 
 def _duplicates(data: StudyData, options: DuplicatesOptions) -> Finding:
@@ -196,7 +215,10 @@ def _duplicates(data: StudyData, options: DuplicatesOptions) -> Finding:
         line = replace(line, rsd=outcome.result.u)
     else:
         line = replace(line, sd=outcome.result.u)
-    return precision_finding(outcome, [line], f"{len(rows)} duplicate pairs")
+    conditions = options.conditions or "repeatability"
+    if conditions == "intermediate":  # each pair spans two batches, so none shows a repeatability
+        outcome = outcome.working.outcome(outcome.result.model_copy(update={"repeatability": None}))
+    return precision_finding(outcome, [line], f"{len(rows)} duplicate pairs", conditions)
 
 
 def anova_line(rows: Sequence[Measurement], groups: str, mean: float, sd: float) -> SampleLine:
@@ -230,7 +252,11 @@ def _combined(data: StudyData, options: CombinedOptions) -> Finding:
     within = [result.repeatability for result in results.values()]
     outcome = _with_repeatability(outcome, within, options.combine)
     how = "Pooled from" if options.combine == "pooled" else "Worst case of"
-    finding = precision_finding(outcome, [], f"{how} {len(sources)} studies")
+    parts = [
+        Part(found.term.u, found.result(Precision).dof, found.conditions) for _, found in sources
+    ]
+    conditions = conditions_of_whole(outcome.result.u, parts)
+    finding = precision_finding(outcome, [], f"{how} {len(sources)} studies", conditions)
     return replace(finding, sources=sources)
 
 
@@ -254,6 +280,7 @@ KINDS = (
                 "Summaries: mean, SD and n",
                 ("sample", "matrix"),
                 common.SUMMARY,
+                "Several summaries of one sample, such as one a day, are taken as its batches.",
                 folded=True,
             ),
         ),
@@ -265,7 +292,8 @@ KINDS = (
         "precision-duplicates",
         Family.PRECISION,
         "Duplicates",
-        "For many different samples, each taken through the whole method twice.",
+        "For many different samples, each taken through the whole method twice. Pairs that are "
+        "analysed together show repeatability alone.",
         _duplicates,
         (
             Sheet(

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import Basis, parse, refusals
 from labuncert.calc.recovery.mean import (
     CrmInput,
@@ -23,7 +24,8 @@ from labuncert.studies.kinds.base import (
     StudyKind,
     Unfinished,
 )
-from labuncert.studies.kinds.precision import from_samples, sample_results
+from labuncert.studies.kinds.precision import from_samples
+from labuncert.studies.kinds.samples import sample_results
 
 
 def trueness_line(
@@ -67,7 +69,21 @@ def _as_precision(data: StudyData, basis: Basis) -> Finding:
     if not data.rows():
         raise Unfinished("It needs at least two results on the material, and has 0.")
     name = str(data.study.reference_material or _spiked_name(data))
-    return from_samples([sample_results(data.rows(), "the material", name)], basis)
+    common.replicates_of(data.rows(), "the material")  # refuses what the recovery would
+    sample = sample_results(data.rows(), "the material", name)
+    return from_samples([sample._replace(nominal=_nominal(data))], basis)
+
+
+def _nominal(data: StudyData) -> float | None:
+    """Return what the material holds, if the study knows that yet."""
+    if data.rows("native"):
+        return None
+    try:
+        if data.study.reference_material:
+            return common.certified_of(data).value
+        return common.spike_of(data).added.value
+    except (Invalid, Unfinished):
+        return None
 
 
 _SPIKED = [

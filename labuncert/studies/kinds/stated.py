@@ -23,6 +23,7 @@ from labuncert.calc.recovery import mean
 from labuncert.calc.recovery.portions import RelativeU
 from labuncert.calc.working import Result, Working
 from labuncert.studies.kinds.base import Family, Finding, SampleLine, StudyData, StudyKind
+from labuncert.studies.kinds.conditions import StatesConditions
 from labuncert.studies.kinds.precision import precision_finding
 
 Reference = Annotated[Text, Field(min_length=1)]
@@ -34,7 +35,7 @@ class _Reported(Input):
     reference: Reference = Field(title="Taken from", description="The report or publication.")
 
 
-class StatedPrecision(_Reported):
+class StatedPrecision(StatesConditions, _Reported):
     basis: Basis = Field("relative", title="Basis")
     u: Annotated[Positive, Percent("basis", "relative")] = Field(
         title="SD, or RSD in % if relative"
@@ -54,7 +55,7 @@ def _precision(data: StudyData, given: StatedPrecision, basis: Basis | None = No
     working = Working()
     outcome = working.outcome(conclude(working, u, given.dof, basis, "as reported", ""))
     line = SampleLine(given.reference, (given.level,), f"ν = {given.dof:g}", sd, sd / given.level)
-    return precision_finding(outcome, [line], "As reported")
+    return precision_finding(outcome, [line], "As reported", given.conditions)
 
 
 class StatedRecovery(_Reported):

@@ -1,5 +1,6 @@
 """Weighted recovery over several reference samples, and independent control samples (Mateos)."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from pydantic import Field
@@ -21,8 +22,10 @@ from labuncert.studies.kinds.base import (
     StudyData,
     StudyKind,
 )
-from labuncert.studies.kinds.precision import SampleResults, from_samples
+from labuncert.studies.kinds.precision import from_samples
+from labuncert.studies.kinds.samples import SampleResults, sample_results
 from labuncert.studies.kinds.spread import by_level
+from labuncert.studies.models import Measurement
 
 
 class ReferenceOptions(Input):
@@ -36,6 +39,7 @@ class _Level(NamedTuple):
 
     reference: float
     observed: Replicates
+    rows: list[Measurement]
 
 
 def _levels(data: StudyData) -> list[_Level]:
@@ -48,14 +52,14 @@ def _levels(data: StudyData) -> list[_Level]:
             if observed.values:  # weighed portions differ a little in what they hold
                 scaled = [row.centre * reference / row.figure("added") for row in rows]
                 observed = Replicates(name=name, values=scaled)
-            levels.append(_Level(reference, observed))
+            levels.append(_Level(reference, observed, rows))
     return levels
 
 
 def _weighted(data: StudyData, options: ReferenceOptions) -> Finding:
     groups = []
     lines = []
-    for reference, observed in _levels(data):
+    for reference, observed, _ in _levels(data):
         stated = Stated(value=reference, uncertainty=options.u_reference, relative=True)
         groups.append(ReferenceGroup(observed=observed, reference=stated))
         lines.append(
@@ -70,8 +74,30 @@ def _weighted(data: StudyData, options: ReferenceOptions) -> Finding:
     return Finding(weighted_recovery(WeightedInput(groups=groups)), samples=lines)
 
 
+def material_of(rows: Sequence[Measurement]) -> object:
+    """Return a key that the summaries of one named sample at one level share, as its batches."""
+    row = rows[0]
+    return (str(row.sample), row.added) if row.is_summary and row.sample else id(row)
+
+
+def _by_material(levels: list[_Level]) -> list[list[_Level]]:
+    materials: dict[object, list[_Level]] = {}
+    for level in levels:
+        materials.setdefault(material_of(level.rows), []).append(level)
+    return list(materials.values())
+
+
 def _as_precision(data: StudyData, basis: Basis) -> Finding:
-    return from_samples([SampleResults(level.observed) for level in _levels(data)], basis)
+    """Return the samples' spread. The paper's design has each result on a day of its own."""
+    samples = []
+    for levels in _by_material(_levels(data)):
+        first = levels[0]
+        sample = SampleResults(first.observed, conditions="intermediate")
+        if len(levels) > 1:
+            name = first.observed.name
+            sample = sample_results([row for level in levels for row in level.rows], name, name)
+        samples.append(sample._replace(nominal=first.reference))
+    return from_samples(samples, basis)
 
 
 class ControlOptions(ReferenceOptions):

@@ -8,11 +8,12 @@ from labuncert.calc.working import scale_of
 from labuncert.exchange.workbook import live
 from labuncert.exchange.workbook.freedom import Estimate
 from labuncert.exchange.workbook.kinds import replicates
-from labuncert.exchange.workbook.kinds.replicates import Summary
+from labuncert.exchange.workbook.kinds.replicates import Spread, Summary
 from labuncert.exchange.workbook.live import column, sqrt, sumproduct, when
 from labuncert.exchange.workbook.measurements import Figures, StudyPage
 from labuncert.exchange.workbook.page import Page
-from labuncert.studies.kinds.common import by_sample, sample_name
+from labuncert.studies.kinds.common import sample_name
+from labuncert.studies.kinds.samples import samples_of
 from labuncert.studies.models import Measurement
 
 
@@ -31,28 +32,29 @@ def _pool(page: Page, estimates: list[Estimate], basis: str, how: str) -> Figure
 
 
 def from_groups(
-    page: Page, groups: Sequence[tuple[str, Summary]], basis: str, how: str = "pooled"
+    page: Page, groups: Sequence[tuple[str, Summary | Spread]], basis: str, how: str = "pooled"
 ) -> Figures:
     relative, estimates = basis == "relative", []
     page.head("Sample", "n", page.titled("Mean"), page.titled("SD"), *["RSD"] * relative, "ν")
     for name, group in groups:
         line = page.line(name)
-        n, mean, sd = replicates.tabulate(line, group)
+        found, dof = group if isinstance(group, Spread) else Spread(group)
+        n, mean, sd = replicates.tabulate(line, found)
         u = line.derive(sd / abs(mean), "fraction") if relative else sd
-        estimates.append(Estimate(u, line.derive(n - 1)))
+        estimates.append(Estimate(u, line.derive(dof or n - 1)))
     return _pool(page, estimates, basis, how)
 
 
 def pooled(study: StudyPage, basis: str) -> Figures:
     groups = [
-        (sample_name(rows[0], "All results"), replicates.summary(study, rows))
-        for rows in by_sample(study.rows())
+        (sample_name(rows[0], "All results"), replicates.spread_of(study, rows))
+        for rows in samples_of(study.rows())
     ]
     return from_groups(study.page, groups, basis, study.options.combine)
 
 
 def of_one_material(study: StudyPage, basis: str) -> Figures:
-    group = "All results", replicates.summary(study, study.rows())
+    group = "All results", replicates.spread_of(study, study.rows())
     return from_groups(study.page, [group], basis)
 
 

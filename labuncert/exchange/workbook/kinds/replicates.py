@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from labuncert.core.validation import fold
 from labuncert.exchange.workbook import live
-from labuncert.exchange.workbook.freedom import Estimate
+from labuncert.exchange.workbook.freedom import Estimate, f_critical
 from labuncert.exchange.workbook.live import Live, column, sqrt, sumproduct, when
 from labuncert.exchange.workbook.measurements import StudyPage
 from labuncert.exchange.workbook.page import Line
-from labuncert.studies.kinds.common import grouped
+from labuncert.studies.kinds.common import grouped, sample_name
+from labuncert.studies.kinds.samples import is_joined
 from labuncert.studies.models import Measurement
 
 
@@ -17,6 +18,13 @@ class Summary(NamedTuple):
     n: Live
     mean: Live
     sd: Live
+
+
+class Spread(NamedTuple):
+    """One sample's summary, and the degrees of freedom of its SD if those are not n − 1."""
+
+    summary: Summary
+    dof: Live | None = None
 
 
 class Quantity(NamedTuple):
@@ -36,6 +44,7 @@ class Anova(NamedTuple):
     s_between: Live
     sd_of_mean: Live
     parts: list[Estimate]  # of the total variance, for Satterthwaite
+    ms_between: Live
 
 
 def summary_of(values: Sequence[Live]) -> Summary:
@@ -55,21 +64,30 @@ def tabulate(line: Line, found: Summary) -> Summary:
 
 
 def batches_of(rows: Sequence[Measurement]) -> list[list[Measurement]]:
-    return grouped(rows, lambda row: fold(row.batch))
+    return grouped(rows, lambda row: id(row) if row.is_summary else fold(row.batch))
+
+
+def _batch(study: StudyPage, batch: Sequence[Measurement]) -> tuple[Live, Live, Live]:
+    """Write a batch's size, mean and sum of squares, from its results or its summary."""
+    if batch[0].is_summary:
+        line = study.page.line(f"Summary {batch[0].row}")
+        n, mean, sd = summary(study, batch)
+        squares = (n - 1) * sd**2
+    else:
+        line = study.page.line(batch[0].batch)
+        values = study.column(batch)
+        n, mean, squares = live.count(values), live.mean(values), live.devsq(values)
+    return line.derive(n), line.derive(mean, "level"), line.derive(squares)
 
 
 def anova(study: StudyPage, rows: Sequence[Measurement]) -> Anova:
     page = study.page
     page.head("Batch", "nᵢ", page.titled("Mean"), "Σ(x − x̄ᵢ)²")
-    sizes, means, squares = [], [], []
-    for batch in batches_of(rows):
-        line, values = page.line(batch[0].batch), study.column(batch)
-        sizes.append(line.derive(live.count(values)))
-        means.append(line.derive(live.mean(values), "level"))
-        squares.append(line.derive(live.devsq(values)))
+    sizes, means, squares = zip(*(_batch(study, batch) for batch in batches_of(rows)), strict=True)
     n = page.derive("Number of results N", live.total(sizes))
     p = page.derive("Number of batches p", live.count(sizes))
-    mean = page.derive("Mean of all results x̄", live.mean(study.column(rows)), "level")
+    mean = sumproduct(column(sizes) * column(means)) / n
+    mean = page.derive("Mean of all results x̄", mean, "level")
     between = sumproduct(column(sizes) * (column(means) - mean) ** 2) / (p - 1)
     ms_b = page.derive("Between-batch mean square MSb", between, note="Σnᵢ(x̄ᵢ − x̄)²/(p − 1)")
     ms_w = page.derive("Within-batch mean square MSw", live.total(squares) / (n - p))
@@ -84,7 +102,28 @@ def anova(study: StudyPage, rows: Sequence[Measurement]) -> Anova:
         s_b,
         sqrt(s_b**2 * live.sumsq(sizes) / n**2 + ms_w / n),
         [Estimate(sqrt(ms_b / n0), p - 1), Estimate(s_w * sqrt(1 - 1 / n0), n - p)],
+        ms_b,
     )
+
+
+def spread_of(study: StudyPage, rows: Sequence[Measurement]) -> Spread:
+    """Return one sample's SD: an ANOVA's total if its batches differ, and else the plain one."""
+    page = study.page
+    has_replicates = all(row.batch for row in rows) and 1 < len(batches_of(rows)) < len(rows)
+    if not (has_replicates or is_joined(rows)):
+        return Spread(summary(study, rows))
+    page.line(f"Batches of {sample_name(rows[0])}")
+    found = anova(study, rows)
+    within = found.within
+    n = within.dof + found.batches
+    critical = page.derive("Critical F, one-tailed 95 %", f_critical(found.batches - 1, within.dof))
+    differ = when(found.ms_between > critical * within.u**2, "yes", "no")
+    differ = page.derive("Do the batches differ?", differ).equals("yes")
+    squares = found.ms_between * (found.batches - 1) + within.u**2 * within.dof
+    sd = when(differ, live.hypot(within.u, found.s_between), sqrt(squares / (n - 1)))
+    sd = page.derive("SD of one result", sd, "level", "√(sw² + sb²) if so; else the plain SD")
+    dof = when(differ, page.effective_dof(found.parts), n - 1)
+    return Spread(Summary(n, found.mean, sd), page.derive("Degrees of freedom used", dof))
 
 
 def mean_of(study: StudyPage, role: str, what: str) -> tuple[Quantity, Live]:

@@ -4,18 +4,25 @@ from labuncert.exchange.workbook import live
 from labuncert.exchange.workbook.freedom import Estimate
 from labuncert.exchange.workbook.kinds import replicates
 from labuncert.exchange.workbook.kinds.precision import from_groups
-from labuncert.exchange.workbook.kinds.replicates import Summary
+from labuncert.exchange.workbook.kinds.replicates import Spread, Summary
 from labuncert.exchange.workbook.live import Live, column, sqrt, sumproduct
 from labuncert.exchange.workbook.measurements import Figures, StudyPage
 from labuncert.studies.kinds.common import by_sample, sample_name
+from labuncert.studies.kinds.samples import is_joined
 from labuncert.studies.kinds.spread import by_level
+from labuncert.studies.kinds.weighted import material_of
+from labuncert.studies.models import Measurement
+
+
+def _levels(study: StudyPage) -> list[list[Measurement]]:
+    return [level for sample in by_sample(study.rows()) for level in by_level(sample)]
 
 
 def _groups(study: StudyPage) -> list[tuple[str, Live, Summary]]:
     page, groups = study.page, []
     if not all(row.is_summary for row in study.rows()):
         page.head("Result, scaled to its level's mean reference", page.titled("Scaled"))
-    for rows in (level for sample in by_sample(study.rows()) for level in by_level(sample)):
+    for rows in _levels(study):
         name, reference = sample_name(rows[0]), live.mean(study.column(rows, "added"))
         if rows[0].is_summary:
             groups.append((name, reference, replicates.summary(study, rows)))
@@ -31,7 +38,15 @@ def _groups(study: StudyPage) -> list[tuple[str, Live, Summary]]:
 
 
 def precision(study: StudyPage, basis: str) -> Figures:
-    return from_groups(study.page, [(name, found) for name, _, found in _groups(study)], basis)
+    materials: dict[object, tuple[str, Summary | Spread]] = {}
+    batches: dict[object, list[Measurement]] = {}
+    for rows, (name, _, found) in zip(_levels(study), _groups(study), strict=True):
+        materials[material_of(rows)] = name, found
+        batches.setdefault(material_of(rows), []).extend(rows)
+    for key, rows in batches.items():
+        if is_joined(rows):
+            materials[key] = sample_name(rows[0]), replicates.spread_of(study, rows)
+    return from_groups(study.page, list(materials.values()), basis)
 
 
 def recovery(study: StudyPage) -> Figures:

@@ -1,0 +1,60 @@
+"""The three grades of warning, and the grade that each warning has unless it is given another.
+
+A doubt means that U is probably wrong, or that a criterion fails. Advice says how the evidence
+could be better. A note only explains what was done.
+"""
+
+from typing import Literal
+
+Severity = Literal["doubt", "advice", "note"]
+
+_DOUBTS = frozenset(
+    {
+        "coverage_uncorrected_bias",
+        "entered_twice",
+        "first_order_inadequate",
+        "large_component",
+        "matrices_differ",
+        "needs_review",
+        "over_target",
+        "own_data_not_covered",
+        "recovery_set_aside",
+        "repeatability_only",
+        "spike_not_representative",
+    }
+)
+_NOTES = frozenset(
+    {
+        "batch_effect",
+        "below_horwitz",
+        "between_laboratories",
+        "bias_allowed_for",
+        "confidence_not_used",
+        "copula",
+        "corrected_not_significant",
+        "correlated_degrees_of_freedom",
+        "first_estimate",
+        "halved_variance",
+        "last_three",
+        "mass_fraction_assumed",
+        "matrices_settled",
+        "negative_variance",
+        "no_batch_effect",
+        "no_horwitz",
+        "no_slope_plot",
+        "one_batch",
+        "one_day",
+        "summaries_joined",
+        "target_assumed",
+        "ula_capped",
+    }
+)
+
+
+def severity_of(code: str) -> Severity:
+    """Return a warning's usual grade. This also grades those that release 0.1.0 stored."""
+    if code in _DOUBTS:
+        return "doubt"
+    if code in _NOTES:
+        return "note"
+    return "advice"
