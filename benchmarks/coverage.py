@@ -2,14 +2,16 @@
 
     python -m benchmarks.coverage [VALIDATIONS] [SEED]
 
-Exits 1 if a row under 93 % holds a budget that was not warned, or if the budgets that were not
-warned cover under 93 %.
+It prints three tables: both sets of equations over many kinds of laboratory, how well doubts tell
+failing budgets from sound ones, and the published equations by the number of replicates. It names
+each aim that was missed, and then exits 1.
 """
 
 import os
 import sys
 import tempfile
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -23,6 +25,7 @@ if __name__ == "__main__":  # the models need settings, though no table is ever 
     os.environ["DJANGO_SETTINGS_MODULE"] = "labuncert.config.settings"
     django.setup()
 
+from benchmarks import scenarios
 from benchmarks import validations as simulated
 from benchmarks.validations import Laboratory
 from labuncert.budgets.draft.coverage import LEAST, WARNINGS
@@ -32,6 +35,8 @@ from labuncert.calc.kinds import calculate
 REPLICATES = (4, 10, 30)
 FACTORS = {"2": 2.0, "t": None}
 FRESH_RESULTS = 25
+# The aims: for the amended equations, for sound budgets, and for failing ones.
+AMENDED_COVERS, SOUND_DOUBTED, FAILING_DOUBTED = 0.94, 0.05, 0.95
 # A laboratory's studies, or None where they do not fall in the row's case.
 Studies = Callable[[Laboratory, int], list[Use] | None]
 
@@ -109,21 +114,75 @@ def measure(row: str, n: int, validations: int, seed: int) -> dict[str, Measured
     return {name: Measured(np.array(covered[name]), np.array(warned[name])) for name in FACTORS}
 
 
-def main(validations: int = 1500, seed: int = 1) -> int:
-    print(f"{validations} validations a row, {FRESH_RESULTS} fresh results each, seed {seed}.")
-    print("In per cent, with the standard error in brackets.\n")
+def _share(doubted: Any) -> str:
+    return f"{100 * doubted.mean():.1f} of {len(doubted):,}" if len(doubted) else "–"
+
+
+def _print_equations(found: list[dict[Any, scenarios.Budgets]]) -> list[str]:
+    """Print each scenario's coverage with its mean U in brackets, and return the aims missed."""
+    print("| Budget | Recovery | Published, k = 2 | Student's | Amended, k = 2 | Student's |")
+    print("|---|---|" + "--:|" * 4)
+    missed = []
+    errors = []
+    for scenario, variants in zip(scenarios.SCENARIOS, found, strict=True):
+        cells = []
+        for (equations, k), budgets in variants.items():
+            coverage = budgets.coverage.mean()
+            cells.append(f"{100 * coverage:.1f} ({100 * budgets.width.mean():.0f})")
+            if equations == "amended" and scenario.has_evidence:
+                errors.append(budgets.coverage.std(ddof=1) / len(budgets.coverage) ** 0.5)
+                if coverage < AMENDED_COVERS:
+                    missed.append(f"{scenario.name}, {scenario.recoveries} %, k = {k or 't'}")
+        print(f"| {scenario.name} | {scenario.recoveries} | {' | '.join(cells)} |")
+    print(f"\nThe standard error of an amended figure is at most {100 * max(errors):.1f}.\n")
+    return [f"Amended covers under {AMENDED_COVERS:.0%}: {name}" for name in missed]
+
+
+def _print_doubts(found: list[dict[Any, scenarios.Budgets]]) -> list[str]:
+    """Print the share of sound and of failing budgets with a doubt, and return the aims missed."""
+    print("| Equations | k | Sound, doubted | Doubted by design | Failing, doubted |")
+    print("|---|---|" + "--:|" * 3)
+    missed = []
+    for variant in scenarios.VARIANTS:
+        pairs = list(zip(scenarios.SCENARIOS, (one[variant] for one in found), strict=True))
+        plain = scenarios.Budgets.together([own for one, own in pairs if not one.must_doubt])
+        designed = scenarios.Budgets.together([own for one, own in pairs if one.must_doubt])
+        every = scenarios.Budgets.together([plain, designed])
+        cells = map(_share, (plain.sound, designed.sound, every.failing))
+        equations, k = variant
+        print(f"| {equations.capitalize()} | {'2' if k else 't'} | {' | '.join(cells)} |")
+        if plain.sound.mean() > SOUND_DOUBTED:
+            missed.append(f"Over {SOUND_DOUBTED:.0%} of sound budgets get a doubt: {variant}")
+        if len(every.failing) and every.failing.mean() < FAILING_DOUBTED:
+            missed.append(f"Under {FAILING_DOUBTED:.0%} of failing budgets get one: {variant}")
+    print()
+    return missed
+
+
+def _print_replicates(pool: ProcessPoolExecutor, validations: int, seed: int) -> list[str]:
+    """Print the published equations' coverage by the number of replicates."""
     print("| Budget | n | k = 2 | Warned | Not warned | Student's k | Warned | Not warned |")
     print("|---|" + "--:|" * 7)
+    cases = [(row, n) for row in ROWS for n in REPLICATES]
+    work = partial(measure, validations=validations, seed=seed)
     unsafe = []
-    for row in ROWS:
-        for n in REPLICATES:
-            found = measure(row, n, validations, seed)
-            cells = [cell for measured in found.values() for cell in measured.cells()]
-            print(f"| {row} | {n} | {' | '.join(cells)} |", flush=True)
-            unsafe += [f"{row}, n = {n}, k = {k}" for k in found if not found[k].is_safe]
-    for name in unsafe:
-        print(f"Under {LEAST:.0%} without a warning: {name}")
-    return int(bool(unsafe))
+    for (row, n), found in zip(cases, pool.map(work, *zip(*cases, strict=True)), strict=True):
+        cells = [cell for measured in found.values() for cell in measured.cells()]
+        print(f"| {row} | {n} | {' | '.join(cells)} |", flush=True)
+        unsafe += [f"{row}, n = {n}, k = {k}" for k in found if not found[k].is_safe]
+    return [f"Under {LEAST:.0%} without a warning: {name}" for name in unsafe]
+
+
+def main(validations: int = 1000, seed: int = 1) -> int:
+    print(f"{validations} validations a row, seed {seed}. Figures are in per cent.\n")
+    with ProcessPoolExecutor() as pool:
+        work = partial(scenarios.measure, validations=validations, seed=seed)
+        found = list(pool.map(work, range(len(scenarios.SCENARIOS))))
+        missed = _print_equations(found) + _print_doubts(found)
+        missed += _print_replicates(pool, validations, seed)
+    for line in missed:
+        print(line)
+    return int(bool(missed))
 
 
 if __name__ == "__main__":

@@ -18,9 +18,11 @@ from labuncert.calc.statistics import f_test
 
 def has_moved(revision: Revision, draft: Draft) -> bool:
     """Whether the data, or the software's figures from the same data, differ from the revision."""
-    if draft.rule is None or changes(revision.content["inputs"], draft.inputs):
+    if draft.rule is None or changes(revision.inputs, draft.inputs):
         return True
     old, new = revision.rule, draft.rule
+    if not (math.isclose(old.low, new.low) and math.isclose(old.high, new.high)):
+        return True
     return not all(math.isclose(old.expanded(x), new.expanded(x)) for x in (old.low, old.high))
 
 
@@ -41,7 +43,7 @@ def side(key: str, field: str) -> Side:
     if kind == "revision" and (revision := Revision.objects.filter(pk=pk).first()):
         content, title = revision.content, f"{revision} ({revision.state})"
         levels = [level["level"] for level in content["result"]["levels"]]
-        return Side(key, title, revision.budget, content["inputs"], revision.rule, levels, revision)
+        return Side(key, title, revision.budget, revision.inputs, revision.rule, levels, revision)
     if kind == "budget" and (budget := with_parts().filter(pk=pk).first()):
         draft = draft_of(budget)
         levels = [level.level for level in draft.outcome.result.levels] if draft.outcome else []
@@ -88,14 +90,14 @@ def _precision_test(
     """At the highest level that both cover, since one term may be absolute and the other not."""
     rules = [(one.rule, factor) for _, one, factor in sides if one.rule and factor]
     shared = [x for x in levels if all(rule.covers(x / factor) for rule, factor in rules)]
-    terms = [(rule.precision, factor) for rule, factor in rules if rule.precision]
-    terms = [(precision, factor) for precision, factor in terms if precision.dof]
-    if len(terms) < 2 or not shared:
+    estimates = [
+        (rule.sd_at([rule.precision], shared[-1] / factor) * factor, rule.precision.dof)
+        for rule, factor in rules
+        if shared and rule.precision and rule.precision.dof
+    ]
+    if len(estimates) < 2:
         return None
-    (a, first), (b, second) = terms
-    test = f_test(
-        a.at(shared[-1] / first) * first, a.dof or 1, b.at(shared[-1] / second) * second, b.dof or 1
-    )
+    test = f_test(*estimates[0], *estimates[1])
     return {"level": shared[-1], **asdict(test)}
 
 

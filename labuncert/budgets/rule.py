@@ -1,18 +1,25 @@
 """All that is needed to give a result its uncertainty. Revisions store it: only add to it."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import chain, repeat
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
 from labuncert.calc import units
 from labuncert.calc.approaches.terms import ExpectedRecovery
-from labuncert.calc.budget import Component, expand
+from labuncert.calc.budget import Component, dof_at, expand, expand_with_bias
+from labuncert.calc.conformity import probability
+from labuncert.calc.recovery.mean import Recovery
 
 # A level that misses a boundary only by the rounding of a unit conversion is on it.
 _SLACK = 1e-12
+# A bias of this share of U leaves ± U covering about 70 % of true values, at k = 2.
+_HARMFUL_SHARE = 0.75
+# A bias of this many standard uncertainties takes k = 2 from 95 % to under 80 %.
+_MATTERS = 1.25
 # The terms that each approach put first, in the revisions that store no roles.
 _LEADING_ROLES = {
     "vam": ("precision", "recovery"),
@@ -32,6 +39,23 @@ class Control(BaseModel):
     correction: str
 
 
+class Corrected(BaseModel):
+    """The budget that results would have, were they corrected for the bias that is known."""
+
+    model_config = ConfigDict(frozen=True)
+
+    recovery: float  # a reported result divided by this is the best estimate of the true value
+    components: list[Component]
+
+
+class BestEstimate(NamedTuple):
+    """Where the true value most likely lies, given a reported result."""
+
+    value: float
+    u: float
+    dof: float | None
+
+
 class Rule(BaseModel):
     """The uncertainty of a result as a function of its level, and the scope that it holds for."""
 
@@ -48,6 +72,8 @@ class Rule(BaseModel):
     round_up: bool
     recovery: ExpectedRecovery | None = None
     control: Control | None = None
+    uncorrected_recovery: float | None = None  # U is widened for it, by the amended equations
+    if_corrected: Corrected | None = None  # where a significant bias is left uncorrected
     components: list[Component]  # of the corrected result; last, since their check reads the rest
 
     @classmethod
@@ -78,6 +104,15 @@ class Rule(BaseModel):
         """The precision term. Models, calibrations and stated sources have none."""
         return next((one for one in self.components if one.role == "precision"), None)
 
+    def as_corrected(self, level: float) -> float:
+        """Return the level at which the components apply to a reported result."""
+        return level / (self.uncorrected_recovery or 1)
+
+    def sd_at(self, components: Sequence[Component], level: float) -> float:
+        """Return the scatter that these components give a reported result."""
+        u = math.hypot(*(component.at(self.as_corrected(level)) for component in components))
+        return u * (self.uncorrected_recovery or 1)
+
     @property
     def is_by_batch(self) -> bool:
         return self.control is not None and self.control.correction == "batch"
@@ -98,19 +133,21 @@ class Rule(BaseModel):
 
     def for_batch(self, recovery: float) -> "Rule":
         """Corrected by one batch's control, which then scales the precision too (Eq. 11B)."""
-        scaled = [
-            c.model_copy(update={"u": c.u * self.factor / recovery})
-            if c.role == "precision" or c.basis == "absolute"
-            else c
-            for c in self.components
-        ]
-        return Rule(
-            **{
-                **{name: getattr(self, name) for name in Rule.model_fields},
-                "factor": recovery,
-                "components": scaled,
-            }
-        )
+
+        def scaled(components: list[Component]) -> list[Component]:
+            return [
+                c.model_copy(update={"u": c.u * self.factor / recovery})
+                if c.role == "precision" or c.basis == "absolute"
+                else c
+                for c in components
+            ]
+
+        fields = {name: getattr(self, name) for name in Rule.model_fields}
+        fields |= {"factor": recovery, "components": scaled(self.components)}
+        if known := self.if_corrected:
+            components = scaled(known.components)
+            fields["if_corrected"] = Corrected(recovery=known.recovery, components=components)
+        return Rule(**fields)
 
     @cached_property
     def _is_plain(self) -> bool:
@@ -131,6 +168,8 @@ class Rule(BaseModel):
 
     def at(self, level: float) -> tuple[float, float]:
         """The standard uncertainty and the coverage factor."""
+        if self.uncorrected_recovery:
+            return expand_with_bias(self.components, level, self.k, self.uncorrected_recovery)
         if isinstance(self.k, str) or not self._is_plain:
             return expand(self.components, level, self.k)
         absolute, relative = self._combined
@@ -138,6 +177,46 @@ class Rule(BaseModel):
 
     def expanded(self, level: float) -> float:
         return math.prod(self.at(level))
+
+    def best_estimate(self, level: float) -> BestEstimate:
+        """Return the true value behind a reported result, allowing for any known bias."""
+        components = self.components
+        if self.if_corrected:
+            level /= self.if_corrected.recovery
+            components = self.if_corrected.components
+        u = math.hypot(*(component.at(level) for component in components))
+        return BestEstimate(level, u, dof_at(components, level))
+
+    @cached_property
+    def coverage_with_bias(self) -> float:
+        """How often ± U holds the true value, as a share of how often it claims to.
+
+        It is taken at the end of the range where a known bias does most harm.
+        """
+        shares = [1.0]
+        for level in (self.lowest, self.high):
+            best = self.best_estimate(level)
+            u, k = self.at(level)
+            if best.u:
+                held = probability(best.value, best.u, level - k * u, level + k * u)
+                shares.append(held / probability(0, 1, -k, k))
+        return min(shares)
+
+    @property
+    def far_end(self) -> float:
+        """The size of the level at which a proportional bias weighs most."""
+        return max(abs(self.low), abs(self.high))
+
+    def is_moved_by(self, ratio: float) -> bool:
+        """Tell whether a recovery that is wrong by this ratio would matter beside u."""
+        best = self.best_estimate(self.far_end)
+        return abs(1 / ratio - 1) * best.value > _MATTERS * best.u
+
+    def is_harmed_by(self, found: Recovery) -> bool:
+        """Tell whether a measured recovery shows a significant bias that U cannot hold."""
+        is_significant = abs(found.recovery - self.factor) > 2 * found.u
+        bias = self.far_end * abs(self.factor / found.recovery - 1)
+        return is_significant and bias > _HARMFUL_SHARE * self.expanded(self.far_end)
 
     def covers(self, level: float) -> bool:
         slack = _SLACK * abs(level)

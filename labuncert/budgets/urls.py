@@ -25,6 +25,7 @@ urlpatterns = [
         budgets.LongTermPrecision.as_view(),
         name="long-term-precision",
     ),
+    path("budgets/<int:pk>/amend/", budgets.UseAmended.as_view(), name="use-amended"),
     path("revisions/<int:pk>/", signoff.RevisionPage.as_view(), name="revision"),
     path(
         "revisions/<int:pk>/proforma/", budgets.RevisionProforma.as_view(), name="revision-proforma"

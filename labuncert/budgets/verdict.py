@@ -97,14 +97,16 @@ def _test(rule: Rule, chart: ControlChart, limits: Snapshot, values: list[float]
         scale, read = chart.target, level * expected / rule.factor
     # A model or a calibration has no precision term, so its whole u bounds the spread.
     terms = [rule.precision] if rule.precision else rule.components
-    rsd = math.hypot(*(term.at(read) for term in terms)) / read
+    rsd = rule.sd_at(terms, read) / read
+    # A U that holds a bias is made to reach the true value from the biased result.
+    expanded = rule.expanded(read if rule.uncorrected_recovery else level)
     return watch(
         [value / scale for value in values],
         precision=rule.control.sd / rule.control.mean if rule.control else rsd,
-        precision_dof=dof_at(terms, read),
+        precision_dof=dof_at(terms, rule.as_corrected(read)),
         recovery=expected,
         u_recovery=u,
         recovery_dof=dof,
-        U_relative=rule.expanded(level) / level,
+        U_relative=expanded / level,
         corrected=rule.corrects or chart.target is None,
     )

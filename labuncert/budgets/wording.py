@@ -59,6 +59,23 @@ def correction(rule: Rule) -> str:
     )
 
 
+def bias(rule: Rule) -> str:
+    """Say how U allows for a bias, where it does so by the amended equations."""
+    if rule.uncorrected_recovery is None:
+        return ""
+    return (
+        f"Results are left with a recovery R of {percent(rule.uncorrected_recovery)}, and U "
+        "includes that bias in full."
+    )
+
+
+def equations(are_amended: bool) -> str:
+    """Say which equations a budget was worked out by."""
+    if are_amended:
+        return "Amended: the published equations, changed only where they cover too seldom."
+    return "As published."
+
+
 def levels_table(result: Combined, rule: Rule) -> blocks.Block:
     unit, up = rule.unit, rule.round_up
     heads = [("Level", unit), ("u(y)", unit), ("ν_eff", ""), ("k", ""), ("U", unit), ("U/y", "")]
@@ -101,6 +118,10 @@ def contributions_table(result: Combined, rule: Rule, index: int = 0) -> blocks.
         ]
         for component, share in pairs
     ]
+    if level.bias:
+        halved = rounding.significant(level.U - level.bias / 2, 3)
+        size = rounding.significant(level.bias, 3)
+        rows.insert(0, ["Uncorrected bias, added to U", NOTHING, size, NOTHING, NOTHING, halved])
     at = f"{rounding.plain(level.level)} {rule.unit}"
     title = f"Contributions at {at}, where U is {rounding.significant(level.U, 3)} {rule.unit}"
     return blocks.table(columns, rows, title)

@@ -28,7 +28,6 @@ _NOTES = frozenset(
         "batch_effect",
         "below_horwitz",
         "between_laboratories",
-        "bias_allowed_for",
         "confidence_not_used",
         "copula",
         "corrected_not_significant",

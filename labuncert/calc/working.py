@@ -61,6 +61,7 @@ class Series(Result):
     style: Literal["points", "line", "dashed"]
     x: list[float]
     y: list[float]
+    mark: int | None = None  # which of its style's looks it takes, if not the next one
 
 
 class Plot(Result):

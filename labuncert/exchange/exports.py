@@ -105,7 +105,8 @@ def budgets(method: Method) -> list[Page]:
         budget = draft.budget
         first = [budget.analyte.name, budget.name, budget.analyte.unit]
         levels = draft.outcome.result.levels if draft.outcome else []
-        rows += [[*first, at.level, at.u, at.dof, at.k, at.U, ""] for at in levels]
+        doubts = " ".join(f"Doubt: {doubt.message}" for doubt in draft.doubts)
+        rows += [[*first, at.level, at.u, at.dof, at.k, at.U, doubts] for at in levels]
         rows += [] if levels else [[*first, *[None] * 5, " ".join(f.message for f in draft.faults)]]
     columns = ["Analyte", "Budget", "Unit", "Level", "u", "Degrees of freedom", "k", "U", "Note"]
     return [Page("Draft budgets", columns, rows)]

@@ -49,6 +49,14 @@ def cautions(warnings: Iterable[Caution]) -> list[Block]:
     return [{"type": "cautions", "items": items}] if items else []
 
 
+def graded(warnings: Iterable[Caution]) -> dict[str, list[str]]:
+    """Return the messages of each grade."""
+    messages: dict[str, list[str]] = {"doubt": [], "advice": [], "note": []}
+    for warning in dict.fromkeys(warnings):
+        messages[warning.severity].append(warning.message)
+    return messages
+
+
 def _working_table(source: Table, unit: str) -> Block:
     rows = source.rows[:LONGEST_TABLE]
     columns = [

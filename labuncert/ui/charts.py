@@ -30,6 +30,7 @@ _STYLE: Any = {
     "grid.color": "#e3e8eb",
     "legend.frameon": False,
 }
+BAND = "#dcebf1"
 ALERT, CAUTION = "#a8231a", "#b26a00"
 _POINTS: list[dict[str, Any]] = [
     {},
@@ -73,7 +74,7 @@ def _draw(spec_json: str, unit: str) -> bytes:
                 else _plot(axes, Plot(**spec), unit)
             )
             figure.set_size_inches(WIDTH, height)
-            figure.legend(loc="outside lower center", ncols=3)
+            figure.legend(loc="outside lower center", ncols=5 if spec.get("band") else 3)
         out = io.BytesIO()
         figure.savefig(out, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
     return out.getvalue()
@@ -109,6 +110,8 @@ def _plot(axes: Any, plot: Plot, unit: str) -> float:
             last[series.style] = named.setdefault(
                 (series.style, series.label), next(marks[series.style])
             )
+        if series.mark is not None:
+            last[series.style] = _POINTS[series.mark]
         axes.plot(
             [x * x_factor for x in series.x],
             [y * y_factor for y in series.y],
@@ -118,13 +121,17 @@ def _plot(axes: Any, plot: Plot, unit: str) -> float:
             | last[series.style]
             | (small if series.style == "points" else {}),
         )
+    if plot.band:
+        axes.axhspan(-1, 1, color=BAND, zorder=0, label=plot.band)
+        axes.set_xlim(0.5, len(plot.x_names) + 0.5)
     axes.set(xlabel=x_title, ylabel=y_title)
     axes.grid(True)
     if plot.from_zero:
         axes.set_ylim(0, axes.get_ylim()[1] * 1.08)
         axes.set_xlim(left=0)
     if 0 < len(plot.x_names) <= 24:
-        axes.set_xticks(range(1, len(plot.x_names) + 1), [_label(n, 12) for n in plot.x_names])
+        width = max(12, 70 // len(plot.x_names)) if plot.band else 12
+        axes.set_xticks(range(1, len(plot.x_names) + 1), [_label(n, width) for n in plot.x_names])
     elif all(x == int(x) for series in plot.series for x in series.x):
         axes.locator_params(axis="x", integer=True)
     return 2.7

@@ -38,6 +38,11 @@ class ResultsToEvaluate(BaseModel):
     results: list[ResultToEvaluate] = Field(max_length=MOST_RESULTS)
 
 
+class ResultCaution(BaseModel):
+    code: str
+    message: str
+
+
 class EvaluatedResult(BaseModel):
     id: str | int | None
     status: Literal["ok", "below_loq", "out_of_scope", "no_budget", "invalid"]
@@ -59,7 +64,12 @@ class EvaluatedResult(BaseModel):
         None, description="If it is beyond its limits. Only the flag J then keeps a `decision`."
     )
     flag: Literal["J", "R"] | None = Field(None, description="If the batch's control failed low.")
-    probability: float | None = None
+    probability: float | None = Field(
+        None, description="It allows for a known bias. Null, with a caution, where it cannot."
+    )
+    cautions: list[ResultCaution] | None = Field(
+        None, description="Only if there are any: the revision's doubts, and fields not used."
+    )
 
 
 class EvaluatedResults(BaseModel):

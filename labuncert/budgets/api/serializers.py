@@ -7,7 +7,8 @@ from labuncert.budgets.comparison import has_moved
 from labuncert.budgets.draft.approaches import APPROACHES
 from labuncert.budgets.draft.build import drafts
 from labuncert.budgets.draft.state import Draft
-from labuncert.budgets.models import Budget, Component, Decision, Revision, State
+from labuncert.budgets.models import Budget, Component, Decision, Equations, Revision, State
+from labuncert.budgets.own_data import OwnData
 from labuncert.budgets.services.budgets import MOST_COMPONENTS
 from labuncert.budgets.watching import verdicts
 from labuncert.calc import budget as combined
@@ -71,6 +72,9 @@ class FiguresSerializer(serializers.Serializer):
     result = _shaped(combined.Combined, allow_null=True, help_text="Null while there are `faults`.")
     faults = FaultSerializer(many=True, read_only=True)
     warnings = serializers.ListField(child=_shaped(Caution), read_only=True)
+    own_data = _shaped(
+        OwnData, allow_null=True, help_text="How ± U fares on the laboratory's own results."
+    )
     steps = serializers.ListField(child=_shaped(Step), read_only=True)
     tables = serializers.ListField(child=_shaped(Table), read_only=True)
     components_used = serializers.ListField(child=_shaped(combined.Component), read_only=True)
@@ -88,6 +92,7 @@ def _figures(draft: Draft) -> dict[str, Any]:
         "result": outcome.result.model_dump() if outcome else None,
         "faults": draft.faults,
         "warnings": [caution.model_dump() for caution in draft.cautions],
+        "own_data": draft.own_data.model_dump() if draft.own_data else None,
         "steps": [step.model_dump() for working in workings for step in working.steps],
         "tables": [table.model_dump() for _, working in draft.sections for table in working.tables],
         "components_used": [c.model_dump() for c in rule.components] if rule else [],
@@ -137,6 +142,7 @@ class BudgetSerializer(RecordSerializer, FiguresSerializer):
                 "analyte",
                 "name",
                 "approach",
+                "equations",
                 "boundary",
                 "matrices",
                 "range_low",
@@ -148,6 +154,8 @@ class BudgetSerializer(RecordSerializer, FiguresSerializer):
                 "corrected",
                 "recovery_dof",
                 "widen_corrected",
+                "matrix_difference",
+                "matrix_reason",
                 "notes",
                 "components",
                 "chart",
@@ -171,6 +179,9 @@ class MakeBudgetsSerializer(Strict):
     approach = serializers.ChoiceField(
         list(APPROACHES), required=False, help_text="By default, the one that the studies call for."
     )
+    equations = serializers.ChoiceField(
+        Equations.choices, required=False, help_text="For the new budgets; published by default."
+    )
 
 
 class DecisionSerializer(serializers.ModelSerializer):
@@ -185,10 +196,16 @@ class RevisionSerializer(serializers.ModelSerializer):
     state = serializers.ChoiceField(State.values)
     review_date = serializers.DateField(allow_null=True)
     decisions = DecisionSerializer(many=True)
+    doubts = serializers.SerializerMethodField()
 
     class Meta:
         model = Revision
         exclude = ["content_json"]
+
+    @extend_schema_field(serializers.ListField(child=_shaped(Caution)))
+    def get_doubts(self, revision: Revision) -> list[dict[str, Any]]:
+        """The warnings which say that its U is probably wrong."""
+        return [doubt.model_dump() for doubt in revision.doubts]
 
 
 class RevisionContentSerializer(RevisionSerializer):

@@ -61,10 +61,16 @@ class Approach:
         taken = (*self.takes, *_IN_EVERY_BUDGET)
         draft.set_aside([place for place in Family if place not in taken], self.why_set_aside)
         self.add_terms(draft)
+        if boundary := draft.budget.boundary:
+            draft.floor = max(draft.floor or 0, boundary)
 
 
 def _from_one_study(
-    kind: str, source: str, corrects_by_default: Callable[[Sequence[StudyData]], bool] | None = None
+    kind: str,
+    source: str,
+    corrects_by_default: Callable[[Sequence[StudyData]], bool] | None = None,
+    also_takes: tuple[Family, ...] = (),
+    workbook: str = "from_one_study",
 ) -> Approach:
     """Declare an approach whose whole budget is one study of this kind."""
     title = STUDY_KINDS[kind].title
@@ -73,12 +79,12 @@ def _from_one_study(
         title=title,
         source=source,
         study_kind=kind,
-        takes=(Family.WHOLE,),
+        takes=(Family.WHOLE, *also_takes),
         why_set_aside=f"The approach of {title} takes its place.",
         add_terms=partial(whole.add_terms, kind=kind),
         inspect=whole.inspect,
         proforma=annex5.from_one_study,
-        workbook=f"{_WORKBOOK}.from_one_study",
+        workbook=f"{_WORKBOOK}.{workbook}",
         corrects_by_default=corrects_by_default,
     )
 
@@ -113,6 +119,8 @@ _DECLARED = (
         "“Georgian” is his Estimation of laboratory analytical uncertainty using laboratory "
         "control samples.",
         corrects_by_default=whole.study_corrects,
+        also_takes=(Family.SPREAD,),
+        workbook="from_control_samples",
     ),
     _from_one_study("nordtest", "“Nordtest” is Nordtest TR 537, which ISO 11352 follows."),
     _from_one_study(

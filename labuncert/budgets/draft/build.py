@@ -1,23 +1,26 @@
 """Works a budget out from its data."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from django.db.models import QuerySet
 
 from labuncert.accounts.models import Laboratory
-from labuncert.budgets.draft import checks, scope
+from labuncert.budgets.draft import checks, disagreement, equations, known_results, scope
 from labuncert.budgets.draft.approaches import APPROACHES
 from labuncert.budgets.draft.gathering import gather
 from labuncert.budgets.draft.sources import add_sources
-from labuncert.budgets.draft.state import Draft
-from labuncert.budgets.models import Budget
-from labuncert.budgets.rule import Control, Rule
+from labuncert.budgets.draft.state import Draft, Use
+from labuncert.budgets.models import Budget, Equations
+from labuncert.budgets.rule import Control, Corrected, Rule
 from labuncert.calc import budget as combined
-from labuncert.calc.approaches.terms import as_components
-from labuncert.calc.budget import BudgetInput
+from labuncert.calc.approaches.known_bias import corrected_term
+from labuncert.calc.approaches.terms import KnownBias, Term, Uncertainty, as_components
+from labuncert.calc.budget import BudgetInput, Component
 from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import refusals
+from labuncert.calc.recovery.mean import Recovery
 from labuncert.studies.kinds.base import Span
+from labuncert.studies.kinds.known import KnownResults
 from labuncert.studies.shelf import Shelf
 
 
@@ -43,7 +46,8 @@ def drafts(budgets: Iterable[Budget], shelf: Shelf | None = None) -> list[Draft]
         return []
     shelf = shelf or Shelf({budget.analyte for budget in budgets})
     round_up = Laboratory.current().round_up
-    return [_build(budget, shelf, round_up) for budget in budgets]
+    known = known_results.fetch({budget.analyte for budget in budgets}, shelf)
+    return [_build(budget, shelf, known[budget.analyte_id], round_up) for budget in budgets]
 
 
 def draft_of(budget: Budget) -> Draft:
@@ -51,8 +55,8 @@ def draft_of(budget: Budget) -> Draft:
     return drafts([budget])[0]
 
 
-def _build(budget: Budget, shelf: Shelf, round_up: bool) -> Draft:
-    draft = Draft(budget)
+def _build(budget: Budget, shelf: Shelf, known: list[KnownResults], round_up: bool) -> Draft:
+    draft = Draft(budget, known_results=known)
     gather(draft, shelf)
     draft.inputs["round_up"] = round_up
     try:
@@ -69,41 +73,84 @@ def _build(budget: Budget, shelf: Shelf, round_up: bool) -> Draft:
 def work_out(draft: Draft, round_up: bool) -> None:
     """Go from the gathered findings to the figures and their warnings. It needs no database."""
     approach = APPROACHES[draft.budget.approach]
+    gathered = list(draft.uses)
     approach.assemble(draft)
     if draft.faults:
         return
     ends = scope.settle_range(draft)
     if ends is None:
         return
-    _combine(draft, ends, round_up)
+    amended = None if draft.is_amended else _if_amended(draft, gathered, ends, round_up)
+    draft.rule = _with_any_known_bias(draft, _rule(draft, ends, round_up), amended)
+    _combine(draft, draft.rule)
     approach.inspect(draft)
     checks.inspect(draft)
+    if amended:
+        equations.offer_amended(draft, draft.rule, amended)
 
 
-def _combine(draft: Draft, ends: Span, round_up: bool) -> None:
-    given = BudgetInput(
-        components=as_components(draft.terms, draft.factor, draft.floor),
-        levels=scope.settle_levels(draft, ends.low, ends.high),
-        k=draft.budget.k,
-        unit=draft.analyte.unit,
-        round_up=round_up,
-    )
-    draft.outcome = combined.budget(given)
-    draft.cautions += draft.outcome.working.warnings
+def _if_amended(draft: Draft, gathered: list[Use], ends: Span, round_up: bool) -> Rule | None:
+    """Return the rule that the same findings would give by the amended equations."""
+    other = Draft(draft.budget, uses=gathered, equations=Equations.AMENDED)
+    try:
+        with refusals():
+            APPROACHES[draft.budget.approach].assemble(other)
+            return None if other.faults else _rule(other, ends, round_up)
+    except Invalid:  # the published figures stand by themselves
+        return None
+
+
+def _components(draft: Draft, terms: Sequence[Term], bias: KnownBias | None) -> list[Component]:
+    """Return the terms as components of a result that is corrected for any bias given."""
+    return as_components(terms, draft.factor * (bias.recovery if bias else 1), draft.floor)
+
+
+def _corrected(draft: Draft, bias: KnownBias) -> Corrected:
+    terms = [term for term in draft.terms if term.role not in ("recovery", "bias")]
+    components = _components(draft, [*terms, bias.term], bias)
+    return Corrected(recovery=bias.recovery, components=components)
+
+
+def _with_any_known_bias(draft: Draft, rule: Rule, amended: Rule | None) -> Rule:
+    """Let decisions allow for a bias that is known, whether or not U does."""
+    corrected = (amended or rule).if_corrected
+    if corrected is None and (harmful := disagreement.harmful_set_aside(draft, rule)):
+        found = harmful[0].finding.result(Recovery)
+        term = corrected_term([Uncertainty(found.u / found.recovery, found.dof)])
+        corrected = _corrected(draft, KnownBias(found.recovery / draft.factor, term))
+    return rule.model_copy(update={"if_corrected": corrected})
+
+
+def _rule(draft: Draft, ends: Span, round_up: bool) -> Rule:
     control = None
-    if draft.whole and draft.whole.control:
-        control = Control(**draft.whole.control._asdict())
-    draft.rule = Rule(
-        unit=given.unit,
+    if draft.whole and (controls := draft.whole.control):
+        control = Control(mean=controls.mean, sd=controls.sd, correction=controls.correction)
+    return Rule(
+        unit=draft.analyte.unit,
         low=ends.low,
         high=ends.high,
         loq=draft.analyte.loq,
         matrices=[matrix.name for matrix in draft.matrices],
         matrix_ids=[matrix.pk for matrix in draft.matrices],
         factor=draft.factor,
-        k=given.k,
+        k=draft.budget.k,
         round_up=round_up,
-        components=given.components,
+        components=_components(draft, draft.terms, draft.allowed_bias),
         recovery=draft.expected_recovery,
         control=control,
+        uncorrected_recovery=draft.allowed_bias.recovery if draft.allowed_bias else None,
+        if_corrected=_corrected(draft, draft.known_bias) if draft.known_bias else None,
     )
+
+
+def _combine(draft: Draft, rule: Rule) -> None:
+    given = BudgetInput(
+        components=rule.components,
+        levels=scope.settle_levels(draft, rule.low, rule.high),
+        k=draft.budget.k,
+        unit=rule.unit,
+        round_up=rule.round_up,
+        uncorrected_recovery=rule.uncorrected_recovery,
+    )
+    draft.outcome = combined.budget(given)
+    draft.cautions += draft.outcome.working.warnings

@@ -1,6 +1,6 @@
 """What every finished budget is held against, whatever its approach."""
 
-from labuncert.budgets.draft import coverage
+from labuncert.budgets.draft import choices, coverage, disagreement, own_data, repeats
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.rule import Rule
 from labuncert.calc import units
@@ -19,7 +19,12 @@ def inspect(draft: Draft) -> None:
     assert draft.outcome
     assert draft.rule
     _target(draft, draft.rule)
+    _conditions(draft)
     coverage.inspect(draft, draft.rule)
+    disagreement.inspect(draft, draft.rule)
+    own_data.inspect(draft, draft.rule)
+    repeats.inspect(draft)
+    choices.inspect(draft)
     _first_estimates(draft, draft.outcome.result, draft.rule)
     _horwitz(draft, draft.outcome.result, draft.rule)
     for use in draft.of(Family.CHECK):
@@ -34,8 +39,25 @@ def _target(draft: Draft, rule: Rule) -> None:
         draft.warn(
             "over_target",
             f"U reaches {figure(worst, 'fraction', figures=3)}, which is over the target of "
-            f"{figure(target, 'fraction')}.",
+            f"{figure(target, 'fraction')}. Reduce the largest contribution, or narrow the scope.",
         )
+
+
+def _conditions(draft: Draft) -> None:
+    for use in draft.of(Family.PRECISION):
+        if use.finding.conditions == "repeatability":
+            draft.warn(
+                "repeatability_only",
+                f"The precision of “{use.title}” rests on repeatability: results that were "
+                "analysed in one batch. U then leaves out the variation between days. Analyse "
+                "each sample in several batches, or say in the study that this was done.",
+            )
+        elif use.finding.conditions is None:
+            draft.warn(
+                "conditions_not_stated",
+                f"Nothing in “{use.title}” says whether it spans several batches. If it is "
+                "repeatability alone, U is too small. Name the batches, or say so in the study.",
+            )
 
 
 def _first_estimates(draft: Draft, result: Combined, rule: Rule) -> None:

@@ -2,7 +2,7 @@
 
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.rule import Rule
-from labuncert.calc.recovery.mean import Recovery
+from labuncert.calc.severity import Severity
 from labuncert.studies.kinds.base import Family
 from labuncert.ui.figures import figure
 
@@ -20,16 +20,29 @@ WARNINGS = frozenset(
 ENOUGH_DOF = 9  # of the protocol's 10 results
 # A bias of half a standard uncertainty takes k = 2 from 95.4 % to Φ(1.5) − Φ(−2.5) = 92.7 %.
 HARMLESS_BIAS = 0.5
+# An interval has failed if it keeps less than this of its confidence: 85 % in place of 95 %.
+FAILING = 0.89
 
 
 def inspect(draft: Draft, rule: Rule) -> None:
     """Warn of each cause that was seen to make ± U cover too seldom."""
-    if rule.control:
+    if rule.control and not draft.is_amended:
         _controls_alone(draft, rule.control.correction)
     elif rule.precision:
         _thin_precision(draft, rule, rule.precision.dof)
-    if draft.recovery and (mean := draft.one_of(Family.RECOVERY)):
-        _bias(draft, rule, draft.recovery.result.case, mean.finding.result(Recovery).recovery)
+    if rule.control and draft.is_amended and not draft.of(Family.SPREAD):
+        _controls_without_matrices(draft)
+    if rule.uncorrected_recovery:
+        _bias_allowed_for(draft, rule.uncorrected_recovery)
+    elif draft.recovery and draft.evidence:
+        _bias(draft, rule, draft.recovery.result.case, draft.evidence.mean.recovery)
+    elif draft.known_bias and rule.coverage_with_bias < FAILING:
+        _bias(draft, rule, 3, draft.known_bias.recovery)
+
+
+def grade_of_bias(rule: Rule) -> Severity:
+    """Grade a warning of a known bias by whether it makes ± U fail."""
+    return "doubt" if rule.coverage_with_bias < FAILING else "advice"
 
 
 def _thin_precision(draft: Draft, rule: Rule, dof: float | None) -> None:
@@ -45,14 +58,14 @@ def _thin_precision(draft: Draft, rule: Rule, dof: float | None) -> None:
 
 def _bias(draft: Draft, rule: Rule, case: int | None, recovery: float) -> None:
     shown = figure(recovery, "fraction", figures=3)
-    # A proportional bias weighs most at the far end of the range.
-    level = max(abs(rule.low), abs(rule.high))
+    level = rule.far_end
     if case == 3:
         draft.warn(
             "coverage_uncorrected_bias",
             f"Results are not corrected for a recovery of {shown}. Though enlarged, ± U is centred "
             "on the biased result, and can cover the true value far less often than stated. "
             "Correct results for recovery, or remove the cause of the bias.",
+            grade_of_bias(rule),
         )
     elif case == 1 and level * abs(1 / recovery - 1) > HARMLESS_BIAS * rule.at(level)[0]:
         draft.warn(
@@ -62,6 +75,23 @@ def _bias(draft: Draft, rule: Rule, case: int | None, recovery: float) -> None:
             "the true value less often than stated. Measure the recovery more closely, or "
             "correct results for it.",
         )
+
+
+def _bias_allowed_for(draft: Draft, recovery: float) -> None:
+    shown = figure(recovery, "fraction", figures=3)
+    draft.warn(
+        "bias_allowed_for",
+        f"Results are left with a recovery of {shown}, so U includes the whole bias. Correcting "
+        "for it, or removing its cause, would give a narrower interval.",
+    )
+
+
+def _controls_without_matrices(draft: Draft) -> None:
+    draft.warn(
+        "coverage_controls_alone",
+        "Control samples show nothing of the differences between matrices, so ± U can cover the "
+        "true value less often than stated. Add a study of recovery across matrices.",
+    )
 
 
 def _controls_alone(draft: Draft, correction: str) -> None:

@@ -2,9 +2,12 @@
 
 from dataclasses import replace
 
-from labuncert.budgets.draft import vam
+from labuncert.budgets.draft import recovery, vam
 from labuncert.budgets.draft.state import Draft, Use
+from labuncert.calc import statistics
 from labuncert.calc.approaches import mateos
+from labuncert.calc.approaches.terms import Uncertainty
+from labuncert.calc.approaches.trueness import NOT_EVALUATED
 from labuncert.calc.recovery.judged import AssumedRecovery
 from labuncert.studies.kinds.base import Family
 from labuncert.studies.kinds.exclusions import estimate_from
@@ -12,7 +15,8 @@ from labuncert.studies.kinds.exclusions import estimate_from
 
 def add_terms(draft: Draft) -> None:
     """Add the precision, the recovery and the other sources, all constant under the boundary."""
-    mean = draft.one_of(Family.RECOVERY)
+    means = recovery.recovery_studies(draft)
+    mean = next((use for use in means if samples_spread(use)), next(iter(means), None))
     if mean and not draft.of(Family.PRECISION):
         _borrow_precision(draft, mean)
     precision = draft.one_of(Family.PRECISION)
@@ -21,16 +25,28 @@ def add_terms(draft: Draft) -> None:
     _require_studies(draft, precision, mean)
     if draft.faults or precision is None or mean is None:
         return
-    lowest_spike = min(level for line in mean.finding.samples for level in line.levels)
-    draft.floor = draft.budget.boundary or lowest_spike
+    spikes = [level for use in means for line in use.finding.samples for level in line.levels]
+    draft.floor = draft.budget.boundary or min(spikes)
     draft.terms.append(precision.finding.term)
-    trueness = vam.trueness_of(draft, mean)
-    recovery = mateos.recovery_term(trueness, vam.choices_of(draft))
-    vam.add_recovery(draft, trueness, recovery)
-    draft.cautions += recovery.outcome.working.warnings
+    # The paper's Eq. 2 holds no spread between the samples' recoveries.
+    between = samples_spread(mean) if draft.is_amended else None
+    evidence = recovery.evidence_of(draft, means, between or NOT_EVALUATED)
+    recovery.add_recovery(draft, evidence, mateos.recovery_term)
+    assert draft.recovery
+    draft.cautions += draft.recovery.working.warnings
+    if between:
+        draft.cautions = [one for one in draft.cautions if one.code != "recoveries_differ"]
     draft.add_other_terms()
     if draft.analyte.loq is None:
         draft.warn("no_loq", "The analyte has no LOQ, which is where the first interval starts.")
+
+
+def samples_spread(use: Use) -> Uncertainty | None:
+    """Return the SD of the recoveries within one study, if it is of several samples."""
+    recoveries = [line.recovery for line in use.finding.samples if line.recovery is not None]
+    if len(recoveries) < 2:
+        return None
+    return Uncertainty(statistics.sd(recoveries), len(recoveries) - 1)
 
 
 def _borrow_precision(draft: Draft, mean: Use) -> None:
@@ -61,7 +77,7 @@ def inspect(draft: Draft) -> None:
     assert draft.floor
     combined = draft.outcome.result
     k = draft.budget.coverage
-    if combined.u_absolute or combined.u_relative > 1 or k is None:
+    if combined.u_absolute or combined.u_relative > 1 or k is None or draft.allowed_bias:
         return
     intervals = mateos.as_two_intervals(
         draft.terms,

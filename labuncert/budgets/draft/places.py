@@ -21,10 +21,6 @@ def uses_of(component: Component, data: StudyData, finding: Finding) -> list[Use
     return uses
 
 
-def _fills_several(use: Use) -> bool:
-    return use.data is not None and len(use.data.kind.places) > 1
-
-
 def give_way(draft: Draft, pooled: Collection[int]) -> None:
     """Let a study for one place alone have it, and say so of a study that fills several.
 
@@ -33,11 +29,11 @@ def give_way(draft: Draft, pooled: Collection[int]) -> None:
     holders = {
         use.family: use
         for use in draft.uses
-        if use.family in _FOR_ONE_STUDY and not _fills_several(use)
+        if use.family in _FOR_ONE_STUDY and not use.has_other_places
     }
     kept = []
     for use in draft.uses:
-        if use.family not in holders or not _fills_several(use):
+        if use.family not in holders or not use.has_other_places:
             kept.append(use)
         elif not (use.family == Family.PRECISION and use.study and use.study.pk in pooled):
             why = f"“{holders[use.family].title}” gives the {use.family.words} in its place."

@@ -1,6 +1,7 @@
 """The range that a budget holds for, and whether its studies reach that far."""
 
 from collections.abc import Iterator
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from labuncert.budgets.draft.state import Draft, Use
 from labuncert.calc import rounding
@@ -10,6 +11,8 @@ from labuncert.ui.figures import span
 
 # How far beyond the levels studied a range may reach before that is worth a warning.
 REACH = 2
+# So far beyond them, a precision on the wrong basis is out by a factor that no U can bear.
+FAR = 20
 
 
 def sample_lines(
@@ -61,17 +64,88 @@ def _check_reach(draft: Draft, use: Use, low: float, high: float) -> None:
         )
 
 
+def _studied(draft: Draft, family: Family) -> list[float]:
+    """Return the ends of the levels that these studies are at, as results would be reported."""
+    lines = [line for use in draft.of(family) for _, line in sample_lines(use.study, use.finding)]
+    if draft.factor == 1:
+        return [float(rounding.plain(level, 3)) for line in lines for level in line.levels]
+    levels = []
+    for line in lines:
+        readings = [level / draft.factor for level in line.levels]
+        levels += readings if line.nominal is None else [line.nominal]
+    return _rounded_outwards(min(levels), max(levels)) if levels else []
+
+
+def _rounded_outwards(low: float, high: float) -> list[float]:
+    """Round to three figures, so that the range still holds the results that it came from."""
+    return [
+        float(Context(3, mode).create_decimal(f"{end:.12g}"))
+        for end, mode in ((low, ROUND_FLOOR), (high, ROUND_CEILING))
+    ]
+
+
+def _check_precision_levels(draft: Draft, low: float, high: float) -> None:
+    studied = _studied(draft, Family.PRECISION) or _studied(draft, Family.WHOLE)
+    if not studied or (draft.whole and draft.whole.limits):
+        return
+    bottom = max(low, draft.floor or low)
+    top = max(abs(low), abs(high))
+    lowest = min(studied)
+    highest = max(map(abs, studied))
+    if not (lowest > 0 and bottom < lowest / REACH) and top <= highest * REACH:
+        return
+    unit = draft.analyte.unit
+    found = (
+        f"The range ({span(low, high, unit)}) reaches well beyond the levels of the precision "
+        f"study ({span(lowest, max(studied), unit)})."
+    )
+    is_absolute = any(t.role == "precision" and t.basis == "absolute" for t in draft.terms)
+    if is_absolute and top > highest * FAR:
+        remedy = (
+            "Its SD is taken as the same at every level, so U is probably too small at the top. "
+            "Study a higher level, or narrow the range."
+        )
+        draft.warn("range_beyond_studies", f"{found} {remedy}", "doubt")
+    elif not is_absolute and lowest > 0 and max(bottom, draft.analyte.loq or bottom) < lowest / FAR:
+        remedy = (
+            "Its RSD is taken as the same at every level, so U is probably too small at the "
+            "bottom. Study a lower level, narrow the range, or raise the boundary."
+        )
+        draft.warn("range_beyond_studies", f"{found} {remedy}", "doubt")
+    else:
+        draft.warn("range_beyond_studies", found)
+
+
+def _check_recovery_levels(draft: Draft, low: float, high: float) -> None:
+    """Warn if no reference value lies near the range (VAM 4.2.1)."""
+
+    def levels_in(family: Family) -> list[float]:
+        lines = [line for use in draft.of(family) for line in use.finding.samples]
+        # A whole budget's lines also hold its control chart and its duplicates.
+        known = [line for line in lines if family != Family.WHOLE or line.result is not None]
+        return [level for line in known for level in line.levels]
+
+    def is_near(levels: list[float], reach: float) -> bool:
+        return any(low / reach <= level <= high * reach for level in levels)
+
+    levels = levels_in(Family.RECOVERY) + levels_in(Family.WHOLE)
+    if not levels or high <= 0 or is_near(levels, REACH):
+        return
+    unit = draft.analyte.unit
+    draft.warn(
+        "recovery_beyond_range",
+        f"The recovery was measured at {span(min(levels), max(levels), unit)}, well outside the "
+        f"range ({span(low, high, unit)}), and may be different there. Use a CRM or a spike at a "
+        "level within the range (VAM 4.2.1).",
+        "advice" if is_near(levels + levels_in(Family.SPREAD), FAR) else "doubt",
+    )
+
+
 def settle_range(draft: Draft) -> Span | None:
     """Return the range as stated, or else as studied. If there is none, fail the draft."""
     analyte = draft.analyte
-    studied = [
-        float(rounding.plain(level, 3))
-        for use in draft.of(Family.PRECISION)
-        for _, line in sample_lines(use.study, use.finding)
-        for level in line.levels
-    ]
     limits = draft.whole and draft.whole.limits
-    ends = studied or _worked_at(draft)
+    ends = _studied(draft, Family.PRECISION) or _worked_at(draft)
     if limits:  # rounded inwards
         ends = [float(rounding.significant(limits[0], 3, up=True)), limits[1]]
     stated = (
@@ -97,16 +171,8 @@ def settle_range(draft: Draft) -> Span | None:
             "range_from_studies",
             f"No full range is stated, so the budget holds only for what was studied: {words}.",
         )
-    if (
-        studied
-        and (max(low, draft.floor or low) < min(studied) / REACH or high > max(studied) * REACH)
-        and min(studied) > 0
-    ):
-        draft.warn(
-            "range_beyond_studies",
-            f"The range ({words}) reaches well beyond the levels of the precision study "
-            f"({span(min(studied), max(studied), analyte.unit)}).",
-        )
+    _check_precision_levels(draft, low, high)
+    _check_recovery_levels(draft, low, high)
     for use in draft.uses:
         _check_reach(draft, use, low, high)
     _check_matrices(draft)

@@ -1,20 +1,26 @@
 """What is known about a draft as it is worked out."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from labuncert.budgets.models import Budget, Component
+from labuncert.budgets.models import Budget, Component, Equations
+from labuncert.budgets.own_data import OwnData
 from labuncert.budgets.rule import Rule
 from labuncert.budgets.tree import Node
 from labuncert.calc import budget as combined
-from labuncert.calc.approaches.terms import ExpectedRecovery
+from labuncert.calc.approaches.evidence import RecoveryEvidence
+from labuncert.calc.approaches.matrices import MatrixTest
+from labuncert.calc.approaches.terms import ExpectedRecovery, KnownBias
+from labuncert.calc.approaches.trueness import Trueness
+from labuncert.calc.own_data import Tried
 from labuncert.calc.recovery.overall import Overall
 from labuncert.calc.severity import Severity
 from labuncert.calc.working import Caution, Outcome, Working
 from labuncert.catalog.models import Analyte, Matrix
 from labuncert.studies.kinds.base import Family, Finding, StudyData, Term, Whole
 from labuncert.studies.kinds.groups import Scope
+from labuncert.studies.kinds.known import KnownResults
 from labuncert.studies.models import Study
 
 
@@ -42,10 +48,24 @@ class Use:
         return self.data.study if self.data else None
 
     @property
+    def has_other_places(self) -> bool:
+        """Whether its study can fill several places in a budget."""
+        return self.data is not None and len(self.data.kind.places) > 1
+
+    @property
     def title(self) -> str:
         name = self.study.name if self.study else self.component.name
         note = ", ".join(filter(None, (self.data.group if self.data else "", self.role)))
         return f"{name} ({note})" if note else name
+
+
+@dataclass(frozen=True)
+class TriedResults:
+    """Results on one material, and how far each lies from its answer."""
+
+    known: KnownResults
+    level: float | None  # as it would be reported; None for a bare recovery
+    tried: Tried
 
 
 @dataclass
@@ -70,6 +90,22 @@ class Draft:
     rule: Rule | None = None
     outcome: Outcome[combined.Combined] | None = None
     expected_recovery: ExpectedRecovery | None = None  # of a control sample
+    equations: str = ""  # only to try other equations than the budget's own
+    aside: list[Use] = field(default_factory=list)  # the uses that the approach does not take
+    evidence: RecoveryEvidence | None = None
+    trueness: Trueness | None = None  # the parts of u(R)/R, as they entered it
+    matrix_test: MatrixTest | None = None  # of the matrices' recoveries against R̄m
+    allowed_bias: KnownBias | None = None  # that U is widened for
+    known_bias: KnownBias | None = None  # that decisions go by
+    known_results: Sequence[KnownResults] = ()  # in all the analyte's studies and charts
+    tried: list[TriedResults] = field(default_factory=list)  # those of them that are in scope
+    own_data: OwnData | None = None
+    better_rule: Rule | None = None  # by the amended equations, where the draft would gain
+
+    @property
+    def is_amended(self) -> bool:
+        """Whether it is worked out by the amended equations."""
+        return (self.equations or self.budget.equations) == Equations.AMENDED
 
     @property
     def analyte(self) -> Analyte:
@@ -105,8 +141,13 @@ class Draft:
 
     def set_aside(self, families: Collection[Family], why: str) -> None:
         """Leave out every use in these places, with the reason."""
-        self.left_out += [(use.title, why) for use in self.uses if use.family in families]
-        self.uses = [use for use in self.uses if use.family not in families]
+        self.set_aside_uses([use for use in self.uses if use.family in families], why)
+
+    def set_aside_uses(self, uses: Sequence[Use], why: str) -> None:
+        """Leave these uses out, with the reason."""
+        self.left_out += [(use.title, why) for use in uses]
+        self.aside += uses
+        self.uses = [use for use in self.uses if not any(use is other for other in uses)]
 
     def add_other_terms(self) -> None:
         """Add the terms of the ruggedness tests, models and stated sources."""

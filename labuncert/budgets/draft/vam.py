@@ -1,17 +1,12 @@
 """Precision, recovery and other sources, put together by the VAM protocol (sections 4 and 5)."""
 
+from labuncert.budgets.draft import recovery
 from labuncert.budgets.draft.state import Draft, Use
+from labuncert.budgets.models import MatrixChoice
 from labuncert.calc.approaches import vam
 from labuncert.calc.approaches.terms import Uncertainty
-from labuncert.calc.approaches.trueness import (
-    NOT_EVALUATED,
-    RecoveryChoices,
-    RecoveryTerm,
-    Trueness,
-    expected_recovery,
-)
+from labuncert.calc.approaches.trueness import NOT_EVALUATED
 from labuncert.calc.recovery.judged import AssumedRecovery
-from labuncert.calc.recovery.mean import Recovery
 from labuncert.calc.recovery.overall import empirical_recovery
 from labuncert.studies.kinds.base import Family
 
@@ -28,17 +23,17 @@ def add_terms(draft: Draft) -> None:
     if is_empirical:
         _empirical(draft)
     precision = draft.one_of(Family.PRECISION)
-    mean = draft.one_of(Family.RECOVERY)
+    means = recovery.recovery_studies(draft)
     if draft.faults:
         return
     require_precision(draft, precision)
-    if mean is None and not is_empirical:
+    if not means and not is_empirical:
         draft.fail("no_recovery", "The budget has no study of the mean recovery.")
     if draft.faults or precision is None:
         return
     draft.terms.append(precision.finding.term)
-    if mean:
-        _recovery(draft, mean)
+    if means:
+        _recovery(draft, means)
     draft.add_other_terms()
     if not draft.of(Family.OTHER):
         draft.warn(
@@ -61,7 +56,23 @@ def _empirical(draft: Draft) -> None:
     draft.recovery = empirical_recovery()
     if draft.budget.corrected:
         draft.fail("empirical_corrected", "An empirical method is not corrected for recovery.")
-    draft.set_aside(TRUENESS, "The method is empirical, so R = 1 by definition.")
+    checks = []
+    if draft.is_amended:
+        checks = [use for use in draft.of(Family.RECOVERY) if checks_an_empirical_method(use)]
+    others = [
+        use
+        for use in draft.uses
+        if use.family in TRUENESS and not any(use is check for check in checks)
+    ]
+    draft.set_aside_uses(others, "The method is empirical, so R = 1 by definition.")
+
+
+def checks_an_empirical_method(use: Use) -> bool:
+    """Tell whether a study of R̄m holds the laboratory to a reference value (Recovery, fourth case).
+
+    A spike cannot, since the method itself defines how much a sample holds.
+    """
+    return recovery.is_measured(use) and not (use.data and use.data.kind.spiked)
 
 
 def variation(draft: Draft) -> list[Uncertainty]:
@@ -70,39 +81,16 @@ def variation(draft: Draft) -> list[Uncertainty]:
     return [use.finding.uncertainty if use else NOT_EVALUATED for use in uses]
 
 
-def trueness_of(draft: Draft, mean: Use) -> Trueness:
-    """Return what the draft's studies say of recovery."""
-    spread, representative = variation(draft)
-    return Trueness(mean.finding.result(Recovery), spread, representative)
-
-
-def choices_of(draft: Draft) -> RecoveryChoices:
-    """Return what the draft's budget has decided about recovery."""
-    budget = draft.budget
-    return RecoveryChoices(
-        corrected=budget.corrected,
-        k=budget.k_for_tests,
-        dof=budget.recovery_dof,
-        widen_corrected=budget.widen_corrected,
-    )
-
-
-def add_recovery(draft: Draft, trueness: Trueness, recovery: RecoveryTerm) -> None:
-    """Give the draft its recovery term, its correction, and the recovery to expect of controls."""
-    draft.terms.append(recovery.term)
-    draft.recovery = recovery.outcome
-    draft.factor = recovery.outcome.result.factor
-    draft.expected_recovery = expected_recovery(trueness)
-
-
-def _recovery(draft: Draft, mean: Use) -> None:
-    trueness = trueness_of(draft, mean)
-    if isinstance(trueness.mean, AssumedRecovery) and draft.budget.corrected:
-        message = f"“{mean.title}” takes the recovery as 1, so results cannot be corrected by it."
+def _recovery(draft: Draft, means: list[Use]) -> None:
+    evidence = recovery.evidence_of(draft, means)
+    if isinstance(evidence.mean, AssumedRecovery) and draft.budget.corrected:
+        message = (
+            f"“{means[0].title}” takes the recovery as 1, so results cannot be corrected by it."
+        )
         draft.fail("assumed_corrected", message)
-    recovery = vam.recovery_term(trueness, choices_of(draft))
-    add_recovery(draft, trueness, recovery)
-    warnings = recovery.outcome.working.warnings
+    recovery.add_recovery(draft, evidence, vam.recovery_term)
+    assert draft.recovery
+    warnings = draft.recovery.working.warnings
     draft.cautions += [caution for caution in warnings if caution.code not in _SAID_ELSEWHERE]
 
 
@@ -110,8 +98,8 @@ def inspect(draft: Draft) -> None:
     """Warn of the studies that the scope calls for (Barwick and Ellison 1999, Table 1)."""
     assert draft.rule
     rule = draft.rule
-    mean = draft.one_of(Family.RECOVERY)
-    if mean is None or mean.data is None:
+    kinds = [use.data.kind for use in draft.of(Family.RECOVERY) if use.data]
+    if not kinds or draft.analyte.method.empirical:
         return
     is_wide = len(rule.matrices) > 1 or rule.high > ONE_LEVEL * max(rule.low, 0)
     if is_wide and not draft.of(Family.SPREAD):
@@ -120,7 +108,9 @@ def inspect(draft: Draft) -> None:
             "The budget covers several matrices or a range of levels, and has no u(Rs). Add a "
             "study of recovery across them, or a judgement that says why none is needed.",
         )
-    if mean.data.kind.spiked and not draft.of(Family.REPRESENTATIVE):
+    from_matrices = draft.matrix_test and draft.budget.matrix_difference == MatrixChoice.MATRICES
+    is_spiked = from_matrices or any(kind.spiked for kind in kinds)
+    if is_spiked and not draft.of(Family.REPRESENTATIVE):
         draft.warn(
             "no_representativeness",
             "The recovery is a spike's, and the budget has no u(Rrep). Add a study of the spike "

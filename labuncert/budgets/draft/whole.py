@@ -2,7 +2,10 @@
 
 from collections.abc import Sequence
 
+from labuncert.budgets.draft import recovery
 from labuncert.budgets.draft.state import Draft, Use
+from labuncert.calc.approaches.controls import amended_controls, mean_recovery
+from labuncert.calc.approaches.quality import Controls
 from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.kinds.base import Family, StudyData, Whole
 
@@ -25,8 +28,26 @@ def add_terms(draft: Draft, kind: str) -> None:
     draft.floor = draft.whole.floor
     draft.expected_recovery = draft.whole.recovery
     _check_correction(draft, use, draft.whole)
-    draft.terms += use.finding.terms
+    draft.known_bias = draft.whole.bias
+    if draft.whole.control and draft.is_amended:
+        _amend_controls(draft, draft.whole.control)
+    else:
+        draft.terms += use.finding.terms
+        if draft.whole.control and len(draft.of(Family.SPREAD)) == 1:
+            mean = mean_recovery(draft.whole.control)
+            recovery.matrix_difference(draft, recovery.spread_of(draft), mean)
+        draft.set_aside([Family.SPREAD], "The published equations have no term for the matrix.")
     draft.add_other_terms()
+
+
+def _amend_controls(draft: Draft, controls: Controls) -> None:
+    spread = recovery.spread_of(draft)
+    difference = recovery.matrix_difference(draft, spread, mean_recovery(controls))
+    amended = amended_controls(controls, spread, difference)
+    draft.terms += amended.terms
+    draft.allowed_bias = amended.allowed
+    draft.known_bias = amended.likeliest
+    draft.sections.append(("Control samples, by the amended equations", amended.working))
 
 
 def _check_correction(draft: Draft, use: Use, whole: Whole) -> None:

@@ -13,12 +13,14 @@ def _comment(help_text: str) -> forms.CharField:
 
 class SubmitForm(PlainForm):
     budgets = forms.ModelMultipleChoiceField(Budget.objects.all(), required=False)
-    comment = _comment("For the approver, such as what changed.")
+    comment = _comment(
+        "For the approver, such as what changed. A budget with a doubt needs its reason here."
+    )
 
 
 class DecisionForm(PlainForm):
     revisions = forms.ModelMultipleChoiceField(Revision.objects.all(), required=False)
-    comment = _comment("Needed to return or withdraw.")
+    comment = _comment("Needed to return, to withdraw, or to approve in spite of a doubt.")
     review_date = forms.DateField(
         label="Review by",
         required=False,

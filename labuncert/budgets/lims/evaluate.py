@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from labuncert.budgets.lims import batch, plain
+from labuncert.budgets.lims import batch, deciding, plain
 from labuncert.budgets.lims.register import Entry, Register, current_register
 from labuncert.budgets.lims.rows import Refused, Row, read_row
-from labuncert.calc import conformity, rounding, units
+from labuncert.calc import rounding, units
 from labuncert.calc.errors import Invalid
 from labuncert.ui.figures import span
 
@@ -94,16 +94,16 @@ def _figures(row: Row, unit: str, scaled: list[tuple[Entry, float]]) -> dict[str
     if not row.matrix and len(entries) > 1 and len({tuple(e.rule.matrix_ids) for e in entries}) > 1:
         raise Refused("invalid", "matrix: this analyte's budgets differ by matrix, so name it.")
 
-    best: tuple[float, float, float, float, Entry] | None = None
+    best: tuple[float, float, float, float, Entry, float] | None = None
     for entry, factor in scaled:
         value = row.value if row.already_corrected else row.value / entry.rule.factor
         if entry.rule.covers(value * factor) and not entry.rule.is_below_loq(value * factor):
             u, k = entry.rule.at(value * factor)
             if best is None or k * u / factor > best[0]:  # on a shared boundary, the larger U
-                best = k * u / factor, value, u / factor, k, entry
+                best = k * u / factor, value, u / factor, k, entry, factor
     if best is None:
         raise _uncovered(row, row.value, unit, scaled)
-    expanded, value, u, k, entry = best
+    expanded, value, u, k, entry, factor = best
     if not 0 < expanded < math.inf:
         raise Refused("out_of_scope", "The budget is wholly relative, so it gives no U at zero.")
     answer = {
@@ -112,7 +112,7 @@ def _figures(row: Row, unit: str, scaled: list[tuple[Entry, float]]) -> dict[str
         "U": expanded,
         "k": k,
         "unit": unit,
-        "text": rounding.statement(value, expanded, unit, up=entry.rule.round_up),
+        "text": rounding.statement_for(entry.rule.k)(value, expanded, unit, up=entry.rule.round_up),
         "revision": entry.revision.number,
         "revision_id": entry.revision.pk,
     }
@@ -120,11 +120,9 @@ def _figures(row: Row, unit: str, scaled: list[tuple[Entry, float]]) -> dict[str
         answer["assumed_matrices"] = entry.rule.matrices
     if entry.rule.factor != 1 and not row.already_corrected:
         answer["corrected_by"] = entry.rule.factor
-    if row.lower is not None or row.upper is not None:
-        band = row.guard * expanded
-        answer["decision"] = conformity.decide(value, row.lower, row.upper, row.rule, band)
-        answer["probability"] = conformity.probability(value, u, row.lower, row.upper)
-    return answer
+    if cautions := deciding.cautions(row, entry):
+        answer["cautions"] = cautions
+    return answer | deciding.decision(row, entry, value, expanded, factor)
 
 
 def _qualified(row: Row, unit: str, corrects: bool) -> Refused:

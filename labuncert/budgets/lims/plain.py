@@ -34,6 +34,7 @@ def answerer(register: Register, names: tuple[Any, Any, Any, Any]) -> Answerer |
     shared: dict[str, Any] = {"revision": entry.revision.number, "revision_id": entry.revision.pk}
     shared |= {"assumed_matrices": rule.matrices} if entry.is_narrow and not matrix else {}
     shared |= {"corrected_by": recovery} if recovery != 1 else {}
+    shared |= {"cautions": entry.cautions} if entry.cautions else {}
 
     def answer(name: Any, measured: float) -> dict[str, Any] | None:
         value = measured / recovery

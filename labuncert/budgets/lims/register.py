@@ -23,6 +23,11 @@ class Entry:
     end: datetime.datetime | None
     is_narrow: bool  # it covers only some of its method's matrices
 
+    @cached_property
+    def cautions(self) -> list[dict[str, str]]:
+        """The revision's doubts, as an answer gives them."""
+        return [{"code": one.code, "message": one.message} for one in self.revision.doubts]
+
     def in_force(self, moment: datetime.datetime | None) -> bool:
         if moment is None:
             return self.end is None

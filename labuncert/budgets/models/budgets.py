@@ -24,14 +24,35 @@ def approach_choices() -> dict[str, str]:
     return {name: approach.title for name, approach in APPROACHES.items()}
 
 
+class Equations(models.TextChoices):
+    """The equations that a budget is worked out by."""
+
+    AMENDED = "amended", "Amended, so that ± U covers"
+    PUBLISHED = "published", "As published"
+
+
+class MatrixChoice(models.TextChoices):
+    """How an analyst settles a difference between the matrices' recovery and the mean recovery."""
+
+    MATRICES = "matrices", "Take the mean recovery from the matrices"
+    ALLOW = "allow", "Allow for the difference in U"
+    EXPLAINED = "explained", "Keep the mean recovery, for the reason below"
+
+
 class Budget(Record):
     analyte = models.ForeignKey(Analyte, models.PROTECT, related_name="budgets")
     name = models.CharField(
         max_length=200, blank=True, help_text="Only to tell one analyte's budgets apart."
     )
     approach = models.CharField(max_length=20, choices=approach_choices, default="vam")
+    equations = models.CharField(
+        max_length=20,
+        choices=Equations,
+        default=Equations.PUBLISHED.value,
+        help_text="The amended ones differ only where the published ones cover too seldom.",
+    )
     boundary = number(
-        "boundary", "Where two intervals meet. For Mateos, the spiking level if empty."
+        "boundary", "Below this level U stops shrinking. For Mateos, the spiking level if empty."
     )
     matrices = models.ManyToManyField(
         Matrix, blank=True, help_text="With none ticked, it holds for the method's matrices."
@@ -55,6 +76,19 @@ class Budget(Record):
         "widen a corrected recovery by t/1.96",
         default=False,
         help_text="As Barwick and Ellison (1999), eqn. 21. Needs the degrees of freedom.",
+    )
+    matrix_difference = models.CharField(
+        "if the matrices recover differently",
+        max_length=20,
+        choices=MatrixChoice,
+        blank=True,
+        help_text="Settles the doubt where their recoveries differ from the mean recovery.",
+    )
+    matrix_reason = models.CharField(
+        "reason to keep the mean recovery",
+        max_length=500,
+        blank=True,
+        help_text="Why the spiked matrices do not speak for samples. Printed on the proforma.",
     )
     chart = models.ForeignKey(
         ControlChart,

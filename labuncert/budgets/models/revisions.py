@@ -8,8 +8,10 @@ from typing import Any
 from django.db import models
 from django.urls import reverse
 
-from labuncert.budgets.models.budgets import Budget
+from labuncert.budgets.models.budgets import Budget, Equations
 from labuncert.budgets.rule import Rule
+from labuncert.budgets.signed import Signed, read
+from labuncert.calc.working import Caution
 
 
 class State(models.TextChoices):
@@ -59,8 +61,24 @@ class Revision(models.Model):
         return json.loads(self.content_json)
 
     @property
+    def inputs(self) -> dict[str, Any]:
+        """What it was worked out from. Release 0.1.0 had only the published equations."""
+        inputs = self.content["inputs"]
+        return inputs | {"budget": {"equations": Equations.PUBLISHED.value} | inputs["budget"]}
+
+    @property
+    def signed(self) -> Signed:
+        """Its rule and its doubts, which are read from its content only once."""
+        return _signed(self.pk, self.fingerprint)
+
+    @property
     def rule(self) -> Rule:
-        return _rule(self.pk, self.fingerprint)
+        return self.signed.rule
+
+    @property
+    def doubts(self) -> list[Caution]:
+        """The warnings which say that its U is probably wrong."""
+        return self.signed.doubts
 
     @property
     def state(self) -> str:
@@ -85,10 +103,10 @@ class Revision(models.Model):
 
 
 @lru_cache(maxsize=20_000)
-def _rule(pk: int, fingerprint: str) -> Rule:
+def _signed(pk: int, fingerprint: str) -> Signed:
     """Safe to keep: the fingerprint is part of the key, and a revision never changes."""
     text = Revision._base_manager.values_list("content_json", flat=True).get(pk=pk)
-    return Rule.of_revision(json.loads(text))
+    return read(json.loads(text))
 
 
 class Decision(models.Model):

@@ -117,11 +117,16 @@ def trueness(draft: Draft) -> list[Block]:
 def _recovery_boxes(draft: Draft) -> list[tuple[str, str]]:
     assert draft.recovery
     overall = draft.recovery.result
-    mean = next((use.finding.outcome.result for use in draft.of(Family.RECOVERY)), None)
-    spread = next((use.finding.outcome.result for use in draft.of(Family.SPREAD)), None)
+    mean = draft.evidence.mean if draft.evidence else None
+    terms = draft.trueness
+    spread = terms.spread if terms and (terms.spread.u or draft.of(Family.SPREAD)) else None
     spike = next((use.finding.outcome.result for use in draft.of(Family.REPRESENTATIVE)), None)
     spiked = any(use.data and use.data.kind.spiked for use in draft.of(Family.RECOVERY))
     absent = NOT_EVALUATED if mean else NOT_APPLICABLE
+    representative = NOT_EVALUATED if spiked else NOT_APPLICABLE
+    if terms and spike:
+        representative = ratio(terms.representative.u)
+    matrices = draft.matrix_test
     test = NOT_APPLICABLE
     if overall.t is not None:
         test = f"{figure(overall.significant)}: t = {overall.t:.2f} against {overall.critical:.3g}"
@@ -131,10 +136,10 @@ def _recovery_boxes(draft: Draft) -> list[tuple[str, str]]:
         ("R̄_m different from 1?", test),
         ("Correction applied?", figure(overall.case == 2)),
         ("u(R̄_m)′", ratio(overall.u_mean) if mean else "0"),
-        ("R_s", "1"),
+        ("R_s", f"1 (found {matrices.ratio:.3g})" if matrices and matrices.significant else "1"),
         ("u(R_s)", ratio(spread.u) if spread else absent),
         ("R_rep", f"1 (found {spike.ratio:.3g})" if hasattr(spike, "ratio") and spike else "1"),
-        ("u(R_rep)", ratio(spike.u) if spike else NOT_EVALUATED if spiked else NOT_APPLICABLE),
+        ("u(R_rep)", representative),
         ("R", ratio(overall.factor) if overall.factor != 1 else "1"),
         ("u(R)", ratio(overall.u_relative * overall.factor) if mean else "0"),
         ("u(R)/R", ratio(overall.u_relative) if mean else "0"),
@@ -174,9 +179,10 @@ def from_one_study(draft: Draft) -> list[Block]:
                 wording.percent(line.rsd),
                 figure(line.result),
                 wording.percent(line.recovery),
-                who(use.study),
+                who(one.study),
             ]
-            for line in use.finding.samples
+            for one in (use, *draft.of(Family.SPREAD))
+            for line in one.finding.samples
         ]
         terms = [
             (
@@ -185,7 +191,8 @@ def from_one_study(draft: Draft) -> list[Block]:
                 + (f" {term.slope:+.3g} y" if term.slope else "")
                 + f". {term.evaluation}",
             )
-            for term in use.finding.terms
+            for term in draft.terms
+            if term.role != "other" or term in use.finding.terms
         ]
         shown += [
             blocks.table(columns, rows, "Samples analysed"),
@@ -225,15 +232,20 @@ def totals(result: Combined, rule: Rule) -> list[Block]:
         combined = f"u(y) = {fixed} {rule.unit}"
     else:
         combined = f"u(y) = √({fixed}² + ({relative} × y)²) {rule.unit}, for a result y"
+    how = "U = k × u(y)"
+    if rule.uncorrected_recovery:
+        combined = f"uc, which a corrected result would have: {combined}"
+        how = "U = k × uc(y/R) + |y/R − y|, and u(y) is reported as U/k"
     if rule.floor:
         below = rounding.significant(rule.at(0)[0], 3)
         combined += (
             f". Up to {rounding.plain(rule.floor)} {rule.unit} it stays at {below} {rule.unit}"
         )
-    expanded = f"U = k × u(y): {wording.relative_span(rule)} over the range, and as tabled below."
+    expanded = f"{how}: {wording.relative_span(rule)} over the range, and as tabled below."
+    remarks = filter(None, (wording.correction(rule), wording.bias(rule)))
     items = [
         ("Combined standard uncertainty", combined),
-        ("Expanded uncertainty", f"{expanded} {wording.correction(rule)}".strip()),
+        ("Expanded uncertainty", " ".join([expanded, *remarks])),
     ]
     return [
         blocks.heading("Combined and expanded uncertainty", 2),

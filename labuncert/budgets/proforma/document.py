@@ -9,7 +9,7 @@ from labuncert.budgets import tree, wording
 from labuncert.budgets.draft.approaches import APPROACHES, VAM
 from labuncert.budgets.draft.state import Draft, Use
 from labuncert.budgets.models import Decision, Revision, State
-from labuncert.budgets.proforma import annex5
+from labuncert.budgets.proforma import annex5, own_results
 from labuncert.core.errors import Conflict
 from labuncert.studies import presentation
 from labuncert.studies.kinds.base import Finding, StudyData
@@ -31,10 +31,22 @@ def body(draft: Draft) -> Document:
         *APPROACHES[draft.budget.approach].proforma(draft),
         *annex5.other(draft),
         *annex5.totals(draft.outcome.result, draft.rule),
+        _trial(draft),
     ]
-    cautions = [blocks.heading("Points for the reviewer", 2)] if draft.cautions else []
-    remarks = [*notes, *cautions, *blocks.cautions(draft.cautions)]
+    others = [caution for caution in draft.cautions if caution.severity != "doubt"]
+    others.sort(key=lambda caution: caution.severity != "advice")
+    cautions = [blocks.heading("Points for the reviewer", 2)] if others else []
+    remarks = [*notes, *cautions, *blocks.cautions(others)]
     return _titles(draft) | {"front": front, "remarks": remarks, "appendix": appendix(draft)}
+
+
+def _trial(draft: Draft) -> Block:
+    """Say which equations were used, how U fared on the laboratory's results, and every doubt."""
+    items = [
+        ("Equations", wording.equations(draft.is_amended)),
+        ("Own results", own_results.verdict(draft.own_data)),
+    ]
+    return blocks.boxes(items + [("DOUBT", doubt.message) for doubt in draft.doubts])
 
 
 def _titles(draft: Draft) -> Document:
@@ -63,6 +75,7 @@ def appendix(draft: Draft) -> list[Block]:
         *blocks.charts(draft.outcome.working, unit),
         wording.contributions_table(result, draft.rule, first),
         *combination(draft),
+        *_own_data(draft),
         *sections(draft),
         *_cause_and_effect(draft),
     ]
@@ -76,12 +89,17 @@ def appendix(draft: Draft) -> list[Block]:
     return shown
 
 
+def _own_data(draft: Draft) -> list[Block]:
+    shown = own_results.shown(draft)
+    return [blocks.heading("Tried on the laboratory's own results", 2), *shown] if shown else []
+
+
 def combination(draft: Draft) -> list[Block]:
     """The steps from the studies' findings to U."""
     assert draft.outcome
     unit = draft.analyte.unit
     shown = blocks.steps(draft.outcome.working, unit)[-1:]
-    if draft.factor != 1 and draft.outcome.result.u_absolute:
+    if (draft.factor != 1 or draft.allowed_bias) and draft.outcome.result.u_absolute:
         note = "The studies hold uncorrected results, so fixed sources are divided by R too."
         shown.append(blocks.paragraph(note))
     if draft.recovery:
@@ -181,6 +199,11 @@ def of_revision(revision: Revision, approval: Decision | None = None, anchor: st
 
     items = [("Prepared by", revision.signature), ("Date", day(revision.submitted_at))]
     notes = []
+    if revision.doubts:
+        if "own_data" not in revision.content:  # release 0.1.0 did not print them as doubts
+            notes.append(blocks.boxes([("DOUBT", doubt.message) for doubt in revision.doubts]))
+        reason = revision.comment or "None was given."
+        notes.append(blocks.boxes([("Preparer's reason, in view of the doubts", reason)]))
     if approval:
         items += [("Approved by", approval.signature), ("Date", day(approval.at))]
         items += [("Revision", str(revision.number)), ("Review by", str(approval.review_date))]

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from labuncert.audit.editing import editing
 from labuncert.budgets.draft.approaches import APPROACHES, approach_for
-from labuncert.budgets.models import Budget, Component, State
+from labuncert.budgets.models import Budget, Component, MatrixChoice, State
 from labuncert.calc.budget import MOST_LEVELS, Coverage
 from labuncert.calc.errors import Invalid, Problems
 from labuncert.calc.inputs import Dof, Input, Number, Positive, parse
@@ -44,6 +44,7 @@ def save_budget(
         set_analyte(budget, values)
         fill(budget, values, skip=["analyte", "levels", "coverage"])
         _set_choices(budget, values)
+        _check_matrix_choice(budget, values)
         _set_chart(budget, values)
         if budget.archived and not is_new and (budget.in_force or budget.state == State.SUBMITTED):
             raise Conflict("This budget has a revision in force or waiting. Withdraw that first.")
@@ -93,6 +94,16 @@ def _set_choices(budget: Budget, values: Values) -> None:
         raise Invalid("recovery_dof", "Widening by t/1.96 needs the degrees of freedom.")
     if budget.corrected and budget.analyte.method.empirical and "corrected" in values:
         raise Invalid("corrected", "An empirical method is not corrected for recovery.")
+
+
+def _check_matrix_choice(budget: Budget, values: Values) -> None:
+    is_explained = budget.matrix_difference == MatrixChoice.EXPLAINED
+    if is_explained and not budget.matrix_reason.strip():
+        raise Invalid("matrix_reason", "Enter the reason to keep the mean recovery.", "required")
+    if not is_explained and values.get("matrix_reason"):
+        raise Invalid("matrix_reason", "Clear this reason, or choose to keep the mean recovery.")
+    if not is_explained:
+        budget.matrix_reason = ""
 
 
 def _set_chart(budget: Budget, values: Values) -> None:

@@ -1,11 +1,12 @@
 """Making a method's budgets in one action."""
 
+from collections.abc import Iterable
 from itertools import pairwise, product
 
 from labuncert.audit import trail
 from labuncert.budgets.draft.build import with_parts
 from labuncert.budgets.draft.state import Draft
-from labuncert.budgets.models import Budget
+from labuncert.budgets.models import Budget, Equations
 from labuncert.budgets.services.budgets import save_budget, studies_of
 from labuncert.catalog.models import Analyte, Method
 from labuncert.core.errors import Conflict
@@ -14,12 +15,20 @@ from labuncert.core.validation import Values
 from labuncert.studies.kinds.groups import Group, Scope, level_name
 from labuncert.studies.shelf import Shelf
 
-_INHERITED = ("approach", "k", "corrected", "recovery_dof", "widen_corrected", "boundary")
+_INHERITED = (
+    *("approach", "equations", "k", "corrected", "recovery_dof", "widen_corrected", "boundary"),
+    *("matrix_difference", "matrix_reason"),
+)
 
 
-def make_budgets(*, actor: Actor, method: Method, values: Values | None = None) -> list[Budget]:
-    """Give every analyte a budget, or one for each group of its split studies, and add new
-    studies to the budgets that exist. `values` (such as `corrected`) go to new budgets only."""
+def make_budgets(
+    *, actor: Actor, method: Method, values: Values | None = None, fallback: Values | None = None
+) -> list[Budget]:
+    """Give every analyte a budget, or one for each group of its split studies.
+
+    Budgets that exist gain any new studies. `values` (such as `corrected`) go to new budgets only,
+    and `fallback` to those that have no budget of their analyte to follow.
+    """
     actor.require(Role.ANALYST)
     with trail.writing():
         analytes = list(method.analytes.filter(archived=False))
@@ -30,8 +39,24 @@ def make_budgets(*, actor: Actor, method: Method, values: Values | None = None) 
             every = list(with_parts(analyte.budgets.all()))
             for budget in every:
                 _add_new_studies(actor, budget, shelf)
-            _add_budgets(actor, analyte, every, shelf, values or {})
+            has_budget = any(not budget.archived for budget in every)
+            defaults = {} if has_budget else fallback or {}
+            _add_budgets(actor, analyte, every, shelf, {**defaults, **(values or {})})
     return list(Budget.objects.filter(analyte__in=analytes, archived=False))
+
+
+def use_amended_equations(*, actor: Actor, budgets: Iterable[Budget]) -> list[Budget]:
+    """Change these drafts to the amended equations, and return those that changed.
+
+    Revisions in force stand until others are approved.
+    """
+    actor.require(Role.ANALYST)
+    with trail.writing():
+        return [
+            save_budget(actor=actor, record=budget, values={"equations": Equations.AMENDED.value})
+            for budget in budgets
+            if budget.equations != Equations.AMENDED
+        ]
 
 
 def _components(budget: Budget, shelf: Shelf) -> list[Values]:

@@ -64,6 +64,7 @@ def adopt_long_term_precision(*, actor: Actor, budget: Budget) -> Budget:
             "u": u,
             "dof": len(values) - 1,
             "level": level,
+            "conditions": "intermediate",
             "reference": f"Control chart of {chart.material}, {len(values)} results to {today}",
         }
         name = unused_name(
@@ -78,7 +79,8 @@ def adopt_long_term_precision(*, actor: Actor, budget: Budget) -> Budget:
             actor=actor, record=None, values={**given, "options": options, "choices": others}
         )
         why = f"Replaced by “{name}”."
-        if u < old.u * (rule.factor if absolute else 1):
+        recovery = rule.factor * (rule.uncorrected_recovery or 1)
+        if u < old.u * (recovery if absolute else 1):
             why += " That is smaller: it holds only if the control varies as much as samples do."
         components = [
             part.as_values() | ({"left_out": why} if _is_precision(part) else {})

@@ -18,6 +18,7 @@ from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import Budget, Decision, Print, Revision, State
 from labuncert.budgets.proforma import document, printing
 from labuncert.calc.errors import Invalid
+from labuncert.calc.names import some_of
 from labuncert.core.canonical import canonical, sha256
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import Actor, Role
@@ -36,7 +37,9 @@ def submit(
     budgets: Sequence[Budget],
     comment: str = "",
     seen: Mapping[int, str] | None = None,
+    explain_doubts: bool = False,
 ) -> list[Revision]:
+    """Freeze each draft as a revision. With `explain_doubts`, a doubt needs a comment."""
     actor.require(Role.ANALYST)
     _some(budgets, "budgets")
     with trail.writing():
@@ -47,7 +50,16 @@ def submit(
                     f"The data of {draft.budget.label} changed after you opened the page. "
                     "Check the figures and submit again."
                 )
+        if explain_doubts:
+            _require_reason([draft.budget for draft in current if draft.doubts], comment, "submit")
         return [_freeze(actor, draft, comment) for draft in current]
+
+
+def _require_reason(doubted: Sequence[Budget], comment: str, action: str) -> None:
+    if doubted and not comment.strip():
+        names = some_of(budget.label for budget in doubted)
+        message = f"Enter the reason to {action} {names} in spite of the doubts."
+        raise Invalid("comment", message, "required")
 
 
 def _freeze(actor: Actor, draft: Draft, comment: str) -> Revision:
@@ -78,6 +90,7 @@ def _freeze(actor: Actor, draft: Draft, comment: str) -> Revision:
             "rule": draft.rule.model_dump(),
             "result": draft.outcome.result.model_dump(),
             "warnings": [caution.model_dump() for caution in draft.cautions],
+            "own_data": draft.own_data.model_dump() if draft.own_data else None,
             "proforma": proforma,
         }
     )
@@ -88,6 +101,8 @@ def _freeze(actor: Actor, draft: Draft, comment: str) -> Revision:
         "fingerprint": revision.fingerprint,
         "U": wording.relative_span(draft.rule),
     }
+    if draft.doubts:
+        after["doubts"] = " ".join(doubt.message for doubt in draft.doubts)
     trail.record(actor, State.SUBMITTED.value, revision, after=after, reason=comment, owner=budget)
     return revision
 
@@ -106,13 +121,17 @@ def approve(
     confirmed: Confirmed,
     review_date: datetime.date | None = None,
     comment: str = "",
+    explain_doubts: bool = False,
 ) -> list[Revision]:
+    """Put the revisions in force. With `explain_doubts`, a doubt needs a comment."""
     actor.require(Role.APPROVER)
     if actor.road == "token" or confirmed.username != actor.username:
         raise PermissionDenied("An approval needs the approver's own password.")
     review_date = review_date or proposed_review_date()
     if review_date < timezone.now().astimezone(Laboratory.current().zone).date():
         raise Invalid("review_date", "The review date is in the past.")
+    if explain_doubts:
+        _require_reason([one.budget for one in revisions if one.doubts], comment, "approve")
     # Printing is slow, so it comes before the lock; the checks are then made again under it.
     anchor, prints = str(trail.head()), {}
     for revision in _fresh(revisions):

@@ -16,8 +16,10 @@ from labuncert.budgets.draft.build import draft_of, with_parts
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.forms.budgets import BudgetForm
 from labuncert.budgets.models import Budget, Revision
-from labuncert.budgets.proforma import document, printing
+from labuncert.budgets.proforma import document, own_results, printing
+from labuncert.budgets.recalculation import current_budgets
 from labuncert.budgets.services import budgets, signoff
+from labuncert.budgets.services.making import use_amended_equations
 from labuncert.budgets.services.renewal import adopt_long_term_precision
 from labuncert.budgets.watching import verdicts
 from labuncert.calc.budget import contribution_bars
@@ -26,6 +28,7 @@ from labuncert.catalog.models import Analyte
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import Role, actor_of
 from labuncert.ui import blocks
+from labuncert.ui.figures import counted
 from labuncert.ui.views import Page, RecordEdit, RecordPage
 
 
@@ -48,6 +51,9 @@ def _figures(draft: Draft, wanted: str) -> dict[str, Any]:
             *blocks.charts(draft.outcome.working, rule.unit)[1:],
         ],
         "contributions": [wording.contributions_table(result, rule, index)],
+        "own_data": own_results.shown(draft),
+        "is_standard": rule.k == 1,
+        "bias": wording.bias(rule),
         "sections": document.sections(draft),
         "working": document.combination(draft),
     }
@@ -75,7 +81,9 @@ class BudgetPage(RecordPage):
             "watch": verdicts([self.object]).get(self.object.pk),
             "has_charts": self.object.analyte.charts.filter(archived=False).exists(),
             "sibling": namesakes(self.object).exclude(pk=self.object.pk).first(),
-            "cautions": blocks.cautions(draft.cautions),
+            "cautions": blocks.graded(draft.cautions),
+            "amended_u": draft.better_rule and wording.relative_span(draft.better_rule),
+            "has_others": current_budgets(self.object.analyte.method_id).count() > 1,
             "in_force": in_force,
             "in_force_u": in_force and wording.relative_span(in_force.rule),
             "moved": in_force and has_moved(in_force, draft),
@@ -94,6 +102,24 @@ class LongTermPrecision(Page):
             adopt_long_term_precision(actor=actor_of(request), budget=budget)
         except (Invalid, Conflict) as error:
             messages.error(request, str(error))
+        return redirect(budget)
+
+
+class UseAmended(Page):
+    """Change one draft, or all of its method's, to the amended equations."""
+
+    role = Role.ANALYST
+
+    def post(self, request: HttpRequest, pk: int) -> HttpResponse:
+        budget = get_object_or_404(Budget, pk=pk)
+        chosen = current_budgets(budget.analyte.method_id) if "all" in request.POST else [budget]
+        try:
+            changed = use_amended_equations(actor=actor_of(request), budgets=chosen)
+        except (Invalid, Conflict) as error:
+            messages.error(request, str(error))
+        else:
+            done = f"{counted(len(changed), 'draft')} changed to the amended equations."
+            messages.success(request, f"{done} Approved revisions stand until they are replaced.")
         return redirect(budget)
 
 

@@ -12,7 +12,7 @@ from labuncert.budgets import tree
 from labuncert.budgets.comparison import has_moved
 from labuncert.budgets.draft.approaches import VAM, approach_for
 from labuncert.budgets.draft.build import drafts, with_parts
-from labuncert.budgets.models import Budget, Revision, State
+from labuncert.budgets.models import Budget, Equations, Revision, State
 from labuncert.budgets.proforma import collecting
 from labuncert.budgets.services.making import make_budgets
 from labuncert.budgets.views.overview import Line
@@ -152,6 +152,7 @@ class MethodPage(RecordPage):
             .filter(budget__analyte__method=method)
             .count(),
             "has_budgets": bool(worked),
+            "equations": Equations.choices,
             "many_budgets": collecting.is_long(method),
             "page_obj": page,
             "rows": rows,
@@ -174,9 +175,16 @@ class MakeBudgets(Page):
 
     def post(self, request: HttpRequest, pk: int) -> HttpResponse:
         method = get_object_or_404(Method, pk=pk)
-        values = {"corrected": True} if "corrected" in request.POST else {}
+        values: dict[str, Any] = {"corrected": True} if "corrected" in request.POST else {}
+        if "equations" in request.POST:
+            values["equations"] = request.POST["equations"]
         try:
-            budgets = make_budgets(actor=actor_of(request), method=method, values=values)
+            budgets = make_budgets(
+                actor=actor_of(request),
+                method=method,
+                values=values,
+                fallback={"equations": Equations.AMENDED.value},
+            )
         except (Invalid, Conflict) as error:
             messages.error(request, str(error))
             return redirect(method)

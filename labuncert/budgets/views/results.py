@@ -1,5 +1,7 @@
 """The page that gives pasted results their uncertainty."""
 
+from typing import Any
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
@@ -18,11 +20,22 @@ _STATUS = {
 }
 
 
-def _chance(probability: float) -> str:
+def _chance(probability: float | None) -> str:
     """A normal model cannot promise 100 % or 0 %."""
+    if probability is None:
+        return ""
     if not 0.001 <= probability <= 0.999:
         return "over 99.9\u00a0%" if probability > 0.5 else "under 0.1\u00a0%"
     return f"{probability * 100:.1f}\u00a0%"
+
+
+def _numbered(answers: list[dict[str, Any]]) -> list[str]:
+    """Return each caution once, and give every answer the numbers of its own."""
+    numbers: dict[str, int] = {}
+    for answer in answers:
+        texts = [caution["message"] for caution in answer.get("cautions", [])]
+        answer["caution_numbers"] = [numbers.setdefault(text, len(numbers) + 1) for text in texts]
+    return list(numbers)
 
 
 class Results(Page):
@@ -43,14 +56,14 @@ class Results(Page):
                     **answer,
                     "words": _STATUS[answer["status"]],
                     "decision": answer.get("decision", "").replace("_", " "),
-                    "chance": _chance(answer["probability"]) if "probability" in answer else "",
+                    "chance": _chance(answer.get("probability")),
                     "recovery": figure(answer["corrected_by"]) if "corrected_by" in answer else "",
                 }
                 for row, answer in zip(rows, evaluate(rows, mark), strict=True)
             ]
         return self.page(form, answers)
 
-    def page(self, form: ResultsForm, answers: list[dict[str, object]]) -> HttpResponse:
+    def page(self, form: ResultsForm, answers: list[dict[str, Any]]) -> HttpResponse:
         suggestions = {
             f"{key}-names": rows.filter(archived=False)
             .values_list("name", flat=True)
@@ -58,5 +71,10 @@ class Results(Page):
             .distinct()[:1000]
             for key, rows in (("analyte", Analyte.objects), ("matrix", Matrix.objects))
         }
-        context = {"form": form, "answers": answers, "suggestions": suggestions}
+        context = {
+            "form": form,
+            "answers": answers,
+            "cautions": _numbered(answers),
+            "suggestions": suggestions,
+        }
         return render(self.request, "budgets/results.html", context)

@@ -11,11 +11,14 @@ from django.shortcuts import get_object_or_404, redirect, render
 from labuncert.accounts.services import sessions
 from labuncert.budgets import comparison, wording
 from labuncert.budgets.draft.build import draft_of, drafts, with_parts
+from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.forms.signoff import DecisionForm, SubmitForm
-from labuncert.budgets.models import Budget, Revision, State
+from labuncert.budgets.models import Budget, Equations, Revision, State
+from labuncert.budgets.own_data import OwnData
 from labuncert.budgets.services import signoff
 from labuncert.calc.budget import Combined
 from labuncert.calc.errors import Invalid
+from labuncert.calc.working import Caution
 from labuncert.catalog.models import Method
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import Role, actor_of
@@ -39,7 +42,7 @@ class Submit(Page):
         def submit() -> list[Revision]:
             values = form.values()
             seen = {b.pk: request.POST.get(f"seen-{b.pk}", "") for b in values["budgets"]}
-            return signoff.submit(actor=actor_of(request), seen=seen, **values)
+            return signoff.submit(actor=actor_of(request), seen=seen, explain_doubts=True, **values)
 
         if revisions := attempt(form, submit):
             messages.success(
@@ -55,19 +58,27 @@ class Submit(Page):
         rows = [
             {
                 "draft": draft,
+                "doubts": draft.doubts,
                 "digest": signoff.digest(draft),
                 "expanded": draft.rule and wording.relative_span(draft.rule),
                 "scope": draft.rule and wording.scope(draft.rule),
                 "possible": not draft.faults and draft.budget.state != State.SUBMITTED,
-                "ticked": signoff.needs_submitting(draft)
-                if ticked is None
-                else str(draft.budget.pk) in ticked,
+                "ticked": _is_ticked(draft, form, ticked),
             }
             for draft in drafts(with_parts(current))
         ]
-        return render(
-            self.request, "budgets/submit.html", {"form": form, "method": self.method, "rows": rows}
-        )
+        doubted = sum(bool(row["possible"]) for row in rows if row["doubts"])
+        context = {"form": form, "method": self.method, "rows": rows, "doubted": doubted}
+        return render(self.request, "budgets/submit.html", context)
+
+
+def _is_ticked(draft: Draft, form: SubmitForm, ticked: list[str] | None) -> bool:
+    """A budget with a doubt is ticked only by hand."""
+    if draft.doubts and not form.is_bound:
+        return False
+    if ticked is None:
+        return signoff.needs_submitting(draft)
+    return str(draft.budget.pk) in ticked
 
 
 def _decide(request: HttpRequest, form: DecisionForm) -> list[Revision]:
@@ -82,7 +93,9 @@ def _decide(request: HttpRequest, form: DecisionForm) -> list[Revision]:
         raise Invalid("password", "An approval needs your password.")
     confirmed = sessions.confirm(request, actor, values["password"])
     try:
-        return signoff.approve(confirmed=confirmed, review_date=values["review_date"], **shared)
+        return signoff.approve(
+            confirmed=confirmed, review_date=values["review_date"], explain_doubts=True, **shared
+        )
     except PermissionDenied as error:  # the preparer's own revision: keep the form and say so
         raise Conflict(str(error)) from None
 
@@ -108,11 +121,16 @@ class Deciding(Page):
 def _summary(revision: Revision, draft: Any) -> dict[str, Any]:
     earlier = revision.budget.in_force
     waiting = revision.state == State.SUBMITTED
+    warnings = [Caution.model_validate(warning) for warning in revision.content["warnings"]]
+    own_data = revision.content.get("own_data")
     return {
         "revision": revision,
         "expanded": wording.relative_span(revision.rule),
         "scope": wording.scope(revision.rule),
-        "warnings": [warning["message"] for warning in revision.content["warnings"]],
+        "doubts": [doubt.message for doubt in revision.doubts],
+        "warnings": [warning.message for warning in warnings if warning.severity != "doubt"],
+        "own_data": OwnData.model_validate(own_data) if own_data else None,
+        "equations": Equations(revision.inputs["budget"]["equations"]).label,
         "moved": comparison.has_moved(revision, draft),
         "earlier": earlier if waiting else None,
         "earlier_u": earlier and wording.relative_span(earlier.rule),
@@ -146,9 +164,13 @@ class Review(Deciding):
         for draft in drafts(with_parts(Budget.objects.filter(pk__in=revisions))):
             revision = revisions[draft.budget.pk]
             revision.budget = draft.budget
-            ticked = not form.is_bound or str(revision.pk) in self.request.POST.getlist("revisions")
+            ticked = not revision.doubts
+            if form.is_bound:
+                ticked = str(revision.pk) in self.request.POST.getlist("revisions")
             rows.append(_summary(revision, draft) | {"ticked": ticked})
+        rows.sort(key=lambda row: not row["doubts"])
         context = {"form": form, "method": method, "rows": rows, "shared": _take_shared(rows)}
+        context["doubted"] = sum(bool(row["doubts"]) for row in rows)
         return render(self.request, "budgets/review.html", context)
 
 

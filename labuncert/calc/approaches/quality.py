@@ -20,6 +20,8 @@ class Controls(NamedTuple):
     mean: float
     sd: float
     correction: georgian.Correction
+    n: int | None = None  # the results behind the mean and the SD, if that is known
+    u_reference: float = 0.0  # relative; only the amended equations take it
 
 
 class ControlSampleBudget(NamedTuple):

@@ -39,6 +39,13 @@ class Term:
     role: TermRole = "other"
 
 
+class KnownBias(NamedTuple):
+    """A bias that reported results still have."""
+
+    recovery: float  # the best estimate of the true value is the result divided by this
+    term: Term  # u(R)/R of a result that was corrected for it
+
+
 def precision_term(precision: Precision, evaluation: str) -> Term:
     """Return the term that a precision result gives a budget."""
     return Term(

@@ -52,11 +52,19 @@ class BiasTerm:
     dof: float | None
 
 
-def from_crms(working: Working, crms: list[BiasCrm], scale: Scale) -> BiasTerm:
+def _crm_rows(crms: list[BiasCrm]) -> list[tuple[float, float, float]]:
     for index, crm in enumerate(crms):
         crm.certified.require_positive(f"crms.{index}.certified", "certified value")
-    rows = [(crm.certified.value, crm.mean, crm.certified.u) for crm in crms]
-    biases, references = _compare(working, "CRM", rows, scale)
+    return [(crm.certified.value, crm.mean, crm.certified.u) for crm in crms]
+
+
+def _round_rows(rounds: list[ProficiencyRound], robust: bool) -> list[tuple[float, float, float]]:
+    factor = ROBUST_FACTOR if robust else 1
+    return [(r.assigned, r.result, factor * r.rsd * r.assigned / math.sqrt(r.labs)) for r in rounds]
+
+
+def from_crms(working: Working, crms: list[BiasCrm], scale: Scale) -> BiasTerm:
+    biases, references = _compare(working, "CRM", _crm_rows(crms), scale)
     if len(crms) > 1:
         return _root_mean_square(working, biases, statistics.mean(references), scale)
     crm, bias, reference = crms[0], biases[0], references[0]
@@ -84,23 +92,58 @@ def from_crms(working: Working, crms: list[BiasCrm], scale: Scale) -> BiasTerm:
 def from_rounds(
     working: Working, rounds: list[ProficiencyRound], robust: bool, scale: Scale
 ) -> BiasTerm:
-    factor = ROBUST_FACTOR if robust else 1
-    rows = [(r.assigned, r.result, factor * r.rsd * r.assigned / math.sqrt(r.labs)) for r in rounds]
-    biases, references = _compare(working, "Round", rows, scale)
+    biases, references = _compare(working, "Round", _round_rows(rounds, robust), scale)
     _warn_if_few(working, "few_rounds", len(rounds), "proficiency rounds")
     formula = f"mean of {'1.25 ' if robust else ''}s_R/√laboratories"
     return _root_mean_square(working, biases, statistics.mean(references), scale, formula)
 
 
-def from_spikes(working: Working, recoveries: list[float], u_spike: float) -> BiasTerm:
+def _spike_biases(working: Working, recoveries: list[float]) -> list[float]:
     biases = [recovery - 1 for recovery in recoveries]
     working.table(
         "Bias of each spike",
         ["Spike", ("Recovery", "fraction"), ("Bias", "fraction")],
         [[i + 1, recoveries[i], bias] for i, bias in enumerate(biases)],
     )
+    return biases
+
+
+def from_spikes(working: Working, recoveries: list[float], u_spike: float) -> BiasTerm:
+    biases = _spike_biases(working, recoveries)
     _warn_if_few(working, "few_spikes", len(recoveries), "spiked samples")
     return _root_mean_square(working, biases, u_spike, "fraction", "of the amount added")
+
+
+def from_all(
+    working: Working,
+    scale: Scale,
+    *,
+    crms: list[BiasCrm],
+    rounds: list[ProficiencyRound],
+    robust: bool,
+    spikes: list[float],
+    u_spike: float,
+) -> BiasTerm:
+    """Return u(bias) from several kinds of evidence. Each CRM, round and spike is one bias."""
+    kinds = {}
+    if crms:
+        kinds["CRMs"] = _compare(working, "CRM", _crm_rows(crms), scale)
+    if rounds:
+        kinds["Rounds"] = _compare(working, "Round", _round_rows(rounds, robust), scale)
+    if spikes:
+        kinds["Spikes"] = _spike_biases(working, spikes), [u_spike] * len(spikes)
+    working.table(
+        "Each kind of evidence alone",
+        ["Evidence", "n", ("RMS bias", scale), ("Mean u(Cref)", scale)],
+        [
+            [name, len(own), math.hypot(*own) / math.sqrt(len(own)), statistics.mean(references)]
+            for name, (own, references) in kinds.items()
+        ],
+    )
+    biases = [bias for own, _ in kinds.values() for bias in own]
+    reference = statistics.mean([u for _, references in kinds.values() for u in references])
+    _warn_if_few(working, "few_rounds", len(biases), "CRMs, rounds and spikes")
+    return _root_mean_square(working, biases, reference, scale, "mean over all the evidence")
 
 
 def _compare(

@@ -39,6 +39,7 @@ class NordtestInput(Input):
     u_spike: Annotated[NonNegative, Percent()] | None = Field(
         None, title="Standard uncertainty of the amount spiked"
     )
+    pool_evidence: Flag = Field(False, title="Use CRMs, rounds and spikes together")
     boundary: Positive | None = Field(
         None,
         title="Lowest level of the relative range",
@@ -46,14 +47,18 @@ class NordtestInput(Input):
     )
     k: CoverageFactor = Field(2.0, title="k")
 
+    @property
+    def sources(self) -> list[str]:
+        """The kinds of evidence on bias that are given."""
+        return [name for name in ("crms", "rounds", "spikes") if getattr(self, name)]
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        sources = [name for name in ("crms", "rounds", "spikes") if getattr(self, name)]
-        if len(sources) != 1:
-            raise FieldError(
-                sources[1] if sources else "crms",
-                "Give one kind of evidence on bias: CRMs, proficiency rounds or spikes.",
-            )
+        if not self.sources:
+            raise FieldError("crms", "Give evidence on bias: CRMs, proficiency rounds or spikes.")
+        if len(self.sources) > 1 and not self.pool_evidence:
+            message = "Give one kind of evidence on bias, or choose to use the kinds together."
+            raise FieldError(self.sources[1], message)
         if self.spikes and self.u_spike is None:
             raise FieldError("u_spike", "Spikes need the uncertainty of the amount added.")
         if self.u_spike is not None and not self.spikes:
@@ -91,7 +96,17 @@ def nordtest(given: NordtestInput) -> Outcome[Nordtest]:
     working.step("u(R_w)", "Within-laboratory reproducibility", given.u_rw, scale)
     if given.u_rw == 0:
         working.warn("no_spread", "u(Rw) is zero, so the method's random error is left out.")
-    if given.crms:
+    if len(given.sources) > 1:
+        term = bias.from_all(
+            working,
+            scale,
+            crms=given.crms,
+            rounds=given.rounds,
+            robust=given.robust,
+            spikes=given.spikes,
+            u_spike=given.u_spike or 0.0,
+        )
+    elif given.crms:
         term = bias.from_crms(working, given.crms, scale)
     elif given.rounds:
         term = bias.from_rounds(working, given.rounds, given.robust, scale)

@@ -11,7 +11,7 @@ from rest_framework.utils.encoders import JSONEncoder
 from labuncert import __version__
 from labuncert.budgets.api.serializers import BudgetSerializer
 from labuncert.budgets.api.sources import SourceSerializer
-from labuncert.budgets.models import Budget, Source
+from labuncert.budgets.models import Budget, Equations, Source
 from labuncert.catalog import serializers as catalog
 from labuncert.catalog.models import Method
 from labuncert.core.database import one_moment
@@ -81,6 +81,8 @@ def _budget(budget: Budget, studies: dict[int, Study]) -> Row:
     row: Row = _row(BudgetSerializer, budget) | (
         {"chart": str(budget.chart)} if budget.chart else {}
     )
+    if budget.equations == Equations.PUBLISHED:  # so that release 0.1.0 can read the file
+        del row["equations"]
     for part in row["components"]:
         part |= {"study": studies[part["study"]].name} if "study" in part else {}
     return row

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from labuncert.budgets.draft.state import Draft
-from labuncert.exchange.workbook import trueness
+from labuncert.exchange.workbook import controls, trueness
 from labuncert.exchange.workbook.freedom import Estimate
 from labuncert.exchange.workbook.live import Live, lift
 from labuncert.exchange.workbook.measurements import Figures
@@ -22,6 +22,8 @@ class Assembled(NamedTuple):
     recovery_correction: Live | None = lift(1)
     floor: Live | None = None  # the level under which relative terms are constant
     recovery_term: Estimate | None = None  # the one term that no single study gives
+    uncorrected_recovery: Live | None = None  # that the amended equations widen U for
+    precision_term: Estimate | None = None  # where it is not the study's own
 
 
 ByPlace = dict[Family, Figures]
@@ -33,19 +35,37 @@ def by_vam(page: Page, draft: Draft, figures: ByPlace, k: Live) -> Assembled:
     if Family.RECOVERY not in figures:
         return Assembled()
     recovery = trueness.vam_term(page, draft, figures, k)
-    return Assembled(recovery.recovery_correction, recovery_term=recovery.term)
+    return Assembled(
+        recovery.recovery_correction, None, recovery.term, recovery.uncorrected_recovery
+    )
 
 
 def by_mateos(page: Page, draft: Draft, figures: ByPlace, k: Live) -> Assembled:
     """Write the test of the weighted recovery and u(R)/R. The floor is the lowest spike."""
     recovery = trueness.mateos_term(page, draft, figures, k)
-    return Assembled(recovery.recovery_correction, figures[Family.RECOVERY].floor, recovery.term)
+    floor = figures[Family.RECOVERY].floor
+    return Assembled(
+        recovery.recovery_correction, floor, recovery.term, recovery.uncorrected_recovery
+    )
 
 
 def from_one_study(page: Page, draft: Draft, figures: ByPlace, k: Live) -> Assembled:
     """Take the correction and the floor from the study that gives the whole budget."""
     study = figures[Family.WHOLE]
     return Assembled(study.recovery, study.floor)
+
+
+def from_control_samples(page: Page, draft: Draft, figures: ByPlace, k: Live) -> Assembled:
+    """Take the study as it is, or else write the amended terms from its figures."""
+    assembled = from_one_study(page, draft, figures, k)
+    if not draft.is_amended:
+        return assembled
+    cells = controls.amended(page, draft, figures[Family.WHOLE], figures.get(Family.SPREAD))
+    return assembled._replace(
+        precision_term=cells.precision,
+        recovery_term=cells.recovery,
+        uncorrected_recovery=cells.uncorrected_recovery,
+    )
 
 
 def from_sources_alone(page: Page, draft: Draft, figures: ByPlace, k: Live) -> Assembled:

@@ -4,19 +4,22 @@ from django.utils import timezone
 from django.utils.module_loading import import_string
 
 from labuncert.accounts.models import Laboratory
+from labuncert.budgets import wording
 from labuncert.budgets.draft.approaches import APPROACHES
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import State
+from labuncert.budgets.proforma import own_results
 from labuncert.budgets.proforma.printing import standing_revision
 from labuncert.core.errors import Conflict
 from labuncert.exchange.workbook import combination, xlsx
 from labuncert.exchange.workbook.approaches import ApproachWriter, ByPlace
+from labuncert.exchange.workbook.evidence import mean_of_several
 from labuncert.exchange.workbook.freedom import Estimate
-from labuncert.exchange.workbook.live import Live
+from labuncert.exchange.workbook.live import Live, largest
 from labuncert.exchange.workbook.page import Line, Page
 from labuncert.exchange.workbook.studies import Studies
 from labuncert.studies.kinds.base import Family
-from labuncert.ui.figures import span
+from labuncert.ui.figures import counted, span
 
 _KEY = (
     "Blue figures were entered, and black ones are formulas. Change a blue figure and U follows. "
@@ -38,6 +41,12 @@ def pages(draft: Draft) -> list[Page]:
     scope = span(rule.low, rule.high, rule.unit), ", ".join(rule.matrices)
     about = draft.analyte.method.title, budget.get_approach_display(), *scope
     page.note(" · ".join([*filter(None, about), f"Exported {timezone.localdate()}"]))
+    page.note(f"Equations. {wording.equations(draft.is_amended)}")
+    page.note(f"Own results, at export. {own_results.verdict(draft.own_data)}")
+    if draft.doubts:
+        page.note(
+            f"It has {counted(len(draft.doubts), 'doubt')}, listed at the foot of this sheet."
+        )
     page.note(_KEY)
     verdict = page.line()
     page.heading("Expanded uncertainty, U = k × u")
@@ -45,7 +54,9 @@ def pages(draft: Draft) -> list[Page]:
     results = [page.line(f"Level {n}") for n, _ in enumerate(draft.outcome.result.levels, 1)]
     made = _work_out(page, draft, results)
     _list(page, "Left out", [f"{name}: {why}" for name, why in draft.left_out])
-    _list(page, "Warnings, at export", [caution.message for caution in draft.cautions])
+    _list(page, "Doubts, at export", [doubt.message for doubt in draft.doubts])
+    others = [caution.message for caution in draft.cautions if caution.severity != "doubt"]
+    _list(page, "Warnings, at export", others)
     values = [f"{one.name}, cell {value}." for one in made for value in one.values]
     _list(page, "Values from labuncert", values)
     Line(page, verdict.row).text(
@@ -84,29 +95,44 @@ def _work_out(page: Page, draft: Draft, results: list[Line]) -> list[Page]:
     studies = Studies([page], k)
     estimates: dict[int, Estimate] = {}  # by the id of the product's term
     by_place: ByPlace = {}
+    recoveries = []
     for use in draft.uses:
         if use.family != Family.CHECK:
             by_place[use.family] = figures = studies.figures(use)
             estimates |= dict(zip(map(id, use.finding.terms), figures.estimates, strict=False))
+            if use.family == Family.RECOVERY:
+                recoveries.append(figures)
+    if len(recoveries) > 1:
+        titles = [use.title for use in draft.of(Family.RECOVERY)]
+        by_place[Family.RECOVERY] = mean_of_several(page, recoveries, titles)
 
     write_approach: ApproachWriter = import_string(APPROACHES[draft.budget.approach].workbook)
     assembled = write_approach(page, draft, by_place, k)
     label = "Results are divided by R"
     correction = page.checked(label, assembled.recovery_correction, draft.factor, "fraction")
     floor = _floor(page, draft, assembled.floor)
-    if assembled.recovery_term:
-        (recovery,) = (term for term in draft.terms if term.role == "recovery")
-        estimates[id(recovery)] = assembled.recovery_term
-    terms = [estimates[id(term)] for term in draft.terms]
-    sources = combination.list_components(page, draft, terms, correction)
-    combination.expand(page, draft, results, sources, k, floor)
+    own = {"recovery": assembled.recovery_term, "precision": assembled.precision_term}
+    terms = [own.get(term.role) or estimates[id(term)] for term in draft.terms]
+    left = None
+    if assembled.uncorrected_recovery:
+        reported = draft.allowed_bias.recovery if draft.allowed_bias else 1
+        label = "Recovery left uncorrected, R′"
+        note = "U = k × u(y/R′) + |y/R′ − y|, and u is U/k"
+        left = page.checked(label, assembled.uncorrected_recovery, reported, "fraction", note)
+    sources = combination.list_components(
+        page, draft, terms, correction * left if left else correction
+    )
+    combination.expand(page, draft, results, sources, k, floor, left)
     return studies.pages
 
 
 def _floor(page: Page, draft: Draft, from_study: Live | None) -> Live | None:
     label = "Relative components are constant below"
+    boundary = draft.budget.boundary
     if not draft.floor:
         return None
-    if draft.budget.boundary and not draft.whole:
+    if boundary and draft.whole and from_study:
+        from_study = largest([from_study, page.given("The budget's boundary", boundary, "level")])
+    elif boundary:
         return page.given(label, draft.floor, "level", "The budget's boundary")
     return page.checked(label, from_study, draft.floor, "level")

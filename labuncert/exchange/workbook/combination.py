@@ -24,12 +24,20 @@ class Source(NamedTuple):
         return abs(u + slope * abs(level)) if slope else abs(u)
 
 
+class _BiasLines(NamedTuple):
+    """The further lines of the table, where a bias is added to U."""
+
+    corrected: Line
+    bias: Line
+    k: Line
+
+
 def list_components(
     page: Page, draft: Draft, estimates: Sequence[Estimate], factor: Live
 ) -> list[Source]:
     assert draft.rule
     page.heading("Components")
-    if draft.factor != 1:
+    if draft.factor != 1 or draft.allowed_bias:
         page.note("Studies hold uncorrected results, so each absolute u is divided by R.")
     page.head("Source", "Standard uncertainty", "Unit", "ν", "1/ν", "Basis, at export")
     sources = []
@@ -53,27 +61,40 @@ def expand(
     sources: list[Source],
     k: Live,
     floor: Live | None,
+    uncorrected_recovery: Live | None = None,
 ) -> None:
     """Fills in the lines kept for the results, from a table with a column for each level."""
     assert draft.outcome
     page.heading(page.titled("Contribution of each component, uᵢ(y)"))
-    levels, lines = page.line("At the level y", "head"), [page.line(s.name) for s in sources]
+    levels = page.line("At the level y/R′" if uncorrected_recovery else "At the level y", "head")
+    lines = [page.line(source.name) for source in sources]
     shares = page.line("Σ(uᵢ/u)⁴/νᵢ, for Welch–Satterthwaite")
+    with_bias = None
+    if uncorrected_recovery:
+        titles = "u of a corrected result", "Uncorrected bias |y/R′ − y|", "k"
+        with_bias = _BiasLines(*map(page.line, titles))
     inverse_dofs = column([source.inverse_dof for source in sources])
     named = [(index, term.estimate) for index, term in enumerate(draft.terms) if term.estimate]
     together = [(i, j) for (i, one), (j, other) in combinations(named, 2) if one == other]
     for line, reported in zip(results, draft.outcome.result.levels, strict=True):
         level = line.given(reported.level, "level")
-        y = levels.derive(level, "level")
+        y = levels.derive(level / uncorrected_recovery if uncorrected_recovery else level, "level")
         parts = [
             row.derive(source.at(y, floor), "level")
             for row, source in zip(lines, sources, strict=True)
         ]
-        u = line.checked("u", hypot(*parts), reported.u, "level")
+        if with_bias:
+            u = with_bias.corrected.derive(hypot(*parts), "level")
+        else:
+            u = line.checked("u", hypot(*parts), reported.u, "level")
         share = sumproduct((column(parts) / u) ** 4 * inverse_dofs)
         for i, j in together:  # (uᵢ² + uⱼ²)² in place of uᵢ⁴ + uⱼ⁴
             share += 2 * (parts[i] * parts[j] / u**2) ** 2 * sources[i].inverse_dof
         share = shares.derive(when(u > 0, share, 0))
+        if with_bias:  # u is U/k, so it needs k before its own cell does
+            factor = student_t(from_share(share)) if draft.budget.k == "t" else k
+            bias = with_bias.bias.derive(abs(y - level), "level")
+            u = line.checked("u", u + bias / with_bias.k.derive(factor), reported.u, "level")
         dof = line.checked("ν", from_share(share), reported.dof)
         coverage = line.checked("k", student_t(dof) if draft.budget.k == "t" else k, reported.k)
         expanded = line.checked("U", coverage * u, reported.U, "level")

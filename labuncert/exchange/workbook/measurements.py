@@ -1,6 +1,6 @@
 """A study's page, which begins with its raw measurements."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -23,6 +23,7 @@ class Figures(NamedTuple):
     recovery: Live | None = None
     floor: Live | None = None  # the level under which a budget built on it is constant
     within_batch: Estimate | None = None  # of an ANOVA, on the same basis
+    more: Mapping[str, Estimate] = {}  # what only the amended equations take, by name
 
 
 @dataclass

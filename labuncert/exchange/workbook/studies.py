@@ -118,4 +118,4 @@ def _hand_over(
             label = f"{term.name}: added for each unit of the result"
             estimate = estimate._replace(slope=page.checked(label, slope, term.slope))
         estimates.append(estimate)
-    return Figures(estimates, mean, floor, found.within_batch)
+    return Figures(estimates, mean, floor, found.within_batch, found.more)

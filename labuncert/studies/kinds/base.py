@@ -1,18 +1,19 @@
 """What a kind of study declares, what it is given, and what it gives a budget."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, NamedTuple, TypeVar
 
 from labuncert.calc.approaches.quality import Controls
-from labuncert.calc.approaches.terms import ExpectedRecovery, Term, Uncertainty
+from labuncert.calc.approaches.terms import ExpectedRecovery, KnownBias, Term, Uncertainty
 from labuncert.calc.inputs import Basis, Input
 from labuncert.calc.working import Outcome, Result, Working
 from labuncert.catalog.models import Analyte
 from labuncert.core.validation import fold
 from labuncert.qc.models import ControlChart
 from labuncert.studies.kinds.conditions import Conditions
+from labuncert.studies.kinds.known import KnownResults
 from labuncert.studies.models import Measurement, Study
 from labuncert.studies.sheets import Cell as Cell
 from labuncert.studies.sheets import Sheet
@@ -101,6 +102,7 @@ class Whole:
     limits: Span | None = None  # the range that it holds for
     recovery: ExpectedRecovery | None = None
     control: Controls | None = None
+    bias: KnownBias | None = None  # that its evidence shows, and that its terms do not correct
 
 
 @dataclass(frozen=True)
@@ -188,6 +190,9 @@ class StudyKind:
         lists_results: False where its working already tables every result.
         first_estimate: It rests on judgement.
         spiked: Its recovery is a spike's, so a budget needs Rrep.
+        known_results: Its results with the answer that each should give, from `answers.py`. Every
+            budget of the analyte is tried on them.
+        native: Its recovery is of native analyte, so Rrep does not apply.
         common: It is offered first, and the others are folded away.
         prepare: Completes and checks its options as they are stored.
         also_fills: Further places that the same data fill, through `Finding.further`. A study
@@ -209,6 +214,8 @@ class StudyKind:
     common: bool = False
     prepare: Callable[[dict[str, Any]], dict[str, Any]] | None = None
     also_fills: tuple[Family, ...] = ()
+    native: bool = False
+    known_results: Callable[[StudyData], Iterable[KnownResults]] | None = None
 
     @property
     def places(self) -> tuple[Family, ...]:

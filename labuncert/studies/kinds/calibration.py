@@ -11,6 +11,7 @@ from labuncert.calc.calibration.pooled import (
 )
 from labuncert.calc.calibration.sample import Determination
 from labuncert.calc.inputs import Input, Positive
+from labuncert.studies.kinds import answers
 from labuncert.studies.kinds.base import (
     Cell,
     Family,
@@ -97,6 +98,7 @@ KINDS = (
         PooledCalibrationOptions,
         lists_results=False,
         common=True,
+        known_results=answers.of_a_calibrated_sample,
     ),
     StudyKind(
         "calibration-line",

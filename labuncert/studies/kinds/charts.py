@@ -52,6 +52,7 @@ def chart_line(chart: ControlChart, mean: float, sd: float) -> SampleLine:
         None if chart.as_recovery else sd,
         sd / mean,
         recovery=mean / chart.target if chart.target else None,
+        nominal=chart.reference,
     )
 
 

@@ -10,6 +10,7 @@ from labuncert.calc.qc.interval import (
     CorrectionChoice,
     control_interval,
 )
+from labuncert.calc.recovery.portions import RelativeU
 from labuncert.calc.working import Outcome
 from labuncert.qc.models import ControlChart
 from labuncert.qc.readings import chart_input
@@ -26,6 +27,11 @@ from labuncert.studies.kinds.charts import ChartOptions, chart_line, limited_cha
 
 class ControlSampleOptions(ChartOptions):
     correction: CorrectionChoice = Field("none", title="Correct results")
+    u_reference: RelativeU | None = Field(
+        None,
+        title="u of the reference value",
+        description="Its relative standard uncertainty. The amended equations count it.",
+    )
 
 
 def _worked_example(
@@ -56,7 +62,13 @@ def _control_samples(data: StudyData, options: ControlSampleOptions) -> Finding:
     chart, mean, sd = limited_chart(data)
     if chart.target is None:
         raise Unfinished(f"The chart of {chart} needs its reference value, to give recoveries.")
-    controls = Controls(mean / chart.target, sd / chart.target, options.correction)
+    controls = Controls(
+        mean / chart.target,
+        sd / chart.target,
+        options.correction,
+        chart.n,
+        options.u_reference or 0.0,
+    )
     outcome = _worked_example(data, chart, controls)
     budget = from_control_samples(controls, chart.n)
     outcome.working.step("u(y)/y", "Relative uncertainty", budget.term.u, "fraction", headline=True)

@@ -16,7 +16,7 @@ from labuncert.calc.recovery.judged import (
 from labuncert.calc.recovery.mean import Recovery
 from labuncert.calc.recovery.portions import RelativeU
 from labuncert.calc.recovery.profile import ProfileInput, Reading, extraction_profile
-from labuncert.studies.kinds import common
+from labuncert.studies.kinds import answers, common
 from labuncert.studies.kinds.base import (
     Cell,
     Family,
@@ -125,6 +125,7 @@ KINDS = (
         ),
         ReextractionOptions,
         first_estimate=True,
+        native=True,
     ),
     StudyKind(
         "recovery-worst-case",
@@ -136,6 +137,8 @@ KINDS = (
         WorstCaseOptions,
         links={"reference_material": "Reference material"},
         first_estimate=True,
+        native=True,
+        known_results=answers.of_a_crm,
     ),
     StudyKind(
         "extraction-profile",
@@ -155,5 +158,6 @@ KINDS = (
         ),
         ProfileOptions,
         first_estimate=True,
+        native=True,
     ),
 )

@@ -7,7 +7,7 @@ from labuncert.calc.errors import Invalid
 from labuncert.calc.names import fold
 from labuncert.calc.precision.nested import NestedInput, NestedResult, precision_from_nested
 from labuncert.calc.working import Working
-from labuncert.studies.kinds import common
+from labuncert.studies.kinds import answers, common
 from labuncert.studies.kinds.base import (
     Family,
     Finding,
@@ -154,5 +154,6 @@ KINDS = (
         BasisOptions,
         common=True,
         as_precision=on_basis(_nested, BasisOptions),
+        known_results=answers.of_replicates,
     ),
 )

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from pydantic import Field
 
+from labuncert.calc.approaches.known_bias import mean_bias
 from labuncert.calc.approaches.quality import low_range, nordtest_terms
 from labuncert.calc.approaches.terms import ExpectedRecovery
-from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import Count, Flag, Positive
 from labuncert.calc.qc.bias import BiasCrm, ProficiencyRound
 from labuncert.calc.qc.nordtest import NordtestInput, nordtest
@@ -15,7 +15,7 @@ from labuncert.calc.qc.reproducibility import ReproducibilityInput, within_lab_r
 from labuncert.calc.recovery.portions import RelativeU
 from labuncert.calc.replicates import Replicates
 from labuncert.calc.stated import Stated
-from labuncert.studies.kinds import common
+from labuncert.studies.kinds import answers, common
 from labuncert.studies.kinds.base import (
     Cell,
     Family,
@@ -66,14 +66,10 @@ def _control(data: StudyData, options: NordtestOptions) -> _Control:
 
 
 def _bias_lines(data: StudyData, options: NordtestOptions) -> list[SampleLine]:
-    """Return the proforma's lines on bias, which must come from one kind of evidence."""
-    roles = [role for role in _BIAS_NOUNS if data.rows(role)]
-    if not roles:
+    """Return the proforma's lines on bias."""
+    if not any(data.rows(role) for role in _BIAS_NOUNS):
         raise Unfinished("It needs CRMs, proficiency rounds or spikes for the bias.")
-    if len(roles) > 1:
-        raise Invalid("", "Give the bias from CRMs, rounds or spikes, but from only one.")
-    (role,) = roles
-    if role == "recovery" and options.u_spike is None:
+    if data.rows("recovery") and options.u_spike is None:
         raise Unfinished("It needs the uncertainty of the amount spiked.")
     return [
         SampleLine(
@@ -83,8 +79,16 @@ def _bias_lines(data: StudyData, options: NordtestOptions) -> list[SampleLine]:
             result=row.centre if row.added else None,
             recovery=row.centre / (row.added or 1),
         )
+        for role in _BIAS_NOUNS
         for row in data.rows(role)
     ]
+
+
+def _duplicate_lines(data: StudyData) -> list[SampleLine]:
+    levels = [row.centre for row in data.rows()]
+    if not levels:
+        return []
+    return [SampleLine("Duplicates", (min(levels), max(levels)), f"{len(levels)} pairs")]
 
 
 def _crm(row: Measurement) -> BiasCrm:
@@ -103,7 +107,8 @@ def _round(row: Measurement) -> ProficiencyRound:
 
 def _nordtest(data: StudyData, options: NordtestOptions) -> Finding:
     control = _control(data, options)
-    lines = [control.line, *_bias_lines(data, options)]
+    evidence = _bias_lines(data, options)
+    lines = [control.line, *_duplicate_lines(data), *evidence]
     split = options.boundary or -math.inf
     low_pairs = common.pairs(row for row in data.rows() if row.centre < split)
     high_pairs = common.pairs(row for row in data.rows() if row.centre >= split)
@@ -126,6 +131,7 @@ def _nordtest(data: StudyData, options: NordtestOptions) -> Finding:
             robust=options.robust and bool(rounds),
             spikes=spikes,
             u_spike=options.u_spike if spikes else None,
+            pool_evidence=True,
             boundary=low.floor,
             k=data.k,
         )
@@ -135,7 +141,11 @@ def _nordtest(data: StudyData, options: NordtestOptions) -> Finding:
     if options.rsd is None:
         pass_on_caveats(working, data)
     found = outcome.result
-    whole = Whole(floor=low.floor, recovery=ExpectedRecovery(1.0, found.u_bias, found.dof_bias))
+    whole = Whole(
+        floor=low.floor,
+        recovery=ExpectedRecovery(1.0, found.u_bias, found.dof_bias),
+        bias=mean_bias([line.recovery or 0.0 for line in evidence], found.u_bias),
+    )
     return Finding(working.outcome(found), nordtest_terms(found, low.dof), lines, whole=whole)
 
 
@@ -145,7 +155,7 @@ KINDS = (
         Family.WHOLE,
         "Nordtest TR 537 and ISO 11352",
         "A whole budget from routine data: a control chart, duplicates if the control is simpler "
-        "than the samples, and the bias on CRMs, proficiency rounds or spikes.",
+        "than the samples, and the bias on CRMs, proficiency rounds or spikes, or on several.",
         _nordtest,
         (
             Sheet(
@@ -163,7 +173,7 @@ KINDS = (
             ),
             Sheet(
                 "crm",
-                "Or from CRMs",
+                "From CRMs",
                 ("sample",),
                 (
                     Cell("added", "Certified"),
@@ -174,7 +184,7 @@ KINDS = (
             ),
             Sheet(
                 "recovery",
-                "Or from spikes",
+                "From spikes",
                 ("sample", "matrix"),
                 (Cell("value", "Recovery (%)", percent=True),),
                 folded=True,
@@ -191,5 +201,6 @@ KINDS = (
         ),
         NordtestOptions,
         common=True,
+        known_results=answers.of_routine_data,
     ),
 )

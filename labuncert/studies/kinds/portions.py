@@ -21,7 +21,7 @@ from labuncert.calc.recovery.portions import (
 from labuncert.calc.replicates import Replicates
 from labuncert.calc.stated import Stated
 from labuncert.calc.working import Outcome
-from labuncert.studies.kinds import common
+from labuncert.studies.kinds import answers, common
 from labuncert.studies.kinds.base import (
     Cell,
     Family,
@@ -143,6 +143,7 @@ KINDS = (
         PortionOptions,
         links={"spike_preparation": "Spike preparation"},
         spiked=True,
+        known_results=answers.of_a_spike,
     ),
     StudyKind(
         "recovery-standard-method",
@@ -159,5 +160,7 @@ KINDS = (
             *common.replicate_sheets("standard", "Results by the standard method"),
         ),
         StandardMethodOptions,
+        native=True,
+        known_results=answers.of_a_standard_method,
     ),
 )

@@ -30,7 +30,7 @@ from labuncert.calc.precision.repeatability import (
     within_batches,
 )
 from labuncert.calc.working import Outcome, Working, scale_of
-from labuncert.studies.kinds import common
+from labuncert.studies.kinds import answers, common
 from labuncert.studies.kinds.base import (
     Cell,
     Family,
@@ -287,6 +287,7 @@ KINDS = (
         PooledOptions,
         common=True,
         as_precision=on_basis(_pooled, PooledOptions),
+        known_results=answers.of_replicates,
     ),
     StudyKind(
         "precision-duplicates",
@@ -309,6 +310,7 @@ KINDS = (
         common=True,
         as_precision=on_basis(_duplicates, DuplicatesOptions),
         lists_results=False,
+        known_results=answers.of_duplicates,
     ),
     StudyKind(
         "precision-anova",
@@ -328,6 +330,7 @@ KINDS = (
         BasisOptions,
         common=True,
         as_precision=on_basis(_anova, BasisOptions),
+        known_results=answers.of_replicates,
     ),
     StudyKind(
         "precision-combined",

@@ -14,7 +14,7 @@ from labuncert.calc.recovery.mean import (
 )
 from labuncert.calc.replicates import Replicates
 from labuncert.calc.working import Outcome
-from labuncert.studies.kinds import common
+from labuncert.studies.kinds import answers, common
 from labuncert.studies.kinds.base import (
     Family,
     Finding,
@@ -101,8 +101,10 @@ KINDS = (
         from_crm,
         common.replicate_sheets("result", "Results on the CRM"),
         links={"reference_material": "Reference material"},
+        native=True,
         common=True,
         as_precision=_as_precision,
+        known_results=answers.of_a_crm,
     ),
     StudyKind(
         "recovery-spike",
@@ -116,5 +118,6 @@ KINDS = (
         spiked=True,
         common=True,
         as_precision=_as_precision,
+        known_results=answers.of_a_spike,
     ),
 )

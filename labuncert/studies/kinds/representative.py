@@ -14,7 +14,7 @@ from labuncert.calc.recovery.representative import (
 )
 from labuncert.calc.replicates import Replicates
 from labuncert.calc.stated import Stated
-from labuncert.studies.kinds import common
+from labuncert.studies.kinds import answers, common
 from labuncert.studies.kinds.base import (
     Cell,
     Family,
@@ -126,5 +126,6 @@ KINDS = (
             "reference_material": "Reference material",
             "spike_preparation": "Spike preparation",
         },
+        known_results=answers.of_a_spiked_crm,
     ),
 )

@@ -15,6 +15,8 @@ Rows = list[Measurement]
 # One sample's batch means lie within this factor of their neighbours. Further apart, it is a name
 # that was used for several levels.
 ONE_LEVEL = 1.5
+# Weighed portions of one level differ by a few per cent; separate levels by far more.
+SAME_LEVEL = 1.1
 
 
 class SampleResults(NamedTuple):
@@ -30,14 +32,14 @@ def samples_of(rows: Sequence[Measurement]) -> list[Rows]:
     """Group the rows by sample. Summaries of one sample at one level are its batches."""
     samples = []
     for same_name in common.grouped(rows, lambda row: str(row.sample)):
-        samples += _by_level(common.by_sample(same_name))
+        samples += _join_pieces(common.by_sample(same_name))
     place = {id(row): index for index, row in enumerate(rows)}
     for sample in samples:
         sample.sort(key=lambda row: place[id(row)])
     return sorted(samples, key=lambda sample: place[id(sample[0])])
 
 
-def _by_level(pieces: list[Rows]) -> list[Rows]:
+def _join_pieces(pieces: list[Rows]) -> list[Rows]:
     """Join the pieces that lie at one level. Each is a summary, or all the single results."""
     if len(pieces) == 1:
         return pieces
@@ -63,6 +65,16 @@ def _is_one_level(lower: Rows, upper: Rows) -> bool:
     # A blank's means have no useful ratio, so their own scatter is the measure.
     scatter = min(lower[0].sd or 0, upper[0].sd or 0)
     return gap <= max((ONE_LEVEL - 1) * smaller, 3 * scatter)
+
+
+def by_level(rows: list[Measurement]) -> list[list[Measurement]]:
+    """Group spiked portions by the amount added, lowest first."""
+    levels: list[list[Measurement]] = []
+    for row in sorted(rows, key=lambda row: row.added or 0):
+        if not levels or (row.added or 0) > SAME_LEVEL * (levels[-1][0].added or 0):
+            levels.append([])
+        levels[-1].append(row)
+    return levels
 
 
 def is_joined(rows: Sequence[Measurement]) -> bool:

@@ -5,7 +5,7 @@ import math
 from labuncert.calc import statistics
 from labuncert.calc.errors import Invalid
 from labuncert.calc.recovery.spread import SpreadInput, recovery_spread
-from labuncert.studies.kinds import common
+from labuncert.studies.kinds import answers, common
 from labuncert.studies.kinds.base import (
     Cell,
     Family,
@@ -17,19 +17,9 @@ from labuncert.studies.kinds.base import (
     Unfinished,
 )
 from labuncert.studies.kinds.groups import Splittable
+from labuncert.studies.kinds.samples import SAME_LEVEL as SAME_LEVEL
+from labuncert.studies.kinds.samples import by_level as by_level
 from labuncert.studies.models import Measurement
-
-# Weighed portions of one level differ by a few per cent; separate levels by far more.
-SAME_LEVEL = 1.1
-
-
-def by_level(rows: list[Measurement]) -> list[list[Measurement]]:
-    levels: list[list[Measurement]] = []
-    for row in sorted(rows, key=lambda row: row.added or 0):
-        if not levels or (row.added or 0) > SAME_LEVEL * (levels[-1][0].added or 0):
-            levels.append([])
-        levels[-1].append(row)
-    return levels
 
 
 def _line(rows: list[Measurement], native: float) -> SampleLine:
@@ -119,5 +109,6 @@ KINDS = (
         ),
         Splittable,
         common=True,
+        known_results=answers.of_matrices,
     ),
 )

@@ -12,7 +12,7 @@ from labuncert.calc.recovery.weighted import ReferenceGroup, WeightedInput, weig
 from labuncert.calc.replicates import Replicates
 from labuncert.calc.stated import Stated
 from labuncert.calc.working import Result, Working
-from labuncert.studies.kinds import common
+from labuncert.studies.kinds import answers, common
 from labuncert.studies.kinds.base import (
     Cell,
     Family,
@@ -150,6 +150,7 @@ KINDS = (
         ),
         ReferenceOptions,
         as_precision=_as_precision,
+        known_results=answers.of_reference_samples,
     ),
     StudyKind(
         "compatibility",
@@ -168,5 +169,6 @@ KINDS = (
             ),
         ),
         ControlOptions,
+        known_results=answers.of_reference_samples,
     ),
 )

@@ -25,7 +25,13 @@ _ANSWERED = {
     "assumed_matrices": "Holds only for",
     "status": "Status",
     "message": "Message",
+    "cautions": "Cautions",
 }
+
+
+def _in_words(answer: Entry) -> Entry:
+    """Return an answer with its cautions as one cell's text."""
+    return answer | {"cautions": " ".join(one["message"] for one in answer.get("cautions", []))}
 
 
 class ResultsToEvaluate(Target):
@@ -68,12 +74,14 @@ class ResultsToEvaluate(Target):
                 for entry, answer in zip(some, found, strict=True)
             ]
         rows = (
-            [*map(entry.get, _GIVEN), *map(answer.get, _ANSWERED)]
+            [*map(entry.get, _GIVEN), *map(_in_words(answer).get, _ANSWERED)]
             for entry, answer in zip(entries, answers, strict=True)
         )
         book = as_xlsx([Page("Results", [*_GIVEN.values(), *_ANSWERED.values()], rows)])
         good = sum(answer["status"] == "ok" for answer in answers)
         message = f"Results with an uncertainty: {good:,} of {len(answers):,}."
+        if cautioned := sum("cautions" in answer for answer in answers):
+            message += f" With a caution: {cautioned:,}."
         return Stored(len(answers), message, answers, book)
 
     def _row(self, entry: Entry) -> Entry:

@@ -35,7 +35,11 @@ def control_samples(study: StudyPage) -> Figures:
     }[correction]
     u = page.derive("Relative uncertainty", u, "fraction", how)
     estimate = Estimate(u, n - 1) if n else Estimate(u)
-    return Figures([estimate], lift(1) if correction == "none" else recovery)
+    more = {"mean": Estimate(recovery), "sd": estimate._replace(u=spread)}
+    if study.options.u_reference:
+        label = "Relative u of the reference value"
+        more["reference"] = Estimate(page.given(label, study.options.u_reference, "fraction"))
+    return Figures([estimate], lift(1) if correction == "none" else recovery, more=more)
 
 
 def _reproducibility(study: StudyPage) -> tuple[Estimate, Live | None]:
@@ -67,14 +71,18 @@ def _reproducibility(study: StudyPage) -> tuple[Estimate, Live | None]:
 
 def _bias(study: StudyPage) -> Estimate:
     page, options = study.page, study.options
-    rows = study.rows("crm") or study.rows("round") or study.rows("recovery")
+    rows = [*study.rows("crm"), *study.rows("round"), *study.rows("recovery")]
+    u_spike = None
+    if study.rows("recovery"):
+        u_spike = page.given("u of the amount spiked", options.u_spike, "fraction")
     page.heading("Bias")
-    page.head("", "Bias", *["u(Cref)"] * (rows[0].role != "recovery"))
+    page.head("", "Bias", "u(Cref)")
     biases, references = [], []
     for row in rows:
         line = page.line(str(row.sample or f"Row {row.row}"))
-        if row.role == "recovery":
+        if u_spike and row.role == "recovery":
             biases.append(line.derive(study.cell(row) - 1, "fraction"))
+            references.append(line.derive(u_spike, "fraction"))
             continue
         found = study.cell(row, "mean" if row.is_summary else "value")
         assigned = study.cell(row, "added")
@@ -85,10 +93,7 @@ def _bias(study: StudyPage) -> Estimate:
             u = study.cell(row, "sd") / sqrt(study.cell(row, "n"))
             u = ROBUST_FACTOR * u if options.robust else u
         references.append(line.derive(u, "fraction"))
-    if references:
-        reference = page.derive("Mean u(Cref)", live.mean(references), "fraction")
-    else:
-        reference = page.given("u of the amount spiked", options.u_spike, "fraction")
+    reference = page.derive("Mean u(Cref)", live.mean(references), "fraction")
     if len(rows) == 1 and rows[0].role == "crm":
         mean, sd, n = (study.cell(rows[0], name) for name in ("mean", "sd", "n"))
         spread = page.derive("RSD/√n", sd / mean / sqrt(n), "fraction")

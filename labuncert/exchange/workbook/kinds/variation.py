@@ -50,7 +50,9 @@ def spread(study: StudyPage) -> Figures:
         if added := [row for row in rows if row.added]:
             line.derive(live.mean(study.column(added, "added")), "level")
     u = page.derive("u(Rs)", live.stdev(recoveries), "fraction", "Their SD; VAM 4.2.6")
-    return Figures([Estimate(u, page.derive("Degrees of freedom ν", live.count(recoveries) - 1))])
+    dof = page.derive("Degrees of freedom ν", live.count(recoveries) - 1)
+    mean = page.derive("Mean of the recoveries R̄s", live.mean(recoveries), "fraction")
+    return Figures([Estimate(u, dof)], more={"mean": Estimate(mean)})
 
 
 def _added(study: StudyPage) -> Quantity:
@@ -84,6 +86,10 @@ def representativeness(study: StudyPage) -> Figures:
         "the unspiked results": Estimate(from_unspiked, unspiked.dof),
         "the certified value": Estimate(ratio * certified.u / certified.value, certified.dof),
         "the amount added": Estimate(ratio * spike.u / spike.value, spike.dof),
-        "taking Rrep as 1, |1 − Rrep|/k": Estimate(abs(1 - ratio) / study.k),
     }
-    return Figures([conclude(page, "u(Rrep)", parts, "VAM 4.21, and 4.23 corrected")])
+    own = conclude(page, "u(Rrep)′, of that estimate", parts, "VAM 4.23, corrected")
+    departure = page.derive(
+        "From taking Rrep as 1, |1 − Rrep|/k", abs(1 - ratio) / study.k, "fraction"
+    )
+    whole = page.combine("u(Rrep)", [own, Estimate(departure)], "fraction", "VAM 4.21")
+    return Figures([whole], more={"ratio": Estimate(ratio), "own": own})

@@ -70,4 +70,8 @@ def recovery(study: StudyPage) -> Figures:
     dof = page.derive("Degrees of freedom Σνᵢ", live.total(dofs))
     u = sqrt(sumproduct(column(dofs) * column(us) ** 2) / dof)
     u = page.derive("Its uncertainty", u, "fraction", "Mateos 2")
-    return Figures([Estimate(u, dof)], mean, live.least(levels))
+    more = {}
+    if len(ratios) > 1:
+        sd = page.derive("SD between the samples' recoveries", live.stdev(ratios), "fraction")
+        more["between"] = Estimate(sd, live.count(ratios) - 1)
+    return Figures([Estimate(u, dof)], mean, live.least(levels), more=more)

@@ -1,0 +1,79 @@
+"""Fetches every result of an analyte's that a budget can be tried on."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from labuncert.calc.errors import Invalid
+from labuncert.calc.inputs import refusals
+from labuncert.calc.own_data import Readings
+from labuncert.catalog.models import Analyte
+from labuncert.qc.models import ControlChart, ControlResult
+from labuncert.studies.kinds.base import StudyData, Unfinished
+from labuncert.studies.kinds.known import KnownResults
+from labuncert.studies.shelf import Shelf
+
+
+def of_study(data: StudyData) -> list[KnownResults]:
+    """Return a study's results with their answers, as far as the study knows them."""
+    known: list[KnownResults] = []
+    rows = [row for row in data.measurements if not row.excluded]
+    if not rows or data.kind.known_results is None:
+        return known
+    # A study that lacks its certificate or its spike says so itself, and what it has still counts.
+    with suppress(Invalid, Unfinished), refusals():
+        known += data.kind.known_results(replace(data, measurements=rows))
+    return [replace(one, study=data.study.name) for one in known]
+
+
+def of_chart(chart: ControlChart, values: Sequence[float | None]) -> Iterator[KnownResults]:
+    """Return a chart's results, of which those given as a limit are None."""
+    numbers = np.array([value for value in values if value is not None])
+    name = f"Control: {chart.material}"
+    if chart.target is None:
+        if len(numbers) > 1:
+            means = np.full(len(numbers), numbers.mean())
+            yield KnownResults(name, "", Readings(numbers, means, is_known=False))
+    elif values:
+        level = chart.reference or 1.0
+        readings = Readings(
+            values=numbers * level / chart.target,
+            answers=np.full(len(numbers), level),
+            undetected=len(values) - len(numbers),
+        )
+        yield KnownResults(name, "", readings, level, are_recoveries=not chart.reference)
+
+
+def _without_copies(results: list[KnownResults]) -> list[KnownResults]:
+    """Count a CRM's results once, though they were also entered as a precision study."""
+    with_answers = {one.readings.values.tobytes() for one in results if one.readings.is_known}
+    return [
+        one
+        for one in results
+        if one.readings.is_known or one.readings.values.tobytes() not in with_answers
+    ]
+
+
+def fetch(analytes: Iterable[Analyte], shelf: Shelf) -> dict[int, list[KnownResults]]:
+    """Return the results in each analyte's studies and charts, by its id, in one query."""
+    analytes = list(analytes)
+    charts = [chart for analyte in analytes for chart in shelf.charts[analyte.pk]]
+    rows = ControlResult.objects.filter(chart__in=charts, excluded="")
+    values: dict[int, list[float | None]] = defaultdict(list)
+    for chart_id, value in rows.order_by("chart", "measured_at", "id").values_list(
+        "chart", "value"
+    ):
+        values[chart_id].append(value)
+    known: dict[int, list[KnownResults]] = {}
+    for analyte in analytes:
+        own: list[KnownResults] = []
+        for study in shelf.studies(analyte):
+            if shelf.covers(study, analyte):
+                own += of_study(shelf.data(study, analyte))
+        for chart in shelf.charts[analyte.pk]:
+            own += of_chart(chart, values[chart.pk])
+        known[analyte.pk] = _without_copies(own)
+    return known

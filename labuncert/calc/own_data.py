@@ -1,0 +1,129 @@
+"""Tries a budget on results whose answer is known, and says whether ± U holds them.
+
+Passing is necessary and not sufficient: most of these results also went into the budget.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from labuncert.calc.statistics import normal_cdf
+from labuncert.calc.working import Result
+
+Array: TypeAlias = NDArray[np.float64]
+
+# Results share a matrix and a batch, so a sound budget can miss this much more than it states.
+LEEWAY = 0.05
+FALSE_ALARMS = 0.01  # shared among all the groups of one budget
+# A group fails however few its results, if most lie this many intervals away or were not found.
+TOO_FAR = 2.0
+MOST_QUANTILES = 200
+MOST_LEVELS = 500  # beyond this many different results, U is interpolated between quantiles
+_ROUNDING = 1 + 1e-9
+
+
+@dataclass(frozen=True)
+class Readings:
+    """Results on one material, as they were measured.
+
+    Attributes:
+        values: The results. A summary stands as normal quantiles with its mean and SD.
+        answers: What each should have given, less any native analyte.
+        u_answer: The standard uncertainty of the answer.
+        native: What the method found before the spike was added.
+        weight: How many results each value stands for.
+        undetected: Further results that gave a limit, and no number.
+        is_known: False if the answers are only means of these results, and so share their bias.
+    """
+
+    values: Array
+    answers: Array
+    u_answer: float = 0.0
+    native: float = 0.0
+    weight: float = 1.0
+    undetected: int = 0
+    is_known: bool = True
+
+
+def quantiles_of(mean: float, sd: float, n: int) -> Array:
+    """Return evenly spaced normal quantiles that have just this mean and SD."""
+    count = min(n, MOST_QUANTILES)
+    z = special.ndtri((np.arange(count) + 0.5) / count)
+    return np.asarray(mean + sd * z / z.std(ddof=1))
+
+
+@dataclass(frozen=True)
+class Tried:
+    """How far results lie from their answers, where ±1 is the edge of each one's interval."""
+
+    distances: Array
+    weight: float
+    undetected: int
+
+    @property
+    def count(self) -> int:
+        """The number of results that were tried."""
+        return round(len(self.distances) * self.weight) + self.undetected
+
+    @property
+    def covered(self) -> int:
+        """The number whose interval holds the answer."""
+        return round(int((np.abs(self.distances) <= _ROUNDING).sum()) * self.weight)
+
+
+def try_readings(
+    readings: Readings, factor: float, interval: Callable[[float], tuple[float, float]]
+) -> Tried:
+    """Give each result its interval, and measure its distance from the answer.
+
+    Args:
+        readings: The results.
+        factor: The recovery that the budget divides a result by.
+        interval: The standard uncertainty and the coverage factor at a reported level.
+    """
+    if not len(readings.values):
+        return Tried(readings.values, 1.0, readings.undetected)
+    reported = readings.values / factor
+    answers = readings.answers if readings.is_known else readings.answers / factor
+    errors = reported - readings.native / factor - answers
+    u, k = _intervals(reported, interval)
+    allowed = k * np.hypot(u, readings.u_answer)
+    # A wholly relative budget gives a result of zero no interval, so that result is far out.
+    distances = errors / np.maximum(allowed, np.abs(errors) / 1e3 + 1e-300)
+    return Tried(distances, readings.weight, readings.undetected)
+
+
+def _intervals(
+    levels: Array, interval: Callable[[float], tuple[float, float]]
+) -> tuple[Array, Array]:
+    grid = np.unique(levels)
+    if len(grid) > MOST_LEVELS:
+        grid = grid[np.linspace(0, len(grid) - 1, MOST_LEVELS).round().astype(int)]
+    u, k = np.array([interval(level) for level in grid.tolist()]).T
+    return np.interp(levels, grid, u), np.interp(levels, grid, k)
+
+
+class Tally(Result):
+    """How many results were tried, how many were covered, and whether that is enough."""
+
+    count: int
+    covered: int
+    holds: bool
+
+
+def tally(tried: Sequence[Tried], k: float | str, groups: int) -> Tally:
+    """Count one group's results, and judge them as one of `groups` that are judged together."""
+    count = sum(one.count for one in tried)
+    covered = sum(one.covered for one in tried)
+    stated = 0.95 if isinstance(k, str) else 2 * normal_cdf(k) - 1
+    chance = float(special.bdtr(covered, count, stated - LEEWAY)) if covered < count else 1.0
+    # At k = 1 an interval is half as wide, so results may lie twice as many of them away.
+    limit = TOO_FAR if isinstance(k, str) else TOO_FAR * max(1.0, 2 / k)
+    far = math.fsum(int((np.abs(one.distances) > limit).sum()) * one.weight for one in tried)
+    is_far = far + sum(one.undetected for one in tried) > count / 2
+    return Tally(count=count, covered=covered, holds=chance >= FALSE_ALARMS / groups and not is_far)
