@@ -120,8 +120,8 @@ def _share(doubted: Any) -> str:
 
 def _print_equations(found: list[dict[Any, scenarios.Budgets]]) -> list[str]:
     """Print each scenario's coverage with its mean U in brackets, and return the aims missed."""
-    print("| Budget | Recovery | Published, k = 2 | Student's | Amended, k = 2 | Student's |")
-    print("|---|---|" + "--:|" * 4)
+    print("| Budget | Recovery | Published, k = 2 | k = t | Amended, k = 2 | k = t | Doubted |")
+    print("|---|---|" + "--:|" * 5)
     missed = []
     errors = []
     for scenario, variants in zip(scenarios.SCENARIOS, found, strict=True):
@@ -133,6 +133,7 @@ def _print_equations(found: list[dict[Any, scenarios.Budgets]]) -> list[str]:
                 errors.append(budgets.coverage.std(ddof=1) / len(budgets.coverage) ** 0.5)
                 if coverage < AMENDED_COVERS:
                     missed.append(f"{scenario.name}, {scenario.recoveries} %, k = {k or 't'}")
+        cells.append(f"{100 * variants['amended', 2.0].doubted.mean():.0f}")
         print(f"| {scenario.name} | {scenario.recoveries} | {' | '.join(cells)} |")
     print(f"\nThe standard error of an amended figure is at most {100 * max(errors):.1f}.\n")
     return [f"Amended covers under {AMENDED_COVERS:.0%}: {name}" for name in missed]
@@ -173,13 +174,15 @@ def _print_replicates(pool: ProcessPoolExecutor, validations: int, seed: int) ->
     return [f"Under {LEAST:.0%} without a warning: {name}" for name in unsafe]
 
 
-def main(validations: int = 1000, seed: int = 1) -> int:
-    print(f"{validations} validations a row, seed {seed}. Figures are in per cent.\n")
+def main(validations: int = 500, seed: int = 1) -> int:
+    print(
+        f"{validations} validations a row, and three times that in the last table; seed {seed}.\n"
+    )
     with ProcessPoolExecutor() as pool:
         work = partial(scenarios.measure, validations=validations, seed=seed)
         found = list(pool.map(work, range(len(scenarios.SCENARIOS))))
         missed = _print_equations(found) + _print_doubts(found)
-        missed += _print_replicates(pool, validations, seed)
+        missed += _print_replicates(pool, 3 * validations, seed)
     for line in missed:
         print(line)
     return int(bool(missed))

@@ -44,6 +44,7 @@ class Truth:
         odd_matrix: The recovery in one matrix of five, as a fraction of the others'.
         crm: The recovery on a CRM or a control, as a fraction of a typical matrix's.
         spike: The recovery of a spike, as a fraction of native analyte's.
+        samples_are_odd: Every routine sample is of the odd matrix.
     """
 
     random: np.random.Generator
@@ -55,6 +56,7 @@ class Truth:
     odd_matrix: float = 1.0
     crm: float = 1.0
     spike: float = 1.0
+    samples_are_odd: bool = False
 
     def results(self, days: int, each_day: int = 1, factor: Any = 1.0) -> Any:
         """Return results on a material that holds `LEVEL`, with a row for each day."""
@@ -253,7 +255,8 @@ class FreshResults:
     @classmethod
     def of(cls, truth: Truth) -> "FreshResults":
         sample, control = truth.results(FRESH_RESULTS, 2).T
-        return cls(sample * truth.matrices(FRESH_RESULTS), control * truth.crm)
+        matrices = truth.odd_matrix if truth.samples_are_odd else truth.matrices(FRESH_RESULTS)
+        return cls(sample * matrices, control * truth.crm)
 
     def tried_on(self, rule: Rule, reference: float) -> tuple[float, float]:
         """Return the share whose ± U holds the truth, and the mean U as a share of the truth."""

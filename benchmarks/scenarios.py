@@ -34,6 +34,7 @@ class Scenario:
     planted: dict[str, tuple[float, float]] = field(default_factory=dict)
     has_evidence: bool = True
     must_doubt: bool = False
+    samples_are_odd: bool = False
 
     def drawn(self, random: np.random.Generator) -> Truth:
         ranges = {
@@ -43,7 +44,7 @@ class Scenario:
             "u_reference": (0.005, 0.03),
         }
         drawn = {name: random.uniform(*ends) for name, ends in (ranges | self.planted).items()}
-        return Truth(random, **drawn)
+        return Truth(random, samples_are_odd=self.samples_are_odd, **drawn)
 
 
 def _all(*makers: Maker) -> Callable[[Truth], list[StudyData]]:
@@ -105,6 +106,14 @@ SCENARIOS = [
         "Day effects, duplicates", "80–105", _vam(lab.duplicates), CORRECTED, _DAYS, **_UNMEASURED
     ),
     Scenario("One odd matrix, VAM", "80–105", _vam(), CORRECTED, _ODD),
+    Scenario(
+        "One odd matrix, VAM, in that matrix",
+        "80–105",
+        _vam(),
+        CORRECTED,
+        _ODD,
+        samples_are_odd=True,
+    ),
     Scenario(
         "One odd matrix, Mateos", "80–105", _all(lab.reference_samples), MATEOS | CORRECTED, _ODD
     ),

@@ -55,12 +55,12 @@ def start_recalculation(*, actor: Actor, method: Method | None = None) -> Job:
 
 def _findings(draft: Draft, verdict: dict[str, Any] | None) -> Iterator[tuple[str, str]]:
     in_force = draft.budget.in_force
+    if draft.doubts and not draft.faults:
+        yield "doubt", f"It has a doubt. {draft.doubts[0].message}"
     if draft.faults:
         yield "no_figures", f"It has no figures. {draft.faults[0].message}"
     elif in_force and has_moved(in_force, draft):
         yield "changed", f"Its data have changed since revision {in_force.number}."
-    if draft.doubts and not draft.faults:
-        yield "doubt", f"It has a doubt. {draft.doubts[0].message}"
     if verdict and verdict["status"] == NEEDS_REVIEW:
         yield "needs_review", " ".join(["QC says that it needs review.", *verdict["reasons"][:1]])
 

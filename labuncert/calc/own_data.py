@@ -6,6 +6,7 @@ Passing is necessary and not sufficient: most of these results also went into th
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -65,15 +66,19 @@ class Tried:
     weight: float
     undetected: int
 
-    @property
+    @cached_property
     def count(self) -> int:
         """The number of results that were tried."""
         return round(len(self.distances) * self.weight) + self.undetected
 
-    @property
+    @cached_property
     def covered(self) -> int:
         """The number whose interval holds the answer."""
-        return round(int((np.abs(self.distances) <= _ROUNDING).sum()) * self.weight)
+        return round(self.within(_ROUNDING))
+
+    def within(self, intervals: float) -> float:
+        """Return the number that lie within so many intervals of the answer."""
+        return int(np.count_nonzero(np.abs(self.distances) <= intervals)) * self.weight
 
 
 def try_readings(
@@ -124,6 +129,5 @@ def tally(tried: Sequence[Tried], k: float | str, groups: int) -> Tally:
     chance = float(special.bdtr(covered, count, stated - LEEWAY)) if covered < count else 1.0
     # At k = 1 an interval is half as wide, so results may lie twice as many of them away.
     limit = TOO_FAR if isinstance(k, str) else TOO_FAR * max(1.0, 2 / k)
-    far = math.fsum(int((np.abs(one.distances) > limit).sum()) * one.weight for one in tried)
-    is_far = far + sum(one.undetected for one in tried) > count / 2
+    is_far = covered < count / 2 and math.fsum(one.within(limit) for one in tried) < count / 2
     return Tally(count=count, covered=covered, holds=chance >= FALSE_ALARMS / groups and not is_far)

@@ -18,6 +18,7 @@ _DOUBTS = frozenset(
         "needs_review",
         "over_target",
         "own_data_not_covered",
+        "precision_extrapolated",
         "recovery_set_aside",
         "repeatability_only",
         "spike_not_representative",

@@ -158,7 +158,7 @@ def test_a_method_that_becomes_empirical_stops_a_corrected_budget(api, lead):
 def test_a_fault_says_what_is_wrong_and_what_to_do(drafted):
     split = rows(4, 4.2, matrix="soil") + rows(5, matrix="sludge")
     two_samples = study("precision-anova", SAMPLES[:6])
-    studies = [study("precision-pooled", split, split_by="matrix"), two_samples, FULL, FULL]
+    studies = [study("precision-pooled", split, split_by="matrix"), two_samples, FULL, ASSUMED]
     messages = [fault.message for fault in drafted(*studies, matrices=["sludge"]).faults]
     assert messages[0].startswith("The study “S0” is unfinished for sludge. It needs")
     assert messages[1].startswith("The study “S1” cannot be computed. An ANOVA")

@@ -196,7 +196,7 @@ def test_a_matrix_that_no_study_has_is_named(api, path, split):
 def test_range_and_target_warnings(api, path):
     assert "range_beyond_studies" in warnings(api.get(path))
     analyte = f"analytes/{api.rows('analytes/')[0]['id']}/"
-    api.patch(analyte, range_low=None, range_high=None, target_u=0.12)
+    api.patch(analyte, range_low=None, range_high=None, target_u=0.11)  # U(12.5) is 11.7 %
     assert {"range_from_studies", "over_target"} <= warnings(api.get(path))
     assert "levels" in api.refused("patch", path, {"range_low": 1, "range_high": 5, "levels": [6]})
 

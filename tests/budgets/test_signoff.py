@@ -163,7 +163,12 @@ def test_approved_budgets_cannot_overlap(api, approver, lead, approve, scope, al
 
 def test_many_are_approved_together_or_not_at_all(api, approver, lead):
     first = f"budgets/{lead['budget']}/"
-    second = api.post("budgets/", method="PB", analyte="lead", name="high", range_low=10)["id"]
+    high = {
+        "name": "high",
+        "range_low": 10,
+        "corrected": True,
+    }  # uncorrected, it would have a doubt
+    second = api.post("budgets/", method="PB", analyte="lead", **high)["id"]
     revisions = [row["id"] for row in api.post("budgets/submit/", budgets=[lead["budget"], second])]
     approver.refused(
         "post", "revisions/approve/", {"revisions": revisions, "password": PASSWORD}, 409

@@ -249,6 +249,49 @@ LIVE = {
     "range set": case(study("pooled-calibration", SERIES, ula=21), **POOLED),
 }  # fmt: skip
 
+AMENDED = {"equations": "amended"}
+LOW_MATRICES = study("recovery-spread", rows(0.61, 0.64, 0.66, 0.625, role="recovery"))
+LIKE_MATRICES = study("recovery-spread", rows(0.91, 0.99, 0.955, role="recovery"))
+ODD_SPIKE = study(
+    "spike-representativeness", rows(17.21, 17.33) + rows(6.91, 7.02, role="native"), CRM | SPIKE
+)
+DAILY = summary(8.51, 0.31, 4, sample="A") + summary(10.7, 0.28, 3, sample="A")
+DAILY_REFERENCES = [row | {"added": 11} for row in DAILY] + REFERENCES[2:5]
+LOW_CRM = summary(6.1, 0.26, 12, role="crm", added=11.5, u_reference=0.27)
+LOW_ROUNDS = rows(4.3, 4.45, role="round", added=8.1, sd=0.1, n=31)
+LIVE |= {
+    "daily summaries": case(study("precision-pooled", DAILY + rows(9.32, 9.47, sample="A")), FULL),
+    "clustered replicates": case(study("precision-pooled", BATCHES), FULL, boundary=3),
+    "daily references": case(
+        study("recovery-weighted", DAILY_REFERENCES, u_reference=0.01), **MATEOS
+    ),
+    "several recoveries": case(PRECISION, LOW, BIASED, LIKE_MATRICES),
+    "matrices allowed for": case(PRECISION, FULL, LOW_MATRICES, matrix_difference="allow"),
+    "CRMs with rounds": case(
+        study("nordtest", ROUNDS + BIAS_CRM + rows(0.95, role="recovery"), u_spike=0.01,
+              boundary=2),
+        boundary=3, **NORDTEST,
+    ),
+    "amended, no bias": case(PRECISION, FULL, LIKE_MATRICES, **AMENDED),
+    "amended, biased": case(study("precision-anova", BATCHES, basis="absolute"), BIASED, **AMENDED),
+    "amended, matrices": case(PRECISION, BIASED, LOW_MATRICES, corrected=True, k=2, **AMENDED),
+    "amended, from the matrices": case(
+        PRECISION, FULL, LOW_MATRICES, matrix_difference="matrices", **AMENDED
+    ),
+    "amended, spike": case(PRECISION, FULL, LIKE_MATRICES, ODD_SPIKE, **AMENDED),
+    "amended, two intervals": case(WEIGHTED, corrected=True, **MATEOS, **AMENDED),
+    "amended, two intervals, biased": case(WEIGHTED, LOW, boundary=4, **MATEOS, **AMENDED),
+    **{
+        f"amended QC, {how}": case(
+            study("control-samples", correction=how, u_reference=0.01), *further,
+            approach="control-samples", corrected=how != "none", **AMENDED,
+        )
+        for how, further in (("none", []), ("mean", [LOW_MATRICES]), ("batch", [LIKE_MATRICES]))
+    },
+    "amended, one low CRM": case(study("nordtest", LOW_CRM), **NORDTEST, **AMENDED),
+    "amended, low rounds": case(study("nordtest", LOW_CRM + LOW_ROUNDS), **NORDTEST, **AMENDED),
+}  # fmt: skip
+
 PROFILE = [rows(c, setting=t)[0] for t, c in ((4, 60.1), (5, 80.2), (6, 90.3))]
 VALUES = {
     "profile": case(PRECISION, study("extraction-profile", PROFILE, rsd=0.01), corrected=True),

@@ -8,6 +8,7 @@ import json
 from pathlib import Path
 
 import pytest
+from scipy import optimize, stats
 
 from tests.deployment.installation import Installation
 
@@ -59,7 +60,18 @@ def test_its_trail_is_whole(restored):
 
 def test_results_get_the_same_answers(restored, answers):
     evaluated = restored.api("results/evaluate/", {"results": answers["rows"]})["results"]
-    assert_holds(evaluated, answers["evaluated"], "results")
+    for now, then in zip(evaluated, answers["evaluated"], strict=True):
+        # The probability ignored a known bias and few degrees of freedom. U must not move.
+        assert ("probability" in now) == ("probability" in then)
+        assert_holds(now, {name: then[name] for name in then if name != "probability"}, "result")
+
+
+def test_a_probability_now_follows_students_distribution(restored, answers):
+    """Under Student's k, the revision's own k gives its degrees of freedom."""
+    rows = [row for row in answers["rows"] if row["method"] == "empirical" and "upper" in row]
+    (now,) = restored.api("results/evaluate/", {"results": rows[:1]})["results"]
+    dof = optimize.brentq(lambda dof: stats.t.ppf(0.975, dof) - now["k"], 1, 1e6)
+    assert now["probability"] == pytest.approx(stats.t.cdf((9 - 8) / now["u"], dof))
 
 
 def test_revisions_keep_their_fingerprint_and_their_pdf(restored, answers):

@@ -122,7 +122,11 @@ _DECLARED = (
         also_takes=(Family.SPREAD,),
         workbook="from_control_samples",
     ),
-    _from_one_study("nordtest", "“Nordtest” is Nordtest TR 537, which ISO 11352 follows."),
+    _from_one_study(
+        "nordtest",
+        "“Nordtest” is Nordtest TR 537, which ISO 11352 follows.",
+        workbook="by_nordtest",
+    ),
     _from_one_study(
         "pooled-calibration", "“Andersen” is Andersen and Alfaloje, on pooled calibrations."
     ),

@@ -47,6 +47,11 @@ def spread_of(draft: Draft) -> Spread | Uncertainty:
     return result if isinstance(result, Spread) else use.finding.uncertainty
 
 
+def is_of_native_analyte(means: Sequence[Use]) -> bool:
+    """Tell whether R̄m rests on no spike, so that Rrep does not apply."""
+    return all(use.data and use.data.kind.native for use in means)
+
+
 def _spike_of(draft: Draft, *, is_native: bool) -> Representativeness | Uncertainty:
     use = draft.one_of(Family.REPRESENTATIVE)
     if use is None:
@@ -56,6 +61,8 @@ def _spike_of(draft: Draft, *, is_native: bool) -> Representativeness | Uncertai
         return use.finding.uncertainty
     if not is_native:
         return result
+    if not draft.is_amended:  # stored budgets keep their figures, and are told what they would gain
+        return use.finding.uncertainty
     why = "Not applicable: the mean recovery is of native analyte (Recovery, Table 1, note b)."
     draft.set_aside([Family.REPRESENTATIVE], why)
     return NOT_EVALUATED
@@ -94,7 +101,7 @@ def evidence_of(
     if isinstance(spread, Spread) and draft.budget.matrix_difference == MatrixChoice.MATRICES:
         spike = _spike_of(draft, is_native=False)
         return RecoveryEvidence(mean_of_matrices(spread), spread, spike=spike)
-    spike = _spike_of(draft, is_native=all(use.data and use.data.kind.native for use in means))
+    spike = _spike_of(draft, is_native=is_of_native_analyte(means))
     return RecoveryEvidence(mean, spread, between, spike, difference)
 
 

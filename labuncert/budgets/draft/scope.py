@@ -95,25 +95,27 @@ def _check_precision_levels(draft: Draft, low: float, high: float) -> None:
     if not (lowest > 0 and bottom < lowest / REACH) and top <= highest * REACH:
         return
     unit = draft.analyte.unit
-    found = (
+    draft.warn(
+        "range_beyond_studies",
         f"The range ({span(low, high, unit)}) reaches well beyond the levels of the precision "
-        f"study ({span(lowest, max(studied), unit)})."
+        f"study ({span(lowest, max(studied), unit)}).",
     )
     is_absolute = any(t.role == "precision" and t.basis == "absolute" for t in draft.terms)
+    bottom = max(bottom, draft.analyte.loq or bottom)
     if is_absolute and top > highest * FAR:
-        remedy = (
-            "Its SD is taken as the same at every level, so U is probably too small at the top. "
-            "Study a higher level, or narrow the range."
+        draft.warn(
+            "precision_extrapolated",
+            f"An SD from {span(highest, highest, unit)} or less is taken to hold at "
+            f"{span(top, top, unit)}, so U is probably too small at the top of the range. Study a "
+            "higher level, or narrow the range.",
         )
-        draft.warn("range_beyond_studies", f"{found} {remedy}", "doubt")
-    elif not is_absolute and lowest > 0 and max(bottom, draft.analyte.loq or bottom) < lowest / FAR:
-        remedy = (
-            "Its RSD is taken as the same at every level, so U is probably too small at the "
-            "bottom. Study a lower level, narrow the range, or raise the boundary."
+    elif not is_absolute and lowest > 0 and bottom < lowest / FAR:
+        draft.warn(
+            "precision_extrapolated",
+            f"An RSD from {span(lowest, lowest, unit)} or more is taken to hold at "
+            f"{span(bottom, bottom, unit)}, so U is probably too small at the bottom of the range. "
+            "Study a lower level, narrow the range, or raise the boundary.",
         )
-        draft.warn("range_beyond_studies", f"{found} {remedy}", "doubt")
-    else:
-        draft.warn("range_beyond_studies", found)
 
 
 def _check_recovery_levels(draft: Draft, low: float, high: float) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from labuncert.budgets.draft import recovery
 from labuncert.budgets.draft.state import Draft, Use
 from labuncert.calc.approaches.controls import amended_controls, mean_recovery
+from labuncert.calc.approaches.known_bias import NORDTEST_FAILS_BELOW
 from labuncert.calc.approaches.quality import Controls
 from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.kinds.base import Family, StudyData, Whole
@@ -31,12 +32,16 @@ def add_terms(draft: Draft, kind: str) -> None:
     draft.known_bias = draft.whole.bias
     if draft.whole.control and draft.is_amended:
         _amend_controls(draft, draft.whole.control)
+    elif draft.is_amended and (bias := draft.whole.bias) and bias.recovery < NORDTEST_FAILS_BELOW:
+        draft.terms += [term for term in use.finding.terms if term.role != "bias"]
+        draft.terms.append(bias.term)
+        draft.allowed_bias = bias
     else:
         draft.terms += use.finding.terms
         if draft.whole.control and len(draft.of(Family.SPREAD)) == 1:
             mean = mean_recovery(draft.whole.control)
             recovery.matrix_difference(draft, recovery.spread_of(draft), mean)
-        draft.set_aside([Family.SPREAD], "The published equations have no term for the matrix.")
+        draft.set_aside([Family.SPREAD], "As published, this approach has no term for the matrix.")
     draft.add_other_terms()
 
 

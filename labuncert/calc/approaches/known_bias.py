@@ -18,6 +18,8 @@ from labuncert.calc.recovery.representative import Representativeness
 from labuncert.calc.working import Working
 
 EVALUATION = "Amended: of a corrected result, with the bias added to U"
+# Nordtest's U is about twice the bias, and stops reaching the true value at about this recovery.
+NORDTEST_FAILS_BELOW = 0.6
 
 
 def corrected_term(parts: Sequence[Uncertainty]) -> Term:

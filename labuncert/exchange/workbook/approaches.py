@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from labuncert.budgets.draft.state import Draft
 from labuncert.exchange.workbook import controls, trueness
+from labuncert.exchange.workbook.evidence import per
 from labuncert.exchange.workbook.freedom import Estimate
 from labuncert.exchange.workbook.live import Live, lift
 from labuncert.exchange.workbook.measurements import Figures
@@ -66,6 +67,19 @@ def from_control_samples(page: Page, draft: Draft, figures: ByPlace, k: Live) ->
         recovery_term=cells.recovery,
         uncorrected_recovery=cells.uncorrected_recovery,
     )
+
+
+def by_nordtest(page: Page, draft: Draft, figures: ByPlace, k: Live) -> Assembled:
+    """Take the study as it is, unless its recovery is so low that U must gain the whole bias."""
+    assembled = from_one_study(page, draft, figures, k)
+    if draft.allowed_bias is None:
+        return assembled
+    found = figures[Family.WHOLE].more
+    page.heading("A recovery under 60 %, by the amended equations")
+    recovery = page.derive("Mean recovery", found["mean"].u, "fraction")
+    parts = [per(found[name], recovery) for name in ("reference", "scatter") if name in found]
+    term = page.combine("u(R)/R", parts, "fraction", "√(u(Cref)² + SD² (1 + 1/n))/R")
+    return assembled._replace(recovery_term=term, uncorrected_recovery=recovery)
 
 
 def from_sources_alone(page: Page, draft: Draft, figures: ByPlace, k: Live) -> Assembled:

@@ -69,7 +69,8 @@ def _reproducibility(study: StudyPage) -> tuple[Estimate, Live | None]:
     return rw, floor
 
 
-def _bias(study: StudyPage) -> Estimate:
+def _bias(study: StudyPage) -> tuple[Estimate, dict[str, Estimate]]:
+    """Write u(bias). Also return the mean recovery, and the terms of a result corrected by it."""
     page, options = study.page, study.options
     rows = [*study.rows("crm"), *study.rows("round"), *study.rows("recovery")]
     u_spike = None
@@ -94,16 +95,22 @@ def _bias(study: StudyPage) -> Estimate:
             u = ROBUST_FACTOR * u if options.robust else u
         references.append(line.derive(u, "fraction"))
     reference = page.derive("Mean u(Cref)", live.mean(references), "fraction")
+    more = {"mean": Estimate(1 + live.mean(biases)), "reference": Estimate(reference)}
+    if len(rows) > 1:
+        n = live.count(biases)
+        more["scatter"] = Estimate(live.stdev(biases) * sqrt(1 + 1 / n), n - 1)
     if len(rows) == 1 and rows[0].role == "crm":
         mean, sd, n = (study.cell(rows[0], name) for name in ("mean", "sd", "n"))
         spread = page.derive("RSD/√n", sd / mean / sqrt(n), "fraction")
         parts = [Estimate(biases[0]), Estimate(spread, n - 1), Estimate(reference)]
-        return page.combine("u(bias)", parts, "fraction")
+        more["reference"] = Estimate(live.hypot(spread, reference))
+        return page.combine("u(bias)", parts, "fraction"), more
     n = live.count(biases)
     rms = page.derive("Root mean square bias", sqrt(live.sumsq(biases) / n), "fraction")
-    return page.combine("u(bias)", [Estimate(rms, n), Estimate(reference)], "fraction")
+    return page.combine("u(bias)", [Estimate(rms, n), Estimate(reference)], "fraction"), more
 
 
 def nordtest(study: StudyPage) -> Figures:
     rw, floor = _reproducibility(study)
-    return Figures([rw, _bias(study)], lift(1), floor)
+    bias, more = _bias(study)
+    return Figures([rw, bias], lift(1), floor, more=more)
