@@ -4,11 +4,11 @@ from typing import Literal
 
 from labuncert.calc.own_data import Tally
 
-GroupKind = Literal["material", "matrix", "level"]
+GroupKind = Literal["material", "matrix", "level", "study"]
 
 
 class OwnDataGroup(Tally):
-    """The results on one material, in one matrix, or at one level."""
+    """The results on one material, in one matrix, at one level, or in one study."""
 
     name: str
     by: GroupKind
@@ -28,3 +28,9 @@ class OwnData(Tally):
     def failing(self) -> list[OwnDataGroup]:
         """The groups that ± U does not hold for."""
         return [group for group in self.groups if not group.holds]
+
+    @property
+    def worth_naming(self) -> list[OwnDataGroup]:
+        """The failing groups, less the matrices and levels where a material shows the cause."""
+        causes = [group for group in self.failing if group.by in ("material", "study")]
+        return causes or self.failing

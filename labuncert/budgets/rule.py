@@ -18,8 +18,8 @@ from labuncert.calc.recovery.mean import Recovery
 _SLACK = 1e-12
 # A bias of this share of U leaves ± U covering about 70 % of true values, at k = 2.
 _HARMFUL_SHARE = 0.75
-# A bias of this many standard uncertainties takes k = 2 from 95 % to under 80 %.
-_MATTERS = 1.25
+# A bias of this many standard uncertainties takes k = 2 from 95 % to 84 %.
+_MATTERS = 1.0
 # The terms that each approach put first, in the revisions that store no roles.
 _LEADING_ROLES = {
     "vam": ("precision", "recovery"),
@@ -187,18 +187,20 @@ class Rule(BaseModel):
         u = math.hypot(*(component.at(level) for component in components))
         return BestEstimate(level, u, dof_at(components, level))
 
-    @cached_property
-    def coverage_with_bias(self) -> float:
-        """How often ± U holds the true value, as a share of how often it claims to.
+    def coverage_with(self, recovery: float | None = None) -> float:
+        """Return how often ± U holds the true value, as a share of how often it claims to.
 
-        It is taken at the end of the range where a known bias does most harm.
+        Results are taken to be left with this recovery, or else with the known bias. The figure
+        is for the end of the range where that does most harm.
         """
         shares = [1.0]
         for level in (self.lowest, self.high):
             best = self.best_estimate(level)
             u, k = self.at(level)
-            if best.u:
-                held = probability(best.value, best.u, level - k * u, level + k * u)
+            if best.u and level:
+                true = level / recovery if recovery else best.value
+                scatter = best.u * true / best.value
+                held = probability(true, scatter, level - k * u, level + k * u)
                 shares.append(held / probability(0, 1, -k, k))
         return min(shares)
 

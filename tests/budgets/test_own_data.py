@@ -81,7 +81,7 @@ def test_replicates_are_held_to_their_samples_mean(lab):
         "precision-duplicates", [{"value": 8, "second": 9.9}, {"value": 8, "second": 10.1}], "D"
     )
     found = tried(lab)
-    assert (found["material", "A"], found["material", "Duplicates in D"]) == ((4, 5), (2, 4))
+    assert (found["material", "A"], found["material", "Pairs: D"]) == ((4, 5), (2, 4))
     assert found["all"] == (6, 9)
 
 

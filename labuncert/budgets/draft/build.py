@@ -39,15 +39,21 @@ def with_parts(budgets: QuerySet[Budget] | None = None) -> QuerySet[Budget]:
     )
 
 
-def drafts(budgets: Iterable[Budget], shelf: Shelf | None = None) -> list[Draft]:
-    """Work the budgets out, from studies that are fetched once for them all."""
+def drafts(
+    budgets: Iterable[Budget], shelf: Shelf | None = None, *, try_own_data: bool = True
+) -> list[Draft]:
+    """Work the budgets out, from studies that are fetched once for them all.
+
+    A caller that shows no warnings can spare the own-data check, which reads every control result.
+    """
     budgets = list(budgets)
     if not budgets:
         return []
     shelf = shelf or Shelf({budget.analyte for budget in budgets})
     round_up = Laboratory.current().round_up
-    known = known_results.fetch({budget.analyte for budget in budgets}, shelf)
-    return [_build(budget, shelf, known[budget.analyte_id], round_up) for budget in budgets]
+    analytes = {budget.analyte for budget in budgets}
+    known = known_results.fetch(analytes, shelf) if try_own_data else {}
+    return [_build(budget, shelf, known.get(budget.analyte_id, []), round_up) for budget in budgets]
 
 
 def draft_of(budget: Budget) -> Draft:

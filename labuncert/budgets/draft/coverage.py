@@ -36,13 +36,14 @@ def inspect(draft: Draft, rule: Rule) -> None:
         _bias_allowed_for(draft, rule.uncorrected_recovery)
     elif draft.recovery and draft.evidence:
         _bias(draft, rule, draft.recovery.result.case, draft.evidence.mean.recovery)
-    elif draft.known_bias and rule.coverage_with_bias < FAILING:
+    elif draft.known_bias and rule.coverage_with() < FAILING:
         _bias(draft, rule, 3, draft.known_bias.recovery)
 
 
-def grade_of_bias(rule: Rule) -> Severity:
-    """Grade a warning of a known bias by whether it makes ± U fail."""
-    return "doubt" if rule.coverage_with_bias < FAILING else "advice"
+def grade_of_bias(rule: Rule, recovery: float) -> Severity:
+    """Grade the warning of one bias: it must make ± U fail, alone and with any others."""
+    fails = max(rule.coverage_with(recovery), rule.coverage_with()) < FAILING
+    return "doubt" if fails else "advice"
 
 
 def _thin_precision(draft: Draft, rule: Rule, dof: float | None) -> None:
@@ -65,7 +66,7 @@ def _bias(draft: Draft, rule: Rule, case: int | None, recovery: float) -> None:
             f"Results are not corrected for a recovery of {shown}. Though enlarged, ± U is centred "
             "on the biased result, and can cover the true value far less often than stated. "
             "Correct results for recovery, or remove the cause of the bias.",
-            grade_of_bias(rule),
+            grade_of_bias(rule, recovery),
         )
     elif case == 1 and level * abs(1 / recovery - 1) > HARMLESS_BIAS * rule.at(level)[0]:
         draft.warn(

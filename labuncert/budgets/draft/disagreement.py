@@ -1,6 +1,6 @@
 """Warns where a budget's evidence on recovery disagrees with the recovery that it assumes."""
 
-from labuncert.budgets.draft.coverage import grade_of_bias
+from labuncert.budgets.draft.coverage import FAILING
 from labuncert.budgets.draft.recovery import is_measured
 from labuncert.budgets.draft.state import Draft, Use
 from labuncert.budgets.draft.vam import checks_an_empirical_method
@@ -71,7 +71,8 @@ def _matrices(draft: Draft, rule: Rule, test: MatrixTest) -> None:
             "difference by the amended equations, or to record why it does not apply."
         )
     # One sound budget in twenty is significant by chance, so a doubt must also matter.
-    grade: Severity = "doubt" if rule.is_moved_by(test.ratio) else "advice"
+    matters = rule.is_moved_by(test.ratio) or rule.coverage_with() < FAILING
+    grade: Severity = "doubt" if matters else "advice"
     draft.warn("matrices_differ", f"{found} {effect} {remedy}", grade)
 
 
@@ -83,7 +84,7 @@ def _spike(draft: Draft, rule: Rule) -> None:
             f"Native analyte is recovered at {_per_cent(1 / spike.ratio)} of the rate of a spike. "
             "The published equations widen U for that but leave it centred on the biased result. "
             "Use the amended equations, or take the mean recovery from a CRM.",
-            grade_of_bias(rule),
+            "doubt" if rule.coverage_with() < FAILING else "advice",
         )
 
 

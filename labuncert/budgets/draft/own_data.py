@@ -31,10 +31,8 @@ def inspect(draft: Draft, rule: Rule) -> None:
     if draft.own_data is None or draft.own_data.holds:
         return
     found = f"± U {draft.own_data.sentence}."
-    if failing := draft.own_data.failing:
-        # A matrix or a level is worth naming only where no single material shows the cause.
-        materials = [group for group in failing if group.by == "material"] or failing
-        names = (f"{group.name} ({group.covered} of {group.count})" for group in materials)
+    if failing := draft.own_data.worth_naming:
+        names = (f"{group.name} ({group.covered} of {group.count})" for group in failing)
         found += f" It fails for {some_of(names)}."
     overruled = _overruled_studies(draft)
     rest = counted([one for one in draft.tried if one.known.study not in overruled], rule)
@@ -117,6 +115,19 @@ def _by_level(results: Sequence[TriedResults], unit: str) -> dict[str, list[Trie
     return groups
 
 
+def _by_study(results: Sequence[TriedResults]) -> dict[str, list[Tried]]:
+    """Gather a study's lone results, since each by itself is too little to judge."""
+    studies: dict[str, list[TriedResults]] = {}
+    for one in results:
+        if one.known.study and one.tried.count == 1:
+            studies.setdefault(one.known.study, []).append(one)
+    return {
+        name: [one.tried for one in lone]
+        for name, lone in studies.items()
+        if len({one.known.material for one in lone}) > 1
+    }
+
+
 def by_material(results: Sequence[TriedResults], unit: str) -> dict[str, list[TriedResults]]:
     """Group the results by material. One that was spiked at several levels is one at each."""
     named: dict[str, list[TriedResults]] = {}
@@ -150,6 +161,7 @@ def counted(results: Sequence[TriedResults], rule: Rule) -> OwnData | None:
         "material": {name: [one.tried for one in same] for name, same in materials.items()},
         "matrix": matrices,
         "level": _by_level(results, rule.unit),
+        "study": _by_study(results),
     }
     tests = 1 + sum(map(len, groupings.values()))
     groups = [

@@ -4,7 +4,7 @@ from typing import Any
 from django import forms
 
 from labuncert.budgets.draft.approaches import approach_for
-from labuncert.budgets.models import Budget, Component, Equations
+from labuncert.budgets.models import Budget, Component, Equations, MatrixChoice
 from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.models import Study
 from labuncert.studies.shelf import Shelf
@@ -28,12 +28,12 @@ class BudgetForm(RecordForm):
             *(
                 "name",
                 "approach",
-                "equations",
                 "range_low",
                 "range_high",
                 "boundary",
                 "levels",
                 "k",
+                "equations",
                 "recovery_dof",
             ),
             *("corrected", "widen_corrected", "matrices", "matrix_difference", "matrix_reason"),
@@ -49,6 +49,8 @@ class BudgetForm(RecordForm):
             self.initial["approach"] = approach_for(self.shelf.studies(budget.analyte))
             self.initial["equations"] = Equations.AMENDED.value
         self.fields["equations"].required = False  # a form that was opened before the upgrade
+        choice: Any = self.fields["matrix_difference"]
+        choice.choices = [("", "Not settled"), *MatrixChoice.choices]
         for name in ("range_low", "range_high", "boundary", "levels"):
             self.fields[name].label = f"{self.fields[name].label} ({budget.analyte.unit})"
         charts: Any = self.fields["chart"]

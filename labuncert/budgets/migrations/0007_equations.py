@@ -15,7 +15,7 @@ class Migration(migrations.Migration):
             model_name="budget",
             name="equations",
             field=models.CharField(
-                choices=[("amended", "Amended, so that ± U covers"), ("published", "As published")],
+                choices=[("amended", "Amended"), ("published", "As published")],
                 default="published",
                 help_text="The amended ones differ only where the published ones cover too seldom.",
                 max_length=20,

@@ -27,7 +27,7 @@ def approach_choices() -> dict[str, str]:
 class Equations(models.TextChoices):
     """The equations that a budget is worked out by."""
 
-    AMENDED = "amended", "Amended, so that ± U covers"
+    AMENDED = "amended", "Amended"
     PUBLISHED = "published", "As published"
 
 

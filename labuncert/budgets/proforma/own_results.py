@@ -6,7 +6,7 @@ import numpy as np
 
 from labuncert.budgets.draft.own_data import by_material
 from labuncert.budgets.draft.state import Draft, TriedResults
-from labuncert.budgets.own_data import OwnData
+from labuncert.budgets.own_data import OwnData, OwnDataGroup
 from labuncert.calc.names import some_of
 from labuncert.calc.working import Column, Plot, Series
 from labuncert.ui import blocks
@@ -15,6 +15,7 @@ from labuncert.ui.blocks import Block, column
 MOST_DRAWN = 600
 MOST_NAMED = 5  # more names than this do not fit under the chart
 OFF_THE_CHART = 6.0
+PLAINLY_HOLDS = 0.75  # a group that covers less, and does not fail, is only too small to judge
 _SLOT = 0.3  # how far a material's points spread to each side of its place
 _HOW = (
     "Each result gets the interval that a report would give it, widened for the uncertainty of its "
@@ -30,8 +31,14 @@ def verdict(own_data: OwnData | None) -> str:
         return "Not tried: none of your results lies in this budget's scope."
     found = f"± U {own_data.sentence}."
     if own_data.failing:
-        return f"{found} It fails for {some_of(group.name for group in own_data.failing)}."
+        return f"{found} It fails for {some_of(group.name for group in own_data.worth_naming)}."
     return f"{found} {'No group fails.' if own_data.holds else 'That is too few.'}"
+
+
+def _in_a_word(group: OwnDataGroup) -> str:
+    if not group.holds:
+        return "FAILS"
+    return "Holds" if group.covered >= PLAINLY_HOLDS * group.count else "Too few to tell"
 
 
 def shown(draft: Draft) -> list[Block]:
@@ -55,7 +62,7 @@ def shown(draft: Draft) -> list[Block]:
             group.name,
             f"{group.count:,}",
             f"{group.covered:,}",
-            "Holds" if group.holds else "FAILS",
+            _in_a_word(group),
         ]
         for group in draft.own_data.groups
     ]

@@ -67,7 +67,8 @@ class Home(Page):
             RowNumber(), partition_by=F("analyte__method"), order_by=["analyte_id", "id"]
         )
         budgets = list(with_parts(current.annotate(place=place).filter(place__lte=BUDGETS_SHOWN)))
-        worked = {d.budget.pk: d for d in drafts(b for b in budgets if not b.in_force)}
+        unsigned = [budget for budget in budgets if not budget.in_force]
+        worked = {draft.budget.pk: draft for draft in drafts(unsigned, try_own_data=False)}
         watches = verdicts(budgets)
         rows = [
             {

@@ -161,7 +161,8 @@ class Review(Deciding):
         waiting = Revision.objects.in_state(State.SUBMITTED).filter(budget__analyte__method=method)
         revisions = {r.budget_id: r for r in waiting.defer(None)}
         rows = []
-        for draft in drafts(with_parts(Budget.objects.filter(pk__in=revisions))):
+        budgets = with_parts(Budget.objects.filter(pk__in=revisions))
+        for draft in drafts(budgets, try_own_data=False):  # the revisions hold their own
             revision = revisions[draft.budget.pk]
             revision.budget = draft.budget
             ticked = not revision.doubts

@@ -84,6 +84,15 @@ CASES = [
         [exact("R", "factor", 1), exact("u(y)/y", "u_relative", sqrt(125) / 100)],
     ),
     Case(
+        "vam", Origin.CLOSED_FORM,
+        "The same by the amended equations, for a result of 8: 2 × 10 × √(3² + 5²) % + (10 − 8)",
+        _budget(
+            "mg/kg", [8], _reported("precision-stated", 10, u=0.03), _LOW_RECOVERY,
+            equations="amended",
+        ),
+        [exact("Bias", "levels.0.bias", 2), exact("U", "levels.0.U", 0.2 * sqrt(34) + 2)],
+    ),
+    Case(
         "mateos", Origin.PUBLISHED, "Mateos Table 2, naphthalene",
         _budget(
             "µg/L", [0.5, 2], _reported("precision-stated", 1, u=0.046),
@@ -114,6 +123,14 @@ CASES = [
             "ppb", [20], _study("control-samples", correction="mean"), corrected=True, coverage=3
         ) | {"charts": [{"material": "LCS", "as_recovery": True, "mean": 0.5, "sd": 0.1}]},
         [exact("R", "factor", 0.5), text("Statement", "levels.0.text", "20 ± 12 ppb")],
+    ),
+    Case(
+        "control-samples", Origin.CLOSED_FORM,
+        "By the amended equations: 25 controls at 80 ± 4 %, with a reference value known to 2 %. "
+        "For a result of 8, 2 × 10 × √(5² × 26/25 + 2²) % + (10 − 8)",
+        _budget("ppb", [8], _study("control-samples", u_reference=0.02), equations="amended")
+        | {"charts": [{"material": "LCS", "as_recovery": True, "mean": 0.8, "sd": 0.04, "n": 25}]},
+        [exact("U", "levels.0.U", 0.2 * sqrt(30) + 2)],
     ),
     Case(
         "nordtest", Origin.SECOND_HAND, "Nordtest TR 537, proficiency rounds, recomputed",

@@ -40,7 +40,7 @@ def of_replicates(data: StudyData) -> Known:
 def of_duplicates(data: StudyData) -> Known:
     """Hold each result to its pair's mean."""
     for row in data.rows():
-        yield from replicates([row], f"Duplicates in {data.study.name}")
+        yield from replicates([row], f"Pairs: {data.study.name}")
 
 
 def of_a_calibrated_sample(data: StudyData) -> Known:
