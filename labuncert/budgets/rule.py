@@ -56,6 +56,11 @@ class BestEstimate(NamedTuple):
     dof: float | None
 
 
+def _estimate(components: Sequence[Component], level: float) -> BestEstimate:
+    u = math.hypot(*(component.at(level) for component in components))
+    return BestEstimate(level, u, dof_at(components, level))
+
+
 class Rule(BaseModel):
     """The uncertainty of a result as a function of its level, and the scope that it holds for."""
 
@@ -74,6 +79,7 @@ class Rule(BaseModel):
     control: Control | None = None
     uncorrected_recovery: float | None = None  # U is widened for it, by the amended equations
     if_corrected: Corrected | None = None  # where a significant bias is left uncorrected
+    rivals: list[Corrected] = []  # the same by other studies, where they disagree on the bias
     components: list[Component]  # of the corrected result; last, since their check reads the rest
 
     @classmethod
@@ -144,9 +150,11 @@ class Rule(BaseModel):
 
         fields = {name: getattr(self, name) for name in Rule.model_fields}
         fields |= {"factor": recovery, "components": scaled(self.components)}
-        if known := self.if_corrected:
-            components = scaled(known.components)
-            fields["if_corrected"] = Corrected(recovery=known.recovery, components=components)
+        if self.if_corrected:
+            *fields["rivals"], fields["if_corrected"] = (
+                Corrected(recovery=known.recovery, components=scaled(known.components))
+                for known in (*self.rivals, self.if_corrected)
+            )
         return Rule(**fields)
 
     @cached_property
@@ -180,12 +188,14 @@ class Rule(BaseModel):
 
     def best_estimate(self, level: float) -> BestEstimate:
         """Return the true value behind a reported result, allowing for any known bias."""
-        components = self.components
         if self.if_corrected:
-            level /= self.if_corrected.recovery
-            components = self.if_corrected.components
-        u = math.hypot(*(component.at(level) for component in components))
-        return BestEstimate(level, u, dof_at(components, level))
+            return _estimate(self.if_corrected.components, level / self.if_corrected.recovery)
+        return _estimate(self.components, level)
+
+    def estimates(self, level: float) -> list[BestEstimate]:
+        """Return the best estimate, and that of each study which disagrees with it."""
+        rivals = [_estimate(one.components, level / one.recovery) for one in self.rivals]
+        return [self.best_estimate(level), *rivals]
 
     def coverage_with(self, recovery: float | None = None) -> float:
         """Return how often ± U holds the true value, as a share of how often it claims to.

@@ -56,7 +56,7 @@ def _if_corrected(content: Content, rule: Rule) -> Corrected | None:
         controls = Controls(rule.control.mean, rule.control.sd, "none", n)
         amended = amended_controls(controls, NOT_EVALUATED)
         kept = [one for one in kept if one.role != "precision"]
-        terms, bias = amended.terms, amended.likeliest
+        terms, bias = amended.terms, amended.allowed
     elif rule.recovery and content["inputs"]["budget"]["approach"] == "nordtest":
         recoveries = list(_nordtest_recoveries(content))
         bias = mean_bias(recoveries, rule.recovery.u) if recoveries else None

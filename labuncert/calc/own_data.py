@@ -23,6 +23,7 @@ LEEWAY = 0.05
 FALSE_ALARMS = 0.01  # shared among all the groups of one budget
 # A group fails however few its results, if most lie this many intervals away or were not found.
 TOO_FAR = 2.0
+TOO_OFTEN_UNDETECTED = 0.1  # such a result is no near miss, so far fewer are borne
 MOST_QUANTILES = 200
 MOST_LEVELS = 500  # beyond this many different results, U is interpolated between quantiles
 _ROUNDING = 1 + 1e-9
@@ -130,4 +131,7 @@ def tally(tried: Sequence[Tried], k: float | str, groups: int) -> Tally:
     # At k = 1 an interval is half as wide, so results may lie twice as many of them away.
     limit = TOO_FAR if isinstance(k, str) else TOO_FAR * max(1.0, 2 / k)
     is_far = covered < count / 2 and math.fsum(one.within(limit) for one in tried) < count / 2
-    return Tally(count=count, covered=covered, holds=chance >= FALSE_ALARMS / groups and not is_far)
+    undetected = sum(one.undetected for one in tried)
+    is_lost = undetected > 1 and undetected >= TOO_OFTEN_UNDETECTED * count
+    holds = chance >= FALSE_ALARMS / groups and not is_far and not is_lost
+    return Tally(count=count, covered=covered, holds=holds)

@@ -22,6 +22,7 @@ _DOUBTS = frozenset(
         "recovery_set_aside",
         "repeatability_only",
         "spike_not_representative",
+        "summaries_apart",
     }
 )
 _NOTES = frozenset(

@@ -192,3 +192,52 @@ def test_controls_that_run_as_the_crm_did_confirm_the_budget(one_lab, recovery):
     lab.budget(equations="amended"), lab.approve()
     watch = lab.api.get(lab.path)["watch"]
     assert (watch["status"], watch["inside"]) == ("holds", 30)
+
+
+def test_a_second_biased_crm_does_not_hide_the_first(one_lab):
+    crms = [
+        {"role": "crm", "added": 10, "u_reference": 0.1, "mean": m, "sd": 0.2, "n": 10}
+        for m in (7.4, 6.4)
+    ]
+    one_lab.study("nordtest", crms, rsd=0.03, n=30)
+    one_lab.budget(), one_lab.approve()
+    assert one_lab.evaluate(6.9, upper=10)["probability"] == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize("recoveries", [{"A": 0.76, "B": 0.82, "C": 0.92}, {"A": 0.78, "B": 0.86}])
+def test_few_matrices_can_still_differ(one_lab, recoveries):
+    one_lab.precision(), one_lab.crm(0.998), one_lab.matrices(**recoveries)
+    assert "matrices_differ" in doubts(one_lab.budget())
+
+
+def test_where_studies_disagree_the_lower_probability_is_given(differing):
+    differing.approve()
+    assert differing.evaluate(10, lower=10)["probability"] == pytest.approx(0.5)  # by the CRM
+    assert differing.evaluate(10 * MEAN, upper=10)["probability"] == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize("recoveries", [(0.7, 1.3), (1.3, 0.7)])
+def test_every_recovery_that_is_set_aside_counts_in_any_order(one_lab, recoveries):
+    one_lab.study("other-source", value=1, uncertainty=0.02)
+    one_lab.crm(recoveries[0]), one_lab.crm(recoveries[1], code="C2")
+    one_lab.budget(approach="bottom-up"), one_lab.approve()
+    assert one_lab.evaluate(7, upper=10)["probability"] == pytest.approx(0.5)
+    assert one_lab.evaluate(13, lower=10)["probability"] == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize("spreads", [(0.01, 0.3), (0.3, 0.01)])
+def test_mateos_takes_the_widest_spread_of_its_studies(one_lab, spreads):
+    one_lab.precision()
+    for spread in spreads:
+        rows = [
+            {"added": 10, "mean": 10 + side * 10 * spread, "sd": 0.3, "n": 10}
+            for side in (-1, 0, 1)
+        ]
+        one_lab.study("recovery-weighted", rows, u_reference=0)
+    recovery = one_lab.budget(equations="amended")["components_used"][1]
+    assert recovery["u"] == pytest.approx(hypot(0.3, 0.03 / sqrt(10) / sqrt(2)))
+
+
+def test_two_crms_that_read_alike_are_no_copies(one_lab):
+    one_lab.precision(), one_lab.crm(0.99), one_lab.crm(9.9 / 9.8, value=9.8, code="C2")
+    assert doubts(one_lab.budget()) == set()

@@ -91,7 +91,7 @@ def test_a_spike_that_was_not_detected_is_a_miss(lab):
     lab.study("recovery-spread", [row | {"role": "result"} for row in rows])
     budget = lab.api.get(lab.path)
     assert tried(lab)["all"] == (10, 13)
-    assert failing(budget) == {"Spike: Soil at 2 mg/kg", "2 mg/kg"}
+    assert failing(budget) == {"Spike: Soil at 2 mg/kg", "Soil", "2 mg/kg"}
     assert "Spike: Soil at 2 mg/kg (0 of 3)" in message(budget, "own_data_not_covered")
 
 
@@ -169,3 +169,20 @@ def test_only_kinds_with_neither_answers_nor_replicates_are_not_tried():
         "extraction-profile",
         "calibration-line",
     }
+
+
+@pytest.mark.parametrize(("undetected", "holds"), [(1, True), (3, False)])
+@pytest.mark.parametrize("kind", ["compatibility", "precision-pooled"])
+def test_results_that_are_lost_now_and_then_fail(lab, kind, undetected, holds):
+    found = [2] * 17 + ["<0.05"] * undetected
+    known(lab, found, added=2) if kind == "compatibility" else lab.study(kind, by_day(found))
+    own = lab.api.get(lab.path)["own_data"]
+    assert (own["covered"], own["count"], own["holds"]) == (17, 17 + undetected, holds)
+
+
+def test_lone_recoveries_are_judged_together(lab):
+    rows = [
+        {"role": "recovery", "sample": f"Oil {n}", "added": 10, "value": 0.88} for n in range(6)
+    ]
+    lab.study("recovery-spread", rows, "Oils"), known(lab, [10] * 90, sample="Good")
+    assert failing(lab.api.get(lab.path)) == {"Oils"}

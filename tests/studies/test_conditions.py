@@ -1,6 +1,7 @@
 """A precision knows whether it spans batches, and which rows are batches of one sample."""
 
 from math import sqrt
+from statistics import stdev
 
 import pytest
 
@@ -122,3 +123,20 @@ def test_summaries_give_what_their_results_give_in_an_anova(study):
         found = result(study("precision-pooled", rows))
         assert (found["u"], found["dof"]) == pytest.approx((wanted["u"], wanted["dof"]))
     assert result(pooled)["u"] == pytest.approx(wanted["u"])
+
+
+def doubts(stored):
+    return {w["code"] for w in stored["findings"][0]["warnings"] if w["severity"] == "doubt"}
+
+
+def test_unnamed_summaries_that_run_into_each_other_are_one_sample(study):
+    means = [7.9, 10, 12.1, 9.2, 10.8]
+    stored = study("precision-pooled", summaries(*means))
+    assert result(stored)["u"] == pytest.approx(sqrt(stdev(means) ** 2 + 0.75 * 0.09))
+    assert doubts(stored) == {"summaries_joined"}
+
+
+def test_summaries_that_are_only_just_apart_are_doubted(study):
+    close = summaries(6.4, 10, 10.3, 15.6, sample="S")
+    assert doubts(study("precision-pooled", close)) == {"summaries_apart"}
+    assert doubts(study("precision-pooled", summaries(5, 10, 20, sample="S"))) == set()

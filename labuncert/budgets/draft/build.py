@@ -119,19 +119,32 @@ def _corrected(draft: Draft, bias: KnownBias) -> Corrected:
 
 def _with_any_known_bias(draft: Draft, rule: Rule, amended: Rule | None) -> Rule:
     """Let decisions allow for a bias that is known, whether or not U does."""
-    corrected = (amended or rule).if_corrected
-    if corrected is None and (harmful := disagreement.harmful_set_aside(draft, rule)):
-        found = harmful[0].finding.result(Recovery)
+    source = amended or rule
+    readings = [*source.rivals, source.if_corrected] if source.if_corrected else []
+    set_aside = disagreement.harmful_set_aside(draft, rule)
+    if amended and draft.analyte.method.empirical and not draft.whole:
+        set_aside = []  # the amended equations have counted them
+    harmful = [use.finding.result(Recovery) for use in set_aside]
+    if harmful and not readings:  # the budget's own view is one of them
+        readings.append(Corrected(recovery=1, components=rule.components))
+    for found in sorted(harmful, key=lambda found: abs(draft.factor / found.recovery - 1)):
         term = corrected_term([Uncertainty(found.u / found.recovery, found.dof)])
-        corrected = _corrected(draft, KnownBias(found.recovery / draft.factor, term))
-    return rule.model_copy(update={"if_corrected": corrected})
+        readings.append(_corrected(draft, KnownBias(found.recovery / draft.factor, term)))
+    return _with_readings(rule, readings)
+
+
+def _with_readings(rule: Rule, readings: list[Corrected]) -> Rule:
+    """Give the rule the corrected budget by each study that could be right, the likeliest last."""
+    if not readings:
+        return rule
+    return rule.model_copy(update={"if_corrected": readings[-1], "rivals": readings[:-1]})
 
 
 def _rule(draft: Draft, ends: Span, round_up: bool) -> Rule:
     control = None
     if draft.whole and (controls := draft.whole.control):
         control = Control(mean=controls.mean, sd=controls.sd, correction=controls.correction)
-    return Rule(
+    rule = Rule(
         unit=draft.analyte.unit,
         low=ends.low,
         high=ends.high,
@@ -145,8 +158,8 @@ def _rule(draft: Draft, ends: Span, round_up: bool) -> Rule:
         recovery=draft.expected_recovery,
         control=control,
         uncorrected_recovery=draft.allowed_bias.recovery if draft.allowed_bias else None,
-        if_corrected=_corrected(draft, draft.known_bias) if draft.known_bias else None,
     )
+    return _with_readings(rule, [_corrected(draft, bias) for bias in draft.known_biases])
 
 
 def _combine(draft: Draft, rule: Rule) -> None:

@@ -36,8 +36,8 @@ def inspect(draft: Draft, rule: Rule) -> None:
         _bias_allowed_for(draft, rule.uncorrected_recovery)
     elif draft.recovery and draft.evidence:
         _bias(draft, rule, draft.recovery.result.case, draft.evidence.mean.recovery)
-    elif draft.known_bias and rule.coverage_with() < FAILING:
-        _bias(draft, rule, 3, draft.known_bias.recovery)
+    elif draft.known_biases and rule.coverage_with() < FAILING:
+        _bias(draft, rule, 3, draft.known_biases[-1].recovery)
 
 
 def grade_of_bias(rule: Rule, recovery: float) -> Severity:

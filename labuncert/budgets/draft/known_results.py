@@ -32,17 +32,19 @@ def of_study(data: StudyData) -> list[KnownResults]:
 def of_chart(chart: ControlChart, values: Sequence[float | None]) -> Iterator[KnownResults]:
     """Return a chart's results, of which those given as a limit are None."""
     numbers = np.array([value for value in values if value is not None])
+    undetected = len(values) - len(numbers)
     name = f"Control: {chart.material}"
     if chart.target is None:
         if len(numbers) > 1:
             means = np.full(len(numbers), numbers.mean())
-            yield KnownResults(name, "", Readings(numbers, means, is_known=False))
+            readings = Readings(numbers, means, undetected=undetected, is_known=False)
+            yield KnownResults(name, "", readings)
     elif values:
         level = chart.reference or 1.0
         readings = Readings(
             values=numbers * level / chart.target,
             answers=np.full(len(numbers), level),
-            undetected=len(values) - len(numbers),
+            undetected=undetected,
         )
         yield KnownResults(name, "", readings, level, are_recoveries=not chart.reference)
 

@@ -16,9 +16,10 @@ from labuncert.studies.kinds.exclusions import estimate_from
 def add_terms(draft: Draft) -> None:
     """Add the precision, the recovery and the other sources, all constant under the boundary."""
     means = recovery.recovery_studies(draft)
-    mean = next((use for use in means if samples_spread(use)), next(iter(means), None))
-    if mean and not draft.of(Family.PRECISION):
-        _borrow_precision(draft, mean)
+    mean = next(iter(means), None)
+    if not draft.of(Family.PRECISION) and not draft.faults:
+        for lender in [use for use in means if samples_spread(use)] or means:
+            _borrow_precision(draft, lender)
     precision = draft.one_of(Family.PRECISION)
     if draft.faults:
         return
@@ -29,7 +30,8 @@ def add_terms(draft: Draft) -> None:
     draft.floor = draft.budget.boundary or min(spikes)
     draft.terms.append(precision.finding.term)
     # The paper's Eq. 2 holds no spread between the samples' recoveries.
-    between = samples_spread(mean) if draft.is_amended else None
+    spreads = filter(None, map(samples_spread, means)) if draft.is_amended else ()
+    between = max(spreads, key=lambda spread: spread.u, default=None)
     evidence = recovery.evidence_of(draft, means, between or NOT_EVALUATED)
     recovery.add_recovery(draft, evidence, mateos.recovery_term)
     assert draft.recovery

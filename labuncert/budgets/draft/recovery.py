@@ -130,7 +130,7 @@ def add_recovery(draft: Draft, evidence: RecoveryEvidence, make_term: TermMaker)
         recovery = amended.recovery
         trueness = replace(amended.trueness, mean=evidence.mean)
         draft.allowed_bias = amended.allowed
-        draft.known_bias = amended.likeliest
+        draft.known_biases = amended.biases
     draft.evidence = evidence
     draft.trueness = trueness
     draft.terms.append(recovery.term)

@@ -28,7 +28,10 @@ def inspect(draft: Draft) -> None:
 def _data_of(use: Use) -> Hashable:
     if use.data is None or not use.data.measurements:
         return None
-    return use.data.kind.name, tuple(sorted(row.centre for row in use.data.measurements))
+    rows = sorted((row.centre, row.sd or 0, row.n or 0) for row in use.data.measurements)
+    # Two CRMs can read alike, so a copy must have the same finding too.
+    recovery = getattr(use.finding.outcome.result, "recovery", None)
+    return use.data.kind.name, tuple(rows), recovery
 
 
 def _names(use: Use) -> dict[str, str]:

@@ -96,7 +96,7 @@ class Draft:
     trueness: Trueness | None = None  # the parts of u(R)/R, as they entered it
     matrix_test: MatrixTest | None = None  # of the matrices' recoveries against R̄m
     allowed_bias: KnownBias | None = None  # that U is widened for
-    known_bias: KnownBias | None = None  # that decisions go by
+    known_biases: list[KnownBias] = field(default_factory=list)  # for decisions; likeliest last
     known_results: Sequence[KnownResults] = ()  # in all the analyte's studies and charts
     tried: list[TriedResults] = field(default_factory=list)  # those of them that are in scope
     own_data: OwnData | None = None

@@ -29,7 +29,7 @@ def add_terms(draft: Draft, kind: str) -> None:
     draft.floor = draft.whole.floor
     draft.expected_recovery = draft.whole.recovery
     _check_correction(draft, use, draft.whole)
-    draft.known_bias = draft.whole.bias
+    draft.known_biases = [draft.whole.bias] if draft.whole.bias else []
     if draft.whole.control and draft.is_amended:
         _amend_controls(draft, draft.whole.control)
     elif draft.is_amended and (bias := draft.whole.bias) and bias.recovery < NORDTEST_FAILS_BELOW:
@@ -51,7 +51,7 @@ def _amend_controls(draft: Draft, controls: Controls) -> None:
     amended = amended_controls(controls, spread, difference)
     draft.terms += amended.terms
     draft.allowed_bias = amended.allowed
-    draft.known_bias = amended.likeliest
+    draft.known_biases = amended.biases
     draft.sections.append(("Control samples, by the amended equations", amended.working))
 
 

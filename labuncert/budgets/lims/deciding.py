@@ -4,6 +4,7 @@ from typing import Any
 
 from labuncert.budgets.lims.register import Entry
 from labuncert.budgets.lims.rows import Row
+from labuncert.budgets.rule import BestEstimate
 from labuncert.calc import conformity
 
 # From here up, Student's distribution moves a probability by under half a point.
@@ -37,12 +38,18 @@ def decision(
     verdict = conformity.decide(value, row.lower, row.upper, row.rule, row.guard * expanded)
     if _why_no_probability(row, entry):
         return {"decision": verdict, "probability": None}
-    best = entry.rule.best_estimate(value * factor)
-    is_few = entry.rule.k == "t" or (best.dof or MANY_DOF) < MANY_DOF
-    chance = conformity.probability(
-        best.value / factor, best.u / factor, row.lower, row.upper, best.dof if is_few else None
-    )
+    # Where studies disagree on the bias, conformity is claimed no more firmly than all allow.
+    estimates = entry.rule.estimates(value * factor)
+    chance = min(_probability(row, one, entry.rule.k, factor) for one in estimates)
     return {"decision": verdict, "probability": chance}
+
+
+def _probability(row: Row, estimate: BestEstimate, k: float | str, factor: float) -> float:
+    is_few = k == "t" or (estimate.dof or MANY_DOF) < MANY_DOF
+    dof = estimate.dof if is_few else None
+    return conformity.probability(
+        estimate.value / factor, estimate.u / factor, row.lower, row.upper, dof
+    )
 
 
 def _why_no_probability(row: Row, entry: Entry) -> dict[str, str] | None:

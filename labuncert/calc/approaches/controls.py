@@ -23,7 +23,7 @@ class AmendedControls(NamedTuple):
 
     terms: list[Term]
     allowed: KnownBias | None
-    likeliest: KnownBias | None
+    biases: list[KnownBias]  # by each study that could be right, the likeliest last
     working: Working
 
 
@@ -55,7 +55,9 @@ def amended_controls(
     term = corrected_term([reference, matrix])
 
     factor = 1.0 if controls.correction == "none" else controls.mean
-    biases = [KnownBias(controls.mean, term)] if controls.correction == "none" else []
+    biases = []
+    if difference or controls.correction == "none":
+        biases.append(KnownBias(controls.mean / factor, term))
     if difference:
         found = difference.matrices
         parts = [(found.u, found.dof), (spread.u, spread.dof)]
@@ -71,7 +73,7 @@ def amended_controls(
     working.step("u(R)/R", "Recovery uncertainty", term.u, "fraction", equation="Amended")
     evaluation = "Amended: the control's reference value, and the matrices"
     terms = [precision, replace(term, evaluation=evaluation)] if term.u else [precision]
-    return AmendedControls(terms, allowed, biases[-1] if biases else None, working)
+    return AmendedControls(terms, allowed, biases, working)
 
 
 def _precision(working: Working, controls: Controls) -> Term:

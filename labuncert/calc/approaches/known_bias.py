@@ -79,7 +79,7 @@ class Amendment(NamedTuple):
     recovery: RecoveryTerm
     trueness: Trueness
     allowed: KnownBias  # the one that U is widened for
-    likeliest: KnownBias  # the one that a decision goes by
+    biases: list[KnownBias]  # by each study that could be right, the likeliest last
 
 
 def amend(evidence: RecoveryEvidence, tested: Overall, k: float) -> Amendment | None:
@@ -100,7 +100,7 @@ def amend(evidence: RecoveryEvidence, tested: Overall, k: float) -> Amendment | 
     overall = tested.model_copy(update={"u_mean": reading.mean.u, "u_relative": allowed.term.u})
     recovery = RecoveryTerm(allowed.term, working.outcome(overall))
     # Samples are of the matrices, so theirs is the likelier recovery where the two differ.
-    return Amendment(recovery, reading.trueness, allowed, likeliest=biases[-1])
+    return Amendment(recovery, reading.trueness, allowed, biases)
 
 
 def _show(
@@ -130,7 +130,7 @@ def _show(
 
 
 def mean_bias(recoveries: Sequence[float], u_bias: float) -> KnownBias | None:
-    """Return the bias that Nordtest's evidence has in common, if it is significant at 95 %.
+    """Return the bias that Nordtest's evidence has in common, if it is over twice its uncertainty.
 
     Nordtest's u(bias) holds the biases' mean square and the uncertainty of their references.
     """
@@ -144,7 +144,7 @@ def mean_bias(recoveries: Sequence[float], u_bias: float) -> KnownBias | None:
         of_mean.append(Uncertainty(sd / math.sqrt(count), count - 1))
         of_result.append(Uncertainty(sd * math.sqrt(1 + 1 / count), count - 1))
     u_mean = math.hypot(*(part.u for part in of_mean))
-    critical = statistics.t_critical(statistics.effective_dof(of_mean))
-    if mean <= 0 or abs(1 - mean) <= critical * u_mean:
+    # Against Student's t, a second CRM with a worse bias would hide that of the first.
+    if mean <= 0 or abs(1 - mean) <= 2 * u_mean:
         return None
     return KnownBias(mean, corrected_term([Uncertainty(u / mean, dof) for u, dof in of_result]))

@@ -8,6 +8,9 @@ from labuncert.calc.recovery.spread import Spread
 from labuncert.calc.statistics import effective_dof, t_critical
 from labuncert.calc.working import Working
 
+# With two or three matrices Student's t is so large that no difference could ever be found.
+HIGHEST_CRITICAL = 3.0
+
 
 class MatrixTest(NamedTuple):
     """The test of the matrices' mean recovery against R̄m."""
@@ -41,7 +44,7 @@ def against_mean(spread: Spread, mean: Recovery) -> MatrixTest | None:
     if u == 0:
         return None
     t = abs(matrices.recovery - mean.recovery) / u
-    return MatrixTest(matrices, mean, t, t_critical(effective_dof(parts)))
+    return MatrixTest(matrices, mean, t, min(t_critical(effective_dof(parts)), HIGHEST_CRITICAL))
 
 
 def show_test(test: MatrixTest) -> Working:
@@ -52,6 +55,8 @@ def show_test(test: MatrixTest) -> Working:
     working.step("u(R̄_s)", "Its uncertainty", test.matrices.u, "fraction", "SD/√n")
     formula = "|R̄_s − R̄_m|/√(u(R̄_s)² + u(R̄_m)²)"
     working.step("t_s", "Test statistic", test.t, formula=formula)
-    working.step("", "Critical value", test.critical, formula="Student's t, 95 %, by Welch")
+    working.step(
+        "", "Critical value", test.critical, formula="Student's t, 95 %, by Welch; at most 3"
+    )
     working.step("", "Do the matrices differ from R̄m?", test.significant, headline=True)
     return working

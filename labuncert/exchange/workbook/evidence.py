@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import MatrixChoice
+from labuncert.calc.approaches.matrices import HIGHEST_CRITICAL
 from labuncert.exchange.workbook import live
 from labuncert.exchange.workbook.freedom import Estimate, student_t
 from labuncert.exchange.workbook.live import Live, hypot, sqrt, when
@@ -32,6 +33,14 @@ def either(test: Live, then: Estimate, otherwise: Estimate) -> Estimate:
     return Estimate(when(test, then.u, otherwise.u), when(test, then.dof, otherwise.dof))
 
 
+def largest_of(estimates: Sequence[Estimate]) -> Estimate:
+    """Return the estimate with the largest u, as a formula."""
+    largest = estimates[0]
+    for other in estimates[1:]:
+        largest = either(other.u > largest.u, other, largest)
+    return largest
+
+
 def per(estimate: Estimate, recovery: Live) -> Estimate:
     """Return an uncertainty as a fraction of a recovery."""
     return Estimate(estimate.u / recovery, estimate.dof)
@@ -57,8 +66,9 @@ def mean_of_several(page: Page, studies: Sequence[Figures], titles: Sequence[str
     parts = [*(per(one, count) for one in own), Estimate(between / sqrt(count), count - 1)]
     estimate = page.combine("u of their mean", parts, "fraction", "√(Σu(R̄ᵢ)²/n² + sb²/n)")
     spread = Estimate(between, count - 1)
-    within = next((study.more["between"] for study in studies if "between" in study.more), None)
-    more = {"materials": spread} | ({"between": within} if within else {})
+    more = {"materials": spread}
+    if within := [study.more["between"] for study in studies if "between" in study.more]:
+        more["between"] = largest_of(within)
     floors = [study.floor for study in studies if study.floor]
     floor = live.least(floors) if len(floors) == len(studies) else None
     return Figures([estimate], live.mean(recoveries), floor, more=more)
@@ -77,7 +87,11 @@ def matrices_of(page: Page, draft: Draft, spread: Figures | None, mean: Mean) ->
     t = abs(recovery - mean.recovery) / hypot(u, mean.estimate.u)
     t = page.derive("t, of R̄s against R̄m", t, note="|R̄s − R̄m|/√(u(R̄s)² + u(R̄m)²)")
     critical = student_t(page.effective_dof([own.estimate, mean.estimate]))
-    critical = page.derive("Its critical value", critical, note="Student's t, 95 %")
+    critical = page.derive(
+        "Its critical value",
+        live.least([critical, HIGHEST_CRITICAL]),
+        note="Student's t, 95 %; at most 3",
+    )
     differ = page.derive("Do the matrices differ from R̄m?", when(t > critical, "yes", "no"))
     return Matrices(own, sd, differ.equals("yes"))
 

@@ -11,6 +11,7 @@ from labuncert.exchange.workbook.evidence import (
     Mean,
     either,
     further_from_one,
+    largest_of,
     matrices_of,
     per,
 )
@@ -100,9 +101,7 @@ def _spread(page: Page, evidence: _Evidence, recovery: Live, *, as_ratio: bool) 
         found.insert(0, evidence.judged_spread)
     if not found:
         return None
-    largest = found[0]
-    for other in found[1:]:
-        largest = either(other.u > largest.u, other, largest)
+    largest = largest_of(found)
     note = "Divided by the recovery" if as_ratio and not evidence.judged_spread else ""
     u = page.derive("u(Rs), matrix and level", largest.u, "fraction", note)
     return Estimate(u, page.derive("Its degrees of freedom", largest.dof))

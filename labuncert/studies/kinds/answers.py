@@ -28,8 +28,14 @@ def _name(data: StudyData, row: Measurement) -> str:
 
 
 def _samples(data: StudyData, rows: Rows, suffix: str = "") -> Known:
-    for sample in samples_of([row for row in rows if not row.qualified]):
+    for sample in samples_of(rows):
         yield from replicates(sample, _name(data, sample[0]) + suffix)
+
+
+def _unspiked(data: StudyData) -> Known:
+    """A sample is chosen for spiking because it holds little, so a limit there is no miss."""
+    numbers = [row for row in data.rows("native") if not row.qualified]
+    return _samples(data, numbers, ", unspiked")
 
 
 def of_replicates(data: StudyData) -> Known:
@@ -89,7 +95,7 @@ def _spiked_sample(data: StudyData, name: str) -> Known:
 
 def of_a_spike(data: StudyData) -> Known:
     """Hold spiked results to the amount added, and the unspiked ones to their mean."""
-    yield from _samples(data, data.rows("native"), ", unspiked")
+    yield from _unspiked(data)
     if rows := data.rows():
         yield from _spiked_sample(data, f"Spike: {_name(data, rows[0])}")
 
@@ -140,7 +146,7 @@ def of_matrices(data: StudyData) -> Known:
     for rows in common.by_sample(data.rows()):
         unspiked = [row for row in data.rows("native") if str(row.sample) == str(rows[0].sample)]
         yield from _spikes(rows, f"Spike: {_name(data, rows[0])}", unspiked, 0.0)
-    yield from _samples(data, data.rows("native"), ", unspiked")
+    yield from _unspiked(data)
 
 
 def of_routine_data(data: StudyData) -> Known:

@@ -84,7 +84,7 @@ def against(
             u_answer=u_answer,
             native=native,
             weight=piece[0].figure("n") / len(results) if is_summary else 1.0,
-            undetected=sum(bool(row.qualified) for row in piece) if is_known else 0,
+            undetected=sum(bool(row.qualified) for row in piece),
             is_known=is_known,
         )
         level = statistics.mean([answer(row) for row in piece]) + native if is_known else None
@@ -110,4 +110,4 @@ def replicates(rows: Rows, material: str) -> list[KnownResults]:
     is_lone = len(numbers) == 1 and not numbers[0].is_summary and numbers[0].second is None
     if mean is None or is_lone:
         return []
-    return against(numbers, material, lambda row: mean, is_known=False)
+    return against(rows, material, lambda row: mean, is_known=False)

@@ -9,6 +9,7 @@ from pydantic import Field
 from labuncert.calc.approaches.terms import precision_term
 from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import Basis, Input, parse, refusals
+from labuncert.calc.names import some_of
 from labuncert.calc.precision.anova import AnovaInput, precision_from_batches
 from labuncert.calc.precision.duplicates import (
     DuplicatesInput,
@@ -50,7 +51,13 @@ from labuncert.studies.kinds.conditions import (
 )
 from labuncert.studies.kinds.exclusions import estimate_from
 from labuncert.studies.kinds.groups import Splittable
-from labuncert.studies.kinds.samples import SampleResults, is_joined, sample_results, samples_of
+from labuncert.studies.kinds.samples import (
+    SampleResults,
+    is_joined,
+    narrowly_apart,
+    sample_results,
+    samples_of,
+)
 from labuncert.studies.models import Measurement
 
 
@@ -173,6 +180,13 @@ def _pooled(data: StudyData, options: PooledOptions) -> Finding:
     for rows, sample in zip(grouped, samples, strict=True):
         if is_joined(rows):
             _warn_of_joining(working, rows, sample)
+    if near := narrowly_apart(grouped):
+        working.warn(
+            "summaries_apart",
+            f"The summaries of {some_of(common.sample_name(rows[0]) for rows in near)} are taken "
+            "as different levels, though they lie close. If they are batches of one sample, U is "
+            "far too small: enter its results by batch. If not, give each level its own name.",
+        )
     results = [row for row in data.rows() if not row.is_summary]
     if len(common.by_batch(results)) == 1 and finding.conditions != "intermediate":
         cause = "All the results are from one batch" if results[0].batch else "No batches are named"

@@ -15,6 +15,8 @@ Rows = list[Measurement]
 # One sample's batch means lie within this factor of their neighbours. Further apart, it is a name
 # that was used for several levels.
 ONE_LEVEL = 1.5
+CLOSE = 1.25  # the same, for summaries that name no sample
+PLAINLY_APART = 1.8  # levels that double are further apart than this
 # Weighed portions of one level differ by a few per cent; separate levels by far more.
 SAME_LEVEL = 1.1
 
@@ -44,8 +46,11 @@ def _join_pieces(pieces: list[Rows]) -> list[Rows]:
     if len(pieces) == 1:
         return pieces
     ordered = sorted(pieces, key=_mean)
-    if ordered[0][0].sample is None and not _is_one_level(ordered[0], ordered[-1]):
-        return pieces  # with no name, only their level could show them to be of one sample
+    if ordered[0][0].sample is None:  # then only their level can show them to be of one sample
+        is_one = _is_one_level(ordered[0], ordered[-1]) or all(
+            _is_one_level(lower, upper, CLOSE) for lower, upper in pairwise(ordered)
+        )
+        return [[row for piece in pieces for row in piece]] if is_one else pieces
     levels = [list(ordered[0])]
     for below, piece in pairwise(ordered):
         if _is_one_level(below, piece):
@@ -59,12 +64,12 @@ def _mean(piece: Rows) -> float:
     return statistics.mean([row.centre for row in piece])
 
 
-def _is_one_level(lower: Rows, upper: Rows) -> bool:
+def _is_one_level(lower: Rows, upper: Rows, factor: float = ONE_LEVEL) -> bool:
     gap = _mean(upper) - _mean(lower)
     smaller = min(abs(_mean(lower)), abs(_mean(upper)))
     # A blank's means have no useful ratio, so their own scatter is the measure.
     scatter = min(lower[0].sd or 0, upper[0].sd or 0)
-    return gap <= max((ONE_LEVEL - 1) * smaller, 3 * scatter)
+    return gap <= max((factor - 1) * smaller, 3 * scatter)
 
 
 def by_level(rows: list[Measurement]) -> list[list[Measurement]]:
@@ -75,6 +80,19 @@ def by_level(rows: list[Measurement]) -> list[list[Measurement]]:
             levels.append([])
         levels[-1].append(row)
     return levels
+
+
+def narrowly_apart(samples: Sequence[Rows]) -> list[Rows]:
+    """Return those that were kept apart from a namesake by their level alone, and only just."""
+    by_name: dict[str, list[Rows]] = {}
+    for rows in samples:
+        by_name.setdefault(str(rows[0].sample), []).append(rows)
+    return [
+        lower
+        for same in by_name.values()
+        for lower, upper in pairwise(sorted(same, key=_mean))
+        if _is_one_level(lower, upper, PLAINLY_APART if lower[0].sample else CLOSE)
+    ]
 
 
 def is_joined(rows: Sequence[Measurement]) -> bool:
