@@ -130,12 +130,13 @@ def _print_equations(found: list[dict[Any, scenarios.Budgets]]) -> list[str]:
             coverage = budgets.coverage.mean()
             cells.append(f"{100 * coverage:.1f} ({100 * budgets.width.mean():.0f})")
             if equations == "amended" and scenario.has_evidence:
-                errors.append(budgets.coverage.std(ddof=1) / len(budgets.coverage) ** 0.5)
                 if coverage < AMENDED_COVERS:
                     missed.append(f"{scenario.name}, {scenario.recoveries} %, k = {k or 't'}")
+                else:
+                    errors.append(budgets.coverage.std(ddof=1) / len(budgets.coverage) ** 0.5)
         cells.append(f"{100 * variants['amended', 2.0].doubted.mean():.0f}")
         print(f"| {scenario.name} | {scenario.recoveries} | {' | '.join(cells)} |")
-    print(f"\nThe standard error of an amended figure is at most {100 * max(errors):.1f}.\n")
+    print(f"\nThe largest standard error where the aim is met: {100 * max(errors):.2f}.\n")
     return [f"Amended covers under {AMENDED_COVERS:.0%}: {name}" for name in missed]
 
 
@@ -144,18 +145,24 @@ def _print_doubts(found: list[dict[Any, scenarios.Budgets]]) -> list[str]:
     print("| Equations | k | Sound, doubted | Doubted by design | Failing, doubted |")
     print("|---|---|" + "--:|" * 3)
     missed = []
-    for variant in scenarios.VARIANTS:
-        pairs = list(zip(scenarios.SCENARIOS, (one[variant] for one in found), strict=True))
+    rows = {
+        f"{name.capitalize()} | {'2' if k else 't'}": [(name, k)] for name, k in scenarios.VARIANTS
+    }
+    for label, variants in (rows | {"All | both": scenarios.VARIANTS}).items():
+        pairs = [
+            (scenario, measured[variant])
+            for scenario, measured in zip(scenarios.SCENARIOS, found, strict=True)
+            for variant in variants
+        ]
         plain = scenarios.Budgets.together([own for one, own in pairs if not one.must_doubt])
         designed = scenarios.Budgets.together([own for one, own in pairs if one.must_doubt])
         every = scenarios.Budgets.together([plain, designed])
         cells = map(_share, (plain.sound, designed.sound, every.failing))
-        equations, k = variant
-        print(f"| {equations.capitalize()} | {'2' if k else 't'} | {' | '.join(cells)} |")
+        print(f"| {label} | {' | '.join(cells)} |")
         if plain.sound.mean() > SOUND_DOUBTED:
-            missed.append(f"Over {SOUND_DOUBTED:.0%} of sound budgets get a doubt: {variant}")
+            missed.append(f"Over {SOUND_DOUBTED:.0%} of sound budgets get a doubt: {label}")
         if len(every.failing) and every.failing.mean() < FAILING_DOUBTED:
-            missed.append(f"Under {FAILING_DOUBTED:.0%} of failing budgets get one: {variant}")
+            missed.append(f"Under {FAILING_DOUBTED:.0%} of failing budgets get one: {label}")
     print()
     return missed
 

@@ -150,7 +150,7 @@ def _matrices(steps: dict[str, float], rule: Rule, recovery: float) -> Iterator[
     )
     u = steps.get("u(R̄_m)", steps.get("u_T", 0.0))
     test = against_mean(spread, Recovery(recovery=recovery, u=u, dof=None))
-    if test and test.significant and rule.is_moved_by(test.ratio):
+    if test and test.is_clear and rule.is_moved_by(test.ratio):
         yield _doubt(
             "matrices_differ",
             f"The spiked matrices recover {_per_cent(spread.mean)} on average, and the mean "

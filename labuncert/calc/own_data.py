@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from labuncert.calc.statistics import normal_cdf
+from labuncert.calc.statistics import grubbs, normal_cdf
 from labuncert.calc.working import Result
 
 Array: TypeAlias = NDArray[np.float64]
@@ -26,6 +26,7 @@ TOO_FAR = 2.0
 TOO_OFTEN_UNDETECTED = 0.1  # such a result is no near miss, so far fewer are borne
 MOST_QUANTILES = 200
 MOST_LEVELS = 500  # beyond this many different results, U is interpolated between quantiles
+_SDS_FOR_70_PER_CENT = 0.524  # inside the edge, for ± U to cover that share of a material
 _ROUNDING = 1 + 1e-9
 
 
@@ -135,3 +136,21 @@ def tally(tried: Sequence[Tried], k: float | str, groups: int) -> Tally:
     is_lost = undetected > 1 and undetected >= TOO_OFTEN_UNDETECTED * count
     holds = chance >= FALSE_ALARMS / groups and not is_far and not is_lost
     return Tally(count=count, covered=covered, holds=holds)
+
+
+def odd_one(materials: Sequence[Sequence[Tried]], scatters: Sequence[float]) -> int | None:
+    """Return the index of a material that stands apart from the rest, and that ± U would fail for.
+
+    One odd matrix widens u(Rs) until its few results lie about the edge of the band. Counting them
+    then shows little, so this goes by their mean.
+
+    Args:
+        materials: The results on each material whose answer is known.
+        scatters: The SD of one result on each, as a fraction of U.
+    """
+    means = [float(np.concatenate([one.distances for one in own]).mean()) for own in materials]
+    # Among many materials some lie near the edge by chance, so the test is stricter for many.
+    index = grubbs(means, alpha=1 / len(means)) if means else None
+    if index is None or abs(means[index]) <= 1 - _SDS_FOR_70_PER_CENT * scatters[index]:
+        return None
+    return index

@@ -16,6 +16,7 @@ _DOUBTS = frozenset(
         "large_component",
         "matrices_differ",
         "needs_review",
+        "odd_material",
         "over_target",
         "own_data_not_covered",
         "precision_extrapolated",

@@ -91,8 +91,8 @@ def f_test(s1: float, dof1: float, s2: float, dof2: float) -> FTest:
     return FTest(f, critical, f > critical, min(1.0, 2 * float(special.fdtrc(dof1, dof2, f))))
 
 
-def grubbs(values: Sequence[float]) -> int | None:
-    """The index of the most distant value if Grubbs's two-sided test at 95 % suspects it."""
+def grubbs(values: Sequence[float], alpha: float = 0.05) -> int | None:
+    """The index of the most distant value if Grubbs's two-sided test suspects it."""
     n = len(values)
     if n < 4:  # of three values, any two that tie would condemn the third
         return None
@@ -100,7 +100,7 @@ def grubbs(values: Sequence[float]) -> int | None:
     if spread == 0:
         return None
     index = max(range(n), key=lambda i: abs(values[i] - centre))
-    t = t_critical(n - 2, 1 - 0.05 / n)
+    t = t_critical(n - 2, 1 - alpha / n)
     critical = (n - 1) / math.sqrt(n) * math.sqrt(t * t / (n - 2 + t * t))
     return index if abs(values[index] - centre) / spread > critical else None
 

@@ -186,3 +186,12 @@ def test_lone_recoveries_are_judged_together(lab):
     ]
     lab.study("recovery-spread", rows, "Oils"), known(lab, [10] * 90, sample="Good")
     assert failing(lab.api.get(lab.path)) == {"Oils"}
+
+
+@pytest.mark.parametrize("equations", ["published", "amended"])
+def test_one_odd_matrix_is_named_though_it_widens_u(new_lab, equations):
+    lab = new_lab(matrices=["A", "B", "C", "D", "Fat"])
+    lab.precision(), lab.crm(1), lab.matrices(A=0.98, B=1, C=1.02, D=0.99, Fat=0.7)
+    budget = lab.budget(equations=equations)  # U is 28 %, so 7.0 ± 2.0 misses 10
+    assert (doubts(budget), failing(budget)) == ({"odd_material"}, {"Fat", "Spike: Fat"})
+    assert doubts(lab.change(matrices=["A", "B", "C", "D"])) == set()

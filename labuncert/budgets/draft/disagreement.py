@@ -70,9 +70,8 @@ def _matrices(draft: Draft, rule: Rule, test: MatrixTest) -> None:
             "Use a control that resembles the samples, or edit the budget to allow for the "
             "difference by the amended equations, or to record why it does not apply."
         )
-    # One sound budget in twenty is significant by chance, so a doubt must also matter.
     matters = rule.is_moved_by(test.ratio) or rule.coverage_with() < FAILING
-    grade: Severity = "doubt" if matters else "advice"
+    grade: Severity = "doubt" if test.is_clear and matters else "advice"
     draft.warn("matrices_differ", f"{found} {effect} {remedy}", grade)
 
 

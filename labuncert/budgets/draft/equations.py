@@ -45,13 +45,10 @@ def _counts_a_needless_spike(draft: Draft) -> bool:
 
 
 def _is_explained(draft: Draft) -> bool:
-    causes = {
-        "coverage_uncorrected_bias",
-        "matrices_differ",
-        "recovery_set_aside",
-        "spike_not_representative",
-    }
-    return any(doubt.code in causes for doubt in draft.doubts)
+    causes = {"coverage_uncorrected_bias", "recovery_set_aside", "spike_not_representative"}
+    # The matrices' warning has been graded by how sure their difference is, and that stands.
+    has_matrices = any(caution.code == "matrices_differ" for caution in draft.cautions)
+    return has_matrices or any(doubt.code in causes for doubt in draft.doubts)
 
 
 def _cause(draft: Draft, amended: Rule) -> str:

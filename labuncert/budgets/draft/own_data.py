@@ -6,21 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from labuncert.budgets.draft.disagreement import settled_by
+from labuncert.budgets.draft.own_groups import by_material, counted
 from labuncert.budgets.draft.state import Draft, TriedResults
 from labuncert.budgets.models import MatrixChoice
-from labuncert.budgets.own_data import GroupKind, OwnData, OwnDataGroup
+from labuncert.budgets.own_data import OwnData, OwnDataGroup
 from labuncert.budgets.rule import Rule
-from labuncert.calc import rounding
 from labuncert.calc.names import fold, some_of
-from labuncert.calc.own_data import Tried, tally, try_readings
+from labuncert.calc.own_data import odd_one, try_readings
 from labuncert.studies.kinds.base import Family
 from labuncert.studies.kinds.known import KnownResults
-from labuncert.ui.figures import span
 
 # Weighed portions and sample means stray this far from the level that the range names.
 NEAR_THE_RANGE = 0.05
-# Levels within this factor of the lowest among them are counted as one.
-ONE_LEVEL = 1.5
 
 
 def inspect(draft: Draft, rule: Rule) -> None:
@@ -28,7 +25,11 @@ def inspect(draft: Draft, rule: Rule) -> None:
     placed = (_placed(known, rule) for known in draft.known_results)
     draft.tried = [_tried(known, rule) for known in placed if _is_in_scope(known, rule)]
     draft.own_data = counted(draft.tried, rule)
-    if draft.own_data is None or draft.own_data.holds:
+    if draft.own_data is None:
+        return
+    counted_holds = draft.own_data.holds
+    _odd_material(draft, rule, draft.own_data)
+    if counted_holds:
         return
     found = f"± U {draft.own_data.sentence}."
     if failing := draft.own_data.worth_naming:
@@ -45,6 +46,53 @@ def inspect(draft: Draft, rule: Rule) -> None:
         f"{found} U is too small for such samples, or they have a bias that it leaves out. Count "
         "that evidence in the budget, correct for the bias, or take them out of its scope.",
     )
+
+
+def _odd_material(draft: Draft, rule: Rule, own_data: OwnData) -> None:
+    """Doubt a budget whose U does not hold for one material that is unlike the others."""
+    overruled = _overruled_studies(draft)
+    # A row of such a study is a matrix's mean, and so speaks for it though it counts only once.
+    of_means = {use.study.name for use in draft.of(Family.SPREAD) if use.study}
+    results = [
+        one
+        for one in draft.tried
+        if one.known.readings.is_known
+        and len(one.tried.distances)
+        and one.known.study not in overruled
+    ]
+    materials = {
+        name: same
+        for name, same in by_material(results, rule.unit).items()
+        if sum(one.tried.count for one in same) > 2 or same[0].known.study in of_means
+    }
+    scatters = [_scatter(rule, same[0].level or rule.far_end) for same in materials.values()]
+    index = odd_one([[one.tried for one in same] for same in materials.values()], scatters)
+    if index is None:
+        return
+    name = list(materials)[index]
+    groups = []
+    for group in own_data.groups:
+        is_it = group.name == name or _is_all_of_its_matrix(group, materials[name])
+        fails = is_it and group.covered <= group.count / 2
+        groups.append(group.model_copy(update={"holds": False}) if fails else group)
+    holds = own_data.holds and all(group.holds for group in groups)
+    draft.own_data = own_data.model_copy(update={"groups": groups, "holds": holds})
+    draft.warn(
+        "odd_material",
+        f"{name} recovers unlike the other materials, and ± U would cover under 70 % of such "
+        "samples. Give it a budget of its own, or take it out of the scope.",
+    )
+
+
+def _is_all_of_its_matrix(group: OwnDataGroup, results: Sequence[TriedResults]) -> bool:
+    is_its_matrix = group.by == "matrix" and group.name == results[0].known.matrix
+    return is_its_matrix and group.count == sum(one.tried.count for one in results)
+
+
+def _scatter(rule: Rule, level: float) -> float:
+    """Return the SD of one result as a fraction of U."""
+    expanded = rule.expanded(level)
+    return rule.sd_at([rule.precision], level) / expanded if rule.precision and expanded else 0.0
 
 
 def _overruled_studies(draft: Draft) -> set[str]:
@@ -99,76 +147,3 @@ def _tried(known: KnownResults, rule: Rule) -> TriedResults:
     if level is None and not known.are_recoveries:
         level = _reported_mean(known, rule)
     return TriedResults(known, level, try_readings(known.readings, _factor(known, rule), rule.at))
-
-
-def _by_level(results: Sequence[TriedResults], unit: str) -> dict[str, list[Tried]]:
-    bands: list[list[tuple[float, Tried]]] = []
-    placed = [(one.level, one.tried) for one in results if one.level is not None]
-    for level, tried in sorted(placed, key=lambda pair: pair[0]):
-        if not bands or level - bands[-1][0][0] > (ONE_LEVEL - 1) * abs(bands[-1][0][0]):
-            bands.append([])
-        bands[-1].append((level, tried))
-    groups: dict[str, list[Tried]] = {}
-    for band in bands:
-        low, high = (float(rounding.plain(level, 3)) for level, _ in (band[0], band[-1]))
-        groups.setdefault(span(low, high, unit), []).extend(tried for _, tried in band)
-    return groups
-
-
-def _by_study(results: Sequence[TriedResults]) -> dict[str, list[Tried]]:
-    """Gather a study's lone results, since each by itself is too little to judge."""
-    studies: dict[str, list[TriedResults]] = {}
-    for one in results:
-        if one.known.study and one.tried.count == 1:
-            studies.setdefault(one.known.study, []).append(one)
-    return {
-        name: [one.tried for one in lone]
-        for name, lone in studies.items()
-        if len({one.known.material for one in lone}) > 1
-    }
-
-
-def by_material(results: Sequence[TriedResults], unit: str) -> dict[str, list[TriedResults]]:
-    """Group the results by material. One that was spiked at several levels is one at each."""
-    named: dict[str, list[TriedResults]] = {}
-    for one in results:
-        named.setdefault(one.known.material, []).append(one)
-    groups: dict[str, list[TriedResults]] = {}
-    for name, same in named.items():
-        levels = {_nominal(one) for one in same}
-        # Rounds and duplicates are each at a level of their own, and count as one material.
-        is_series = len(levels) > 1 and all(one.tried.count > 2 and _nominal(one) for one in same)
-        for one in same:
-            title = f"{name} at {_nominal(one)} {unit}".strip() if is_series else name
-            groups.setdefault(title, []).append(one)
-    return groups
-
-
-def _nominal(one: TriedResults) -> str:
-    return "" if one.known.level is None else rounding.plain(one.known.level, 2)
-
-
-def counted(results: Sequence[TriedResults], rule: Rule) -> OwnData | None:
-    """Count the results overall and by material, matrix and level. None if there are none."""
-    if not any(one.tried.count for one in results):
-        return None
-    materials = by_material(results, rule.unit)
-    matrices: dict[str, list[Tried]] = {}
-    for one in results:
-        if one.known.matrix:
-            matrices.setdefault(one.known.matrix, []).append(one.tried)
-    groupings: dict[GroupKind, dict[str, list[Tried]]] = {
-        "material": {name: [one.tried for one in same] for name, same in materials.items()},
-        "matrix": matrices,
-        "level": _by_level(results, rule.unit),
-        "study": _by_study(results),
-    }
-    tests = 1 + sum(map(len, groupings.values()))
-    groups = [
-        OwnDataGroup(name=name, by=by, **dict(tally(tried, rule.k, tests)))
-        for by, grouping in groupings.items()
-        for name, tried in grouping.items()
-    ]
-    whole = tally([one.tried for one in results], rule.k, tests)
-    holds = whole.holds and all(group.holds for group in groups)
-    return OwnData(count=whole.count, covered=whole.covered, holds=holds, groups=groups)

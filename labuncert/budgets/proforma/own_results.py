@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from labuncert.budgets.draft.own_data import by_material
+from labuncert.budgets.draft.own_groups import by_material
 from labuncert.budgets.draft.state import Draft, TriedResults
 from labuncert.budgets.own_data import OwnData, OwnDataGroup
 from labuncert.calc.names import some_of

@@ -10,6 +10,8 @@ from labuncert.calc.working import Working
 
 # With two or three matrices Student's t is so large that no difference could ever be found.
 HIGHEST_CRITICAL = 3.0
+# One sound budget in twenty is significant by chance, and about one in fifty gets this far.
+CLEAR_T = 2.75
 
 
 class MatrixTest(NamedTuple):
@@ -29,6 +31,11 @@ class MatrixTest(NamedTuple):
     def significant(self) -> bool:
         """Whether the two differ, at 95 %."""
         return self.t > self.critical
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether they differ so surely that it is a ground for doubt."""
+        return self.significant and self.t > CLEAR_T
 
 
 def mean_of_matrices(spread: Spread) -> Recovery:
