@@ -1,3 +1,4 @@
+import gc
 import shutil
 from functools import cache
 
@@ -37,6 +38,12 @@ def pytest_addoption(parser):
     parser.addoption(
         "--quick", action="store_true", help="leave out servers, browsers and other slow tests"
     )
+
+
+def pytest_collection_finish(session):
+    """Spare the garbage collector the libraries and the tests, which live to the end anyway."""
+    gc.freeze()
+    gc.set_threshold(20_000, 20, 20)
 
 
 def is_slow(item):

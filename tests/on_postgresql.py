@@ -8,9 +8,30 @@ import sys
 
 from tests.processes import Postgres, postgres_programs
 
+# These try arithmetic and wording on records whose storing other tests repeat on PostgreSQL.
+SAME_ON_ANY_DATABASE = (
+    "tests/budgets/test_amended_equations.py",
+    "tests/budgets/test_assembly.py",
+    "tests/budgets/test_coverage_warnings.py",
+    "tests/budgets/test_every_approach.py",
+    "tests/budgets/test_hard_proforma.py",
+    "tests/budgets/test_misleading_budgets.py",
+    "tests/budgets/test_places.py",
+    "tests/budgets/test_recovery_routes.py",
+    "tests/budgets/test_roles.py",
+    "tests/calculators/",
+    "tests/exchange/test_pah_examples.py",
+    "tests/exchange/test_vam_annex_4.py",
+    "tests/exchange/test_workbook.py",
+    "tests/selfcheck/",
+    "tests/studies/test_conditions.py",
+    "tests/studies/test_every_form.py",
+    "tests/studies/test_repeatability.py",
+)
+
 
 def uses_database(item):
-    if item.get_closest_marker("any_database"):
+    if item.get_closest_marker("any_database") or item.nodeid.startswith(SAME_ON_ANY_DATABASE):
         return False
     fixtures = {"db", "transactional_db"} & set(item.fixturenames)
     return bool(fixtures or item.get_closest_marker("django_db"))

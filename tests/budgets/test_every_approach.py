@@ -8,6 +8,7 @@ from django.utils.module_loading import import_string
 
 from labuncert.budgets.draft.approaches import APPROACHES
 from labuncert.studies.kinds import STUDY_KINDS
+from tests.exchange.spreadsheets import draft
 from tests.stored_cases import CASES, sheet_of, store_case
 
 each_case = pytest.mark.parametrize("name", CASES)
@@ -47,11 +48,16 @@ def test_a_further_source_adds_in_quadrature(api, name):
     before = store_case(api, name, *CASES[name])
     after = api.patch(f"budgets/{before['id']}/", components=before["components"] + FURTHER)
     floor = max(component["floor"] or 0 for component in before["components_used"])
-    blank = 0.4 / correction(before)
-    expected = [
-        math.hypot(level["u"], 0.07 * max(level["level"], floor), blank) for level in levels(before)
-    ]
-    assert column(after, "u") == pytest.approx(expected, rel=1e-12)
+    # Where a bias is added to U, the sources are those of the corrected result.
+    left = draft(before["id"]).rule.uncorrected_recovery or 1
+    expected = []
+    for level in levels(before):
+        corrected = level["level"] / left
+        blank = 0.4 / correction(before) / left
+        own = level["u"] - level["bias"] / level["k"]
+        expected.append(math.hypot(own, 0.07 * max(corrected, floor), blank))
+    found = [level["u"] - level["bias"] / level["k"] for level in levels(after)]
+    assert found == pytest.approx(expected, rel=1e-12)
 
 
 def thousandfold(values, names):

@@ -103,6 +103,7 @@ TABLE = {
     "/methods/{method}/control-charts/new/": "GET analyst, POST analyst",
     "/studies/{precision}/simulate/": "POST analyst",
     "/budgets/{budget}/long-term-precision/": "POST analyst",
+    "/budgets/{budget}/amend/": "POST analyst",
     "/api/v1/control-charts/": "GET viewer, POST analyst",
     "/api/v1/control-charts/{chart}/": "GET viewer, PUT analyst, PATCH analyst, DELETE analyst",
     "/api/v1/control-charts/{chart}/results/": "GET viewer, POST analyst",
