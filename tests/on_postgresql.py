@@ -8,7 +8,7 @@ import sys
 
 from tests.processes import Postgres, postgres_programs
 
-# These try arithmetic and wording on records whose storing other tests repeat on PostgreSQL.
+# These try arithmetic, wording and roles on records whose storing other tests repeat on PostgreSQL.
 SAME_ON_ANY_DATABASE = (
     "tests/budgets/test_amended_equations.py",
     "tests/budgets/test_assembly.py",
@@ -18,14 +18,21 @@ SAME_ON_ANY_DATABASE = (
     "tests/budgets/test_misleading_budgets.py",
     "tests/budgets/test_places.py",
     "tests/budgets/test_recovery_routes.py",
+    "tests/budgets/test_review_pages.py",
     "tests/budgets/test_roles.py",
+    "tests/budgets/test_routine_data.py",
     "tests/calculators/",
+    "tests/core/test_every_route.py",
+    "tests/exchange/test_days_and_runs.py",
+    "tests/exchange/test_import_pitfalls.py",
     "tests/exchange/test_pah_examples.py",
     "tests/exchange/test_vam_annex_4.py",
     "tests/exchange/test_workbook.py",
     "tests/selfcheck/",
     "tests/studies/test_conditions.py",
     "tests/studies/test_every_form.py",
+    "tests/studies/test_forms.py",
+    "tests/studies/test_nested_study.py",
     "tests/studies/test_repeatability.py",
 )
 
