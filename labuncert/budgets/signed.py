@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from labuncert.budgets.rule import Corrected, Rule
+from labuncert.budgets.wording import as_recovery
 from labuncert.calc import statistics, units
 from labuncert.calc.approaches.controls import amended_controls
 from labuncert.calc.approaches.known_bias import corrected_term, mean_bias
@@ -21,7 +22,6 @@ from labuncert.calc.recovery.spread import Spread
 from labuncert.calc.stated import Stated
 from labuncert.calc.working import Caution
 from labuncert.core.models import STATED_FIELDS
-from labuncert.ui.figures import figure
 
 Content = dict[str, Any]
 
@@ -136,10 +136,6 @@ def _doubt(code: str, found: str) -> Caution:
     return Caution.of(code, f"{found} {advice}", "doubt")
 
 
-def _per_cent(fraction: float) -> str:
-    return figure(fraction, "fraction", figures=3)
-
-
 def _matrices(steps: dict[str, float], rule: Rule, recovery: float) -> Iterator[Caution]:
     if "Mean of their recoveries" not in steps:
         return
@@ -153,15 +149,15 @@ def _matrices(steps: dict[str, float], rule: Rule, recovery: float) -> Iterator[
     if test and test.is_clear and rule.is_moved_by(test.ratio):
         yield _doubt(
             "matrices_differ",
-            f"The spiked matrices recover {_per_cent(spread.mean)} on average, and the mean "
-            f"recovery is {_per_cent(recovery)}.",
+            f"The spiked matrices recover {as_recovery(spread.mean)} on average, and the mean "
+            f"recovery is {as_recovery(recovery)}.",
         )
 
 
 def _spike(steps: dict[str, float]) -> Iterator[Caution]:
     ratio = steps.get("Spiked ÷ native recovery")
     if ratio and abs(1 - ratio) > 2 * steps["Uncertainty of that estimate"]:
-        found = f"Native analyte is recovered at {_per_cent(1 / ratio)} of the rate of a spike."
+        found = f"Native analyte is recovered at {as_recovery(1 / ratio)} of the rate of a spike."
         yield _doubt("spike_not_representative", found)
 
 
@@ -175,5 +171,5 @@ def _crm_set_aside(study: Content, rule: Rule) -> Iterator[Caution]:
     recovery = statistics.mean(results) / (stated.value * unit_factor)
     found = Recovery(recovery=recovery, u=recovery * stated.u / stated.value, dof=None)
     if recovery > 0 and rule.is_harmed_by(found):
-        shown = f"“{study['name']}” shows a recovery of {_per_cent(recovery)}."
+        shown = f"“{study['name']}” shows a recovery of {as_recovery(recovery)}."
         yield _doubt("recovery_set_aside", shown)

@@ -14,6 +14,11 @@ def percent(fraction: float | None, figures: int = 3, *, up: bool = False) -> st
     return f"{rounding.significant(fraction * 100, figures, up=up)}\u00a0%"
 
 
+def as_recovery(fraction: float) -> str:
+    """Word a recovery for a warning. Unlike `percent`, it leaves a figure as typed whole."""
+    return figure(fraction, "fraction", figures=3)
+
+
 def uncertainty(u: float, basis: str, unit: str) -> str:
     return percent(u) if basis == "relative" else f"{rounding.significant(u, 3)} {unit}"
 

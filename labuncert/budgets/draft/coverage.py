@@ -2,9 +2,9 @@
 
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.rule import Rule
+from labuncert.budgets.wording import as_recovery
 from labuncert.calc.severity import Severity
 from labuncert.studies.kinds.base import Family
-from labuncert.ui.figures import figure
 
 LEAST = 0.93
 # Every warning which says that ± U may cover less than it states.
@@ -58,7 +58,7 @@ def _thin_precision(draft: Draft, rule: Rule, dof: float | None) -> None:
 
 
 def _bias(draft: Draft, rule: Rule, case: int | None, recovery: float) -> None:
-    shown = figure(recovery, "fraction", figures=3)
+    shown = as_recovery(recovery)
     level = rule.far_end
     if case == 3:
         draft.warn(
@@ -79,7 +79,7 @@ def _bias(draft: Draft, rule: Rule, case: int | None, recovery: float) -> None:
 
 
 def _bias_allowed_for(draft: Draft, recovery: float) -> None:
-    shown = figure(recovery, "fraction", figures=3)
+    shown = as_recovery(recovery)
     draft.warn(
         "bias_allowed_for",
         f"Results are left with a recovery of {shown}, so U includes the whole bias. Correcting "

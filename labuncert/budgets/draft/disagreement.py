@@ -6,13 +6,13 @@ from labuncert.budgets.draft.state import Draft, Use
 from labuncert.budgets.draft.vam import checks_an_empirical_method
 from labuncert.budgets.models import MatrixChoice
 from labuncert.budgets.rule import Rule
+from labuncert.budgets.wording import as_recovery
 from labuncert.calc.approaches.known_bias import spike_differs
 from labuncert.calc.approaches.matrices import MatrixTest
 from labuncert.calc.names import some_of
 from labuncert.calc.recovery.mean import Recovery
 from labuncert.calc.severity import Severity
 from labuncert.studies.kinds.base import Family
-from labuncert.ui.figures import figure
 
 
 def inspect(draft: Draft, rule: Rule) -> None:
@@ -37,18 +37,14 @@ def settled_by(draft: Draft) -> str:
     return choice
 
 
-def _per_cent(fraction: float) -> str:
-    return figure(fraction, "fraction", figures=3)
-
-
 def _matrices(draft: Draft, rule: Rule, test: MatrixTest) -> None:
     uses = [use for use in (*draft.uses, *draft.aside) if use.family == Family.SPREAD]
     lines = [line for use in uses for line in use.finding.samples if line.recovery is not None]
     lines.sort(key=lambda line: -abs((line.recovery or 0) - test.mean.recovery))
     names = some_of((line.name.removeprefix("Spike: ") for line in lines), most=8)
     found = (
-        f"The spiked matrices ({names}) recover {_per_cent(test.matrices.recovery)} on average, "
-        f"and the mean recovery is {_per_cent(test.mean.recovery)}."
+        f"The spiked matrices ({names}) recover {as_recovery(test.matrices.recovery)} on average, "
+        f"and the mean recovery is {as_recovery(test.mean.recovery)}."
     )
     settled = {
         MatrixChoice.MATRICES.value: "The budget takes its mean recovery from the matrices.",
@@ -80,9 +76,9 @@ def _spike(draft: Draft, rule: Rule) -> None:
     if spike:
         draft.warn(
             "spike_not_representative",
-            f"Native analyte is recovered at {_per_cent(1 / spike.ratio)} of the rate of a spike. "
-            "The published equations widen U for that but leave it centred on the biased result. "
-            "Use the amended equations, or take the mean recovery from a CRM.",
+            f"Native analyte is recovered at {as_recovery(1 / spike.ratio)} of the rate of a "
+            "spike. The published equations widen U for that but leave it centred on the biased "
+            "result. Use the amended equations, or take the mean recovery from a CRM.",
             "doubt" if rule.coverage_with() < FAILING else "advice",
         )
 
@@ -101,6 +97,6 @@ def _set_aside(draft: Draft, use: Use) -> None:
         remedy = "Find the cause, or use the amended equations, which count this check."
     draft.warn(
         "recovery_set_aside",
-        f"“{use.title}” shows a recovery of {_per_cent(found.recovery)}, which this budget does "
+        f"“{use.title}” shows a recovery of {as_recovery(found.recovery)}, which this budget does "
         f"not count, and U is too small to hold that bias. {remedy}",
     )

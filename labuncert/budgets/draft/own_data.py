@@ -35,9 +35,7 @@ def inspect(draft: Draft, rule: Rule) -> None:
     if failing := draft.own_data.worth_naming:
         names = (f"{group.name} ({group.covered} of {group.count})" for group in failing)
         found += f" It fails for {some_of(names)}."
-    overruled = _overruled_studies(draft)
-    rest = counted([one for one in draft.tried if one.known.study not in overruled], rule)
-    if rest is None or rest.holds:
+    if _holds_without_overruled(draft, rule):
         why = "Those results are of the evidence that the choice on the matrices sets aside."
         draft.warn("own_data_not_covered", f"{found} {why}", "advice")
         return
@@ -46,6 +44,15 @@ def inspect(draft: Draft, rule: Rule) -> None:
         f"{found} U is too small for such samples, or they have a bias that it leaves out. Count "
         "that evidence in the budget, correct for the bias, or take them out of its scope.",
     )
+
+
+def _holds_without_overruled(draft: Draft, rule: Rule) -> bool:
+    """Tell whether a failing budget fails only on the evidence that the analyst has overruled."""
+    overruled = _overruled_studies(draft)
+    if not overruled:
+        return False
+    rest = counted([one for one in draft.tried if one.known.study not in overruled], rule)
+    return rest is None or rest.holds
 
 
 def _odd_material(draft: Draft, rule: Rule, own_data: OwnData) -> None:
