@@ -14,12 +14,15 @@ from functools import cache, lru_cache
 from typing import Any
 
 # Only these spellings go to Pint, which would read "ML" as megalitres and "N" as newtons.
-_PHYSICAL = re.compile(r"[fpnμmcdk]?(g|L|mol|m|m2|m3|Bq|J|s)|t|min|h")
+_PHYSICAL = re.compile(r"[fpnμmcdk]?(g|L|mol|m|m2|m3|Bq|J|s|S)|t|min|h")
+# Pint knows no equivalents or enzyme units, which take a prefix all the same.
+_COUNTED = re.compile(r"([nμmk]?)(eq|U|IU)")
+_PREFIXES = {"n": 1e-9, "μ": 1e-6, "m": 1e-3, "": 1.0, "k": 1e3}
 _MOLAR = re.compile(r"([pnμm]?)M")
 _SPELLINGS = {"Kg": "kg", "KG": "kg", "mcg": "μg", "cc": "cm3"}
 # Nothing says whether these are by mass or by volume, so they convert only among themselves.
 _RATIOS = {"%": 1e-2, "‰": 1e-3, "ppm": 1e-6, "ppb": 1e-9}
-_BASIS = re.compile(r"(%|ppm|ppb) ?\(?(m/m|w/w|v/v)\)?")
+_BASIS = re.compile(r"(%|ppm|ppb) ?\(?(m/m|w/w|v/v|m/v|w/v)\)?")
 _AMOUNT = re.compile(r"([1-9]\d{0,8})? ?([^\W\d_]+[23]?)( \S.*)?")
 _LOGARITHMIC = re.compile(r"(?<![a-z])(log|(lg|ln|db)(?![a-z]))", re.IGNORECASE)
 MASS_FRACTION = ("[mass]", "[mass]")
@@ -51,6 +54,8 @@ def _amount(text: str) -> tuple[float, str]:
         return 1.0, text
     count, word, qualifier = float(match[1] or 1), match[2], match[3] or ""
     symbol = re.sub(r"l$(?<!mol)", "L", re.sub(r"^u(?=.)", "μ", _SPELLINGS.get(word, word)))
+    if counted := _COUNTED.fullmatch(symbol):
+        return count * _PREFIXES[counted[1]], counted[2] + qualifier
     if not _PHYSICAL.fullmatch(symbol):
         return count, word + qualifier
     base = _registry().Quantity(count, re.sub(r"([23])$", r"**\1", symbol)).to_base_units()
@@ -65,6 +70,9 @@ def read_unit(text: str) -> Unit:
     if re.fullmatch(r"(mass|wt)\.?[ -]?%", text.lower()):
         text = "% m/m"
     if match := _BASIS.fullmatch(text):
+        if match[2] in ("m/v", "w/v"):
+            per_millilitre = read_unit("g/mL")
+            return Unit(_RATIOS[match[1]] * per_millilitre.factor, per_millilitre.kind)
         kind = read_unit("L/L").kind if match[2] == "v/v" else MASS_FRACTION
         return Unit(_RATIOS[match[1]], kind)
     if match := _MOLAR.fullmatch(re.sub(r"^u", "μ", text)):

@@ -22,6 +22,8 @@ class Column:
     name: str
     unit: str
     texts: Sequence[str]
+    place: int = field(default=0, kw_only=True)  # in the user's file, from 1
+    parts: list[str] = field(default_factory=list, kw_only=True)  # of its name, by header row
     values: dict[str, Cell] = field(default_factory=dict)
     marks: set[str] = field(default_factory=set)  # the decimal marks that its cells prove
     either: dict[str, tuple[float, float]] = field(default_factory=dict)  # as 1,234

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from itertools import islice
+from itertools import islice, pairwise
 
 from labuncert.calc.errors import Invalid
 from labuncert.tables.limits import check_extent
@@ -13,6 +13,8 @@ from labuncert.tables.words import is_number, is_value
 
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _DECLARED = re.compile(r'"?sep=([^\w"\n])"?[,;\t ]*', re.IGNORECASE)
+_WHOLE_LINE = re.compile(r'"(?:[^"]|"")*"')
+_RULER = re.compile(r"\|?[-=]{2,}(?:[|+][-=]+)+\|?")
 _NONE = "\x1f"  # `decode` lets no such character through, so it splits nothing
 _SAMPLE_LINES = 300
 _SAMPLE_LENGTH = 20_000
@@ -24,6 +26,8 @@ def split_text(text: str, decimal: str | None, report: Report) -> Grid:
     lines = list(io.StringIO(text))
     if lines and lines[0].startswith("```") and lines[-1].strip() == "```":  # pasted from a chat
         lines[0] = lines[-1] = "\n"
+    lines = _unwrapped(lines, report)
+    _refuse_printed_report(lines[:_SAMPLE_LINES])
     if lines and (declared := _DECLARED.fullmatch(lines[0].rstrip("\n"))):
         delimiter, lines[0] = declared[1], "\n"
     else:
@@ -36,6 +40,35 @@ def split_text(text: str, decimal: str | None, report: Report) -> Grid:
     if delimiter == " ":
         lines = [line.lstrip(" ") for line in lines]
     return Grid(_rows(lines, delimiter), delimiter)
+
+
+def _unwrapped(lines: list[str], report: Report) -> list[str]:
+    """Take off the quotes that a spreadsheet puts round whole lines which it read as one cell."""
+    sample = [line.strip() for line in lines[:_SAMPLE_LINES] if line.strip()]
+    wrapped = [line for line in sample if _WHOLE_LINE.fullmatch(line[:_SAMPLE_LENGTH])]
+    several = [line for line in wrapped if re.search(r"[^\d][,;\t]|[,;\t][^\d]", line[1:-1])]
+    has_figures = any(
+        is_number(cell) for line in several for cell in re.split("[,;\t]", line[1:-1])
+    )
+    bare = [line for line in sample if line not in wrapped and re.search("[,;\t]", line)]
+    if bare or len(several) < 2 or not has_figures:
+        return lines
+    report.notes.append("Each line is in quotation marks, which were taken off.")
+    return [
+        line.strip()[1:-1].replace('""', '"') + "\n" if line.startswith('"') else line
+        for line in lines
+    ]
+
+
+def _refuse_printed_report(lines: list[str]) -> None:
+    """A ruler of dashes and bars over rows that have no bars is a page laid out for a printer."""
+    for number, (line, below) in enumerate(pairwise(lines), 1):
+        if _RULER.fullmatch(line.strip()) and below.strip() and not re.search("[|\t;]", below):
+            raise Invalid(
+                "file",
+                f"This is a printed report: row {number} is a ruler, and only spaces part the "
+                "columns under it. Export the results as CSV or xlsx instead.",
+            )
 
 
 def _rows(lines: list[str], delimiter: str) -> list[Row]:

@@ -6,9 +6,21 @@ from dataclasses import dataclass
 
 from labuncert.tables.dates import date_readings
 from labuncert.tables.table import Row
-from labuncert.tables.words import EMPTY, UNIT_LABEL, as_unit, is_number, is_value
+from labuncert.tables.words import (
+    EMPTY,
+    UNIT_LABEL,
+    as_unit,
+    figure_and_rest,
+    is_number,
+    is_result,
+    is_value,
+    summary_label,
+)
 
+MOST_ROWS = 4
 _SAMPLE = 300
+_LINE = re.compile(r"(wavelengths?|wellenlänge|isotopes?|m/z|λ)( ?[(\[]nm[)\]])?:?", re.IGNORECASE)
+_SPOILT_RESULT = re.compile(r"(about|ca\.?|~)? ?\d+[.,]\d", re.IGNORECASE)
 _SETTING = re.compile(
     r"#.*\w.*|.*[:=]|operator|analyst|method|instrument|date|datum|report|project|title|printed",
     re.IGNORECASE,
@@ -27,18 +39,47 @@ class Header:
     names: Row | None = None
     groups: Row | None = None  # the upper of two header rows
     units: Row | None = None
+    above: tuple[Row, ...] = ()  # further rows of names, over `groups`
+    below: tuple[Row, ...] = ()  # and under `names`
+
+    def parts(self, width: int) -> list[list[str]]:
+        """Return what each column has in each row of names, from the top down."""
+        rows = [row for row in (*self.above, self.groups, self.names, *self.below) if row]
+        merged = [""] * len(rows)  # a merged cell leaves its text in the first column only
+        found = []
+        for i in range(width):
+            cells = [row.at(i) for row in rows]
+            filled = [depth for depth, cell in enumerate(cells) if cell]
+            if filled:
+                merged[filled[0] :] = cells[filled[0] :]
+                own = merged[: filled[-1] + 1]
+            elif self.units and not self.unit(i) and self.units.at(i):
+                own = [*merged[:-1], self.units.at(i)]
+            else:
+                own = []
+            found.append([" ".join(part.split()) for part in own if part.strip("-–")])
+        return found
 
     def name(self, width: int) -> list[str]:
-        """The name of each column; empty where it has none."""
-        names, group = [], ""
-        for i in range(width):
-            own = self.names.at(i) if self.names else ""
-            above = self.groups.at(i) if self.groups else ""
-            group = above or group  # a merged cell leaves its text in the first column only
-            if not (own or above) and self.units and not self.unit(i):
-                own = self.units.at(i)
-            names.append(" ".join((f"{group} {own}" if own else above).split()))
-        return names
+        """Return the name of each column, which is empty where it has none."""
+        return [" ".join(parts) for parts in self.parts(width)]
+
+    def moved_to(self, rows: list[Row], start: int) -> "Header":
+        """Return the header of the same shape that begins at another row."""
+        later = dict(zip((row.number for row in rows[self.start : self.end]), rows[start:]))  # noqa: B905
+
+        def moved(row: Row | None) -> Row | None:
+            return later[row.number] if row else None
+
+        return Header(
+            start,
+            start + self.end - self.start,
+            moved(self.names),
+            moved(self.groups),
+            moved(self.units),
+            tuple(later[row.number] for row in self.above),
+            tuple(later[row.number] for row in self.below),
+        )
 
     def unit(self, index: int) -> str:
         cell = self.units.at(index) if self.units else ""
@@ -49,6 +90,12 @@ class Header:
 
 def has_values(row: Row) -> bool:
     return any(is_value(cell) for cell in row.cells if cell not in EMPTY)
+
+
+def _has_figures_with_units(row: Row) -> bool:
+    """Tell whether a row is such as "Rock | CaO | 340 ppm", and is no header of levels."""
+    with_units = [cell for cell in row.cells[1:] if as_unit(figure_and_rest(cell)[1].rstrip(" +-"))]
+    return bool(with_units) and not _CORNER.fullmatch(row.cells[0])
 
 
 def is_unit_row(row: Row) -> bool:
@@ -64,7 +111,7 @@ def is_unit_row(row: Row) -> bool:
 
 def find_header(rows: list[Row]) -> Header:
     top = rows[:_SAMPLE]
-    valued = [has_values(row) for row in top]
+    valued = [has_values(row) or _has_figures_with_units(row) for row in top]
     data = [i for i, row in enumerate(top) if valued[i] and not _is_setting(row)]
     if not data:
         at = max(range(len(top)), key=lambda i: (not valued[i], len(top[i].filled)))
@@ -136,18 +183,63 @@ def _names_values(rows: list[Row]) -> bool:
 
 
 def _around(top: list[Row], at: int) -> Header:
-    """The header at this row, with a second header row and a row of units if it has them."""
+    """Return the header at this row, with its other rows of names and its row of units."""
     start, groups, names = at, None, top[at]
-    if at and top[at - 1].number == names.number - 1 and _heads(top[at - 1], names):
+    if at and _touches(top, at) and _heads(top[at - 1], names):
         start, groups = at - 1, top[at - 1]
     elif at + 2 < len(top) and _continues(names, top[at + 1], top[at + 2]):
         at, groups, names = at + 1, names, top[at + 1]
-    if at + 1 < len(top) and is_unit_row(units := top[at + 1]):
-        below = top[min(at + 2, len(top) - 1)]
-        # With units below them too, they are a column of units in a row without a result.
-        if below is units or not any(c and as_unit(below.at(i)) for i, c in enumerate(units.cells)):
-            return Header(start, at + 2, names, groups, units)
-    return Header(start, at + 1, names, groups)
+    end = at + 1
+    units = None
+    below = []
+    while end < len(top) and end - start < MOST_ROWS:
+        if units is None and _gives_units(top, end):
+            units = top[end]
+        elif _says_more(top, end, has_units=units is not None):
+            below.append(top[end])
+        else:
+            break
+        end += 1
+    first = start
+    while groups and first < at and first and end - first < MOST_ROWS and _touches(top, first):
+        if has_values(top[first - 1]) or not _heads(top[first - 1], names):
+            break
+        first -= 1
+    return Header(first, end, names, groups, units, tuple(top[first:start]), tuple(below))
+
+
+def _touches(top: list[Row], at: int) -> bool:
+    return top[at - 1].number == top[at].number - 1
+
+
+def _gives_units(top: list[Row], at: int) -> bool:
+    units = top[at]
+    if not is_unit_row(units):
+        return False
+    below = top[min(at + 1, len(top) - 1)]
+    # With units below them too, they are a column of units in a row without a result.
+    return below is units or not any(c and as_unit(below.at(i)) for i, c in enumerate(units.cells))
+
+
+def _says_more(top: list[Row], at: int, *, has_units: bool) -> bool:
+    """Tell whether a row under the names is of the header too, as a detector or an analyte is."""
+    row = top[at]
+    following = top[at + 1 : at + MOST_ROWS]
+    data = next((one for one in following if any(map(is_number, one.cells[1:]))), None)
+    if data is None or summary_label(row.filled[0]):
+        return False
+    if _LINE.fullmatch(row.filled[0]):
+        return True
+    label = next((i for i, cell in enumerate(data.cells) if cell and not is_result(cell)), 0)
+    has_label = bool(row.at(label)) or is_value(row.cells[0])
+    over_figures = [row.at(i) for i, cell in enumerate(data.cells) if i and is_result(cell)]
+    words = [cell for cell in over_figures if cell and not is_result(cell)]
+    units_follow = not has_units and following[0].reach > 1 and _gives_units(top, at + 1)
+    if units_follow and any(map(as_unit, following[0].cells)):
+        return bool(words) or not has_label
+    if has_values(row) or any(map(_SPOILT_RESULT.match, words)):
+        return False
+    return not has_label and len(words) * 2 >= len(over_figures) > 0
 
 
 def _repeats(row: Row) -> bool:

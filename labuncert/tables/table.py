@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from labuncert.calc.errors import Invalid
+
 Cell = float | int | str | None
 
 
@@ -11,7 +13,7 @@ Cell = float | int | str | None
 class Question:
     """Something that the file does not settle. Read it again with `option` set to a choice."""
 
-    option: Literal["decimal", "date_order", "encoding"]
+    option: Literal["decimal", "date_order", "encoding", "summaries"]
     message: str
     choices: list[tuple[str, str]]  # the option's value, and the words for it
     columns: list[int]  # indexes into `Table.columns`
@@ -29,6 +31,32 @@ class Table:
     questions: list[Question]
     sheets: list[str]  # empty for a text file
     sheet: str
+    parts: list[list[str]] = field(default_factory=list)  # of each heading, from the top row down
+    titles: list["Row"] = field(default_factory=list)  # and footers: the text around the results
+    from_titles: list[str] = field(default_factory=list)  # the columns that blocks' titles gave
+    decimal: str = ""  # the mark of the file's numbers, if anything shows it
+
+
+class SeveralTables(Invalid):
+    """A file with tables that cannot be joined, of which one can be read by its rows."""
+
+
+class Unreadable(Invalid):
+    """A sheet that cannot be read, in a workbook that has others."""
+
+    sheet = ""
+    sheets: Sequence[str] = ()
+
+    @classmethod
+    def on(cls, sheet: str, sheets: Sequence[str], cause: Invalid) -> "Unreadable":
+        """Return a refusal that also names the sheet, and those that could be chosen."""
+        problem = cause.problems[0]
+        others = listed([quoted(name) for name in sheets], 40)
+        message = f"In the sheet {quoted(sheet)}: {problem.message} The sheets are {others}."
+        error = cls(problem.path, message, problem.code)
+        error.sheet = sheet
+        error.sheets = sheets
+        return error
 
 
 class Stored(str):
@@ -69,6 +97,7 @@ class Report:
     notes: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     limits: list[tuple[str, list[str]]] = field(default_factory=list)  # by column, such as <0.05
+    titles: list[Row] = field(default_factory=list)
 
     def note_limits(self) -> None:
         if self.limits:
@@ -82,14 +111,15 @@ class Report:
 
     def skipped(self, what: str, rows: Sequence[Row]) -> None:
         if rows:
-            self.notes.append(f"Skipped {what}: {_places(rows)}.")
+            self.notes.append(f"Skipped {what}: {places(rows)}.")
 
     def doubt(self, what: str, rows: Sequence[Row]) -> None:
         if rows:
-            self.notes.append(f"Kept {what}, so check them: {_places(rows)}.")
+            self.notes.append(f"Kept {what}, so check them: {places(rows)}.")
 
 
-def _places(rows: Sequence[Row]) -> str:
+def places(rows: Sequence[Row]) -> str:
+    """Name some rows by their numbers and their first cells."""
     return listed([f"row {row.number} ({quoted(row.filled[0])})" for row in rows])
 
 

@@ -11,11 +11,13 @@ from labuncert.tables.words import is_number, parts
 
 MARKS = {".": "decimal point", ",": "decimal comma"}
 _LABEL = re.compile(r"(.*\b)?(id|no|nr|name|code|version|sample|probe|label|lot)\.?", re.I)
+_MOST_EXAMPLES = 3
 _TWELVE_HOUR = re.compile(r":\d\d [AP]M$")
 _DOTTED = re.compile(r"\d\d?\.")
 
 
-def settle_numbers(columns: list[Column], given: str | None, delimiter: str, to: Report) -> None:
+def settle_numbers(columns: list[Column], given: str | None, delimiter: str, to: Report) -> str:
+    """Settle each number such as 1,234, or ask. Return the file's decimal mark, if it has one."""
     # Samples numbered 1.1 and 1.2, or a remark, prove nothing about the results beside them.
     measured = [c for c in columns if c.numeric and not _LABEL.fullmatch(c.name[:80])]
     proved = {mark for column in measured for mark in column.marks}
@@ -23,6 +25,7 @@ def settle_numbers(columns: list[Column], given: str | None, delimiter: str, to:
     if "," in proved:
         to.notes.append("Decimal commas were found.")
     doubtful = []
+    assumed: list[str] = []
     for index, column in enumerate(columns):
         own = next(iter(column.marks)) if len(column.marks) == 1 else None
         if len(column.marks) > 1:
@@ -39,7 +42,10 @@ def settle_numbers(columns: list[Column], given: str | None, delimiter: str, to:
         grouped = next((text for text in column.either if mark not in text), None)
         if example := grouped or (None if own or given or proved else next(iter(column.either))):
             value = column.values[example]
-            to.notes.append(f"In {column.label}, {quoted(example)} was read as {value:g}.")
+            assumed.append(f"In {column.label}, {quoted(example)} was read as {value:g}.")
+    to.notes += assumed[:_MOST_EXAMPLES]
+    if more := len(assumed[_MOST_EXAMPLES:]):
+        to.notes.append(f"Further columns whose numbers were read in the same way: {more:,}.")
     if doubtful:
         text, (point, comma) = next(iter(columns[doubtful[0]].either.items()))
         message = (
@@ -48,6 +54,9 @@ def settle_numbers(columns: list[Column], given: str | None, delimiter: str, to:
         )
         choices = [(".", f"A point: {text} is {point:g}"), (",", f"A comma: {text} is {comma:g}")]
         to.ask(Question("decimal", message, choices, doubtful))
+    if given or len(proved) == 1:
+        return given or proved.pop()
+    return "" if proved or continental else "."
 
 
 def _is_continental(columns: list[Column], delimiter: str) -> bool:

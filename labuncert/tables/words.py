@@ -4,28 +4,33 @@ import re
 
 from labuncert.tables.dates import date_readings
 from labuncert.tables.numbers import LONGEST, qualifier, readings
-from labuncert.tables.qualified import LEAD
+from labuncert.tables.qualified import LEAD, is_no_result
+from labuncert.tables.units import as_unit as as_unit
+from labuncert.tables.units import unit_in as unit_in
 
 EMPTY = frozenset({"", "-", "–", "—", "−"})
 _PARTS = re.compile(rf"({LEAD})?\s*(.*?)\s*(%?)", re.DOTALL)
-_STARTS_A_LIMIT = "<>≤≥bBlL"  # spares most cells the pattern
+_STARTS_A_LIMIT = "<>≤≥＜＞aAbBgGlLmMnNuU"  # spares most cells the pattern
 _MISSING = re.compile(r"n[./]a\.?|NA|nan|-?[Ii]nf|null|n\.b\.|-+|#[A-Z/0]{3,}[!?]?|NaN|N/A")
-_AMOUNT = r"(?:[kmµμunpfdc]?(?:g|[lL]|mol|m[23²³]?|eq|Bq|s|Pa)|[mµμun](?:M|V|S|AU)|IU|AU|CFU|min|h)"
-_UNIT = re.compile(
-    rf"{_AMOUNT}|°\s?[CF]|‰|(?:(?i:mass|wt|vol|mol|at|area|rel)\.?[ -]?)?%(?: ?\(?\w/\w\)?)?"
-    rf"|(?i:pp[mbt]v?|cps|kcps|counts|ntu|a\.u\.|abs"
-    rf"|(?:{_AMOUNT}|[1u])(?: ?[\w-]{{1,8}})? ?/ ?(?:100 ?)?{_AMOUNT}(?:[ /].{{1,12}})?"
-    rf"|{_AMOUNT}[ ·.*]{_AMOUNT}(?:\^?[-−][123]|⁻[¹²³]|\*?s)?)"
+# Beside figures these are results, but they could as well head a column.
+_ALSO_A_HEADING = re.compile(r"over.*|under.*|traces?|saturated|not found|no peaks?|brl", re.I)
+_FIGURE_AND_MORE = re.compile(r"([-+−]?[0-9.,][0-9.,'’ ]*(?:[eE][-+]?[0-9]+)?)(?<=[0-9]) ?(\D.*)")
+DILUTION = re.compile(
+    r"((auto|total|manual|prep|sample|inst\w*)[ ._-]*)?"
+    r"(dil(ution|n)?|verd(ünnung|uennung)?s?|diluizione|diluci[oó]n)"
+    r"[ ._-]*(fa[ck]t(or)?|f|ratio|mult\w*|x)?\.?|d\.?f\.?|(sample )?multiplier"
+    r"|facteur de dilution",
+    re.IGNORECASE,
 )
-_IN_NAME = re.compile(r"[(\[]([^(\[]+)[)\]]$|(?:, | / | in | )(\S*[/%]\S*|pp[mbt])$|(%)$")
-_UNDERSCORED = re.compile(r"_([mµμunp]?(?:g|mol))_(k?g|[md]?[lL])$")  # conc_mg_L
 UNIT_LABEL = re.compile(r"(units?|einheit(en)?|unités?|unità|unidad(es)?|eenheid):?", re.I)
 MEAN = re.compile(
     r"(grand |overall )?(mean|average)( value)?|avg|mittel(wert)?|moyenne|gemiddelde|promedio"
+    r"|x ?bar|x̄|x̅|χ|<x>"
 )
 SPREAD = re.compile(
-    r"(r ?)?s ?d|(rel(ative)? )?(st(d|andard)? ?dev(iation)?( ?[sp])?|standardabweichung)|stabw"
-    r"|[ée]cart type|variance|varianz|dev st"
+    r"(r ?)?s ?d|r s d"
+    r"|(rel(ative)? )?(st(d|andard)? ?dev(iation)?( ?[sp])?|standardabweichung)|stabw"
+    r"|[ée]cart type|variance|varianz|dev st|σ|sigma"
 )
 TOTAL = re.compile(r"sum|summe|(grand )?total")
 _OTHER = re.compile(  # summaries only beside one of those above
@@ -47,25 +52,28 @@ def is_number(text: str) -> bool:
 
 
 def is_value(text: str) -> bool:
-    """Whether it belongs under a header rather than in one."""
+    """Tell whether a cell belongs under a header rather than in one."""
     if not text:
         return False
-    return bool(
-        is_number(text) or qualifier(text) or _MISSING.fullmatch(text) or date_readings(text)
-    )
+    if is_number(text) or _MISSING.fullmatch(text) or date_readings(text):
+        return True
+    return bool(qualifier(text)) and not _ALSO_A_HEADING.fullmatch(text)
 
 
-def as_unit(text: str) -> str:
-    """The unit that a cell holds, without brackets; empty if it holds something else."""
-    bare = text[1:-1].strip() if text[:1] in "([" and text[-1:] in ")]" else text
-    return bare if len(bare) <= LONGEST and _UNIT.fullmatch(bare) else ""
+def figure_and_rest(text: str) -> tuple[str, str]:
+    """Split a cell such as "340 PPM" or "0.1 U". Both are empty if it starts with no number."""
+    match = _FIGURE_AND_MORE.fullmatch(text) if len(text) <= LONGEST else None
+    if match is None or readings(match[1]) == (None, None):
+        return "", ""
+    return match[1], match[2].strip()
 
 
-def unit_in(name: str) -> str:
-    if match := _UNDERSCORED.search(name[-LONGEST:]):
-        return f"{match[1]}/{match[2]}"
-    match = _IN_NAME.search(name[-LONGEST:].replace("（", "(").replace("）", ")"))
-    return as_unit((match[1] or match[2] or match[3]).strip()) if match else ""
+def is_result(text: str) -> bool:
+    """Tell whether a cell could stand in a column of results, be it a number or not."""
+    if is_number(text) or qualifier(text) or is_no_result(text):
+        return True
+    rest = figure_and_rest(text)[1]
+    return bool(rest) and (len(rest) <= 2 or bool(as_unit(rest.rstrip(" +-*"))))
 
 
 def summary_label(text: str) -> str:

@@ -11,7 +11,7 @@ from typing import Any
 from labuncert.calc.errors import Invalid
 from labuncert.tables import limits
 from labuncert.tables.formats import DAMAGED, ERROR, PERCENT, Formats, scan
-from labuncert.tables.table import Grid, Report, Row, Stored, listed, quoted
+from labuncert.tables.table import Grid, Report, Row, Stored, Unreadable, listed, quoted
 
 _ZIP = b"PK\x03\x04"
 _XLS = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
@@ -34,7 +34,12 @@ def read_sheet(content: bytes, wanted: str | None, report: Report) -> Grid:
             raise Invalid("sheet", f"There is no sheet {quoted(wanted)}. The sheets are {names}.")
         raise Invalid("file", "The workbook has no sheet of cells.")
     name, (height, width) = answer["sheet"], answer["extent"]
-    limits.check_extent(height, width, f"The sheet {quoted(name)}")
+    try:
+        limits.check_extent(height, width, f"The sheet {quoted(name)}")
+    except Invalid as error:
+        if len(answer["sheets"]) < 2:
+            raise
+        raise Unreadable.on(name, answer["sheets"], error) from None
     if len(answer["sheets"]) > 1:
         report.notes.append(f"The sheet {quoted(name)} was read. The sheets are {names}.")
     if scanned is None:

@@ -10,6 +10,7 @@ from labuncert.budgets.lims.register import Entry, Register, current_register
 from labuncert.budgets.lims.rows import Refused, Row, read_row
 from labuncert.calc import rounding, units
 from labuncert.calc.errors import Invalid
+from labuncert.calc.unit_spelling import spelt_for
 from labuncert.ui.figures import span
 
 MOST_RESULTS = 100_000
@@ -55,6 +56,8 @@ def answer_in_full(raw: Any, register: Register, mark: str | None) -> dict[str, 
 def _answer(row: Row, register: Register) -> dict[str, Any]:
     entries = register.entries(row.method, row.analyte, row.matrix, row.measured_at)
     unit = row.unit or entries[0].rule.unit
+    if row.unit and row.unit != entries[0].rule.unit:
+        unit = spelt_for(row.unit, entries[0].rule.unit)
     if not row.unit and any(units.conversion(entry.rule.unit, unit) != 1 for entry in entries):
         raise Refused(
             "invalid", "unit: this analyte's budgets differ in unit, so give the result's."
@@ -135,6 +138,11 @@ def _qualified(row: Row, unit: str, corrects: bool) -> Refused:
     if row.qualifier == ">":
         message = f"A result given as a lower bound has no uncertainty.{note}"
         return Refused("out_of_scope", message, text)
+    if row.sense == "not detected":
+        text = f"not detected ({text})" if text else "not detected"
+        return Refused("below_loq", f"What was not detected has no uncertainty.{note}", text)
+    if row.sense == "lod":
+        return Refused("below_loq", "A result below the LOD has no uncertainty.", "< LOD")
     return Refused(
         "below_loq", f"A result below the LOQ has no uncertainty.{note}", text or "< LOQ"
     )

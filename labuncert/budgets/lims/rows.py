@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from labuncert.calc.conformity import RULES
 from labuncert.calc.inputs import HIGHEST_RECOVERY, checked_number
 from labuncert.tables.numbers import read_number
-from labuncert.tables.qualified import read_limit
+from labuncert.tables.qualified import Sense, read_limit
 
 FIELDS = frozenset(
     {
@@ -53,6 +53,7 @@ class Row:
     guard: float
     batch_recovery: float | None
     limit_unit: str = ""  # where a limit says its own, as in "<50 µg/kg"
+    sense: Sense = ""  # what a limit's words say that it lies below
 
 
 def _text(raw: dict[str, Any], name: str, *, required: bool = False) -> str:
@@ -83,12 +84,14 @@ class _Reported(NamedTuple):
     value: float | None
     qualifier: str = ""
     limit_unit: str = ""
+    sense: Sense = ""
 
 
 def _reported(given: Any, mark: str | None) -> _Reported:
     limit = read_limit(given) if isinstance(given, str) else None
     if limit:
-        return _Reported(_number(limit.figure, "value", mark), limit.side, limit.unit[:200])
+        figure = _number(limit.figure, "value", mark)
+        return _Reported(figure, limit.side, limit.unit[:200], limit.sense)
     value = _number(given, "value", mark)
     if value is None:
         raise Refused("invalid", "value: this is required.")
@@ -134,6 +137,7 @@ def read_row(raw: Any, zone: datetime.tzinfo, mark: str | None) -> Row:
         guard=1.0 if guard is None else guard,
         batch_recovery=_number(raw.get("batch_recovery"), "batch_recovery", mark),
         limit_unit=reported.limit_unit,
+        sense=reported.sense,
     )
     if row.rule not in RULES:
         raise Refused("invalid", f"rule: use one of {', '.join(RULES)}.")
