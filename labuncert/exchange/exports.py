@@ -1,10 +1,10 @@
 """The product's tables as pages of a spreadsheet. Those of data import again as they are."""
 
+import datetime
 from collections.abc import Sequence
 from itertools import pairwise
 
-from django.utils import timezone
-
+from labuncert.accounts.models import Laboratory
 from labuncert.budgets.draft.build import drafts
 from labuncert.budgets.models import Budget
 from labuncert.catalog.models import Analyte, Method, ReferenceMaterial
@@ -69,12 +69,19 @@ def measurements(study: Study) -> list[Page]:
     return [page for page in pages if page.rows] or pages[:1]
 
 
+def _local(moment: datetime.datetime, zone: datetime.tzinfo) -> str:
+    """Write a moment in the laboratory's time. A result that came with a date alone keeps it."""
+    local = moment.astimezone(zone)
+    return local.date().isoformat() if local.time() == datetime.time.min else local.isoformat(" ")
+
+
 def control_results(chart: ControlChart) -> list[Page]:
+    zone = Laboratory.current().zone
     heading = "Recovery (%)" if chart.as_recovery else f"Result ({chart.analyte.unit})"
     factor = 100 if chart.as_recovery else 1
     rows = (
         [
-            timezone.localtime(row.measured_at).isoformat(" "),
+            _local(row.measured_at, zone),
             row.batch,
             row.qualified or scaled(row.value or 0.0, factor),
             row.key,

@@ -4,7 +4,7 @@ from django.urls import reverse
 
 class UploadManager(models.Manager["Upload"]):
     def get_queryset(self) -> models.QuerySet["Upload"]:
-        return super().get_queryset().defer("content")
+        return super().get_queryset().defer("content", "receipt")
 
 
 class Upload(models.Model):
@@ -20,6 +20,9 @@ class Upload(models.Model):
     imported = models.DateTimeField(null=True, blank=True)
     mapping = models.JSONField(default=dict)
     count = models.PositiveIntegerField(default=0)
+    # What it stored, so that it can be taken back. Null for an import by release 0.1.0.
+    receipt = models.JSONField(null=True, blank=True)
+    undone = models.DateTimeField(null=True, blank=True)
 
     objects = UploadManager()
 

@@ -60,7 +60,10 @@ _DECLARED = (
     Label(
         "sample",
         "Sample",
-        ("sample|sample (name|id|no)|name|label|probe|probenname|[ée]chantillon|campione|muestra",),
+        (
+            "sample|(client |field |lab |sys )?sample ?(name|id|no|code|label|identity)|name|label"
+            "|injection name|solution label|probe|probenname|[ée]chantillon|campione|muestra",
+        ),
         fills_down=True,
         across=True,
         longest=200,

@@ -115,6 +115,8 @@ TABLE = {
     "/api/v1/tables/read/": "POST viewer",
     "/api/v1/imports/": "POST viewer",  # each target has its own role
     "/api/v1/imports/{upload}/file/": "GET viewer",
+    "/api/v1/imports/{upload}/undo/": "POST analyst",
+    "/imports/{upload}/undo/": "POST analyst",
     "/api/v1/method-files/": "POST analyst",
     "/api/v1/methods/{method}/method.json": "GET viewer",
     "/api/v1/methods/{method}/templates/precision-anova.xlsx": "GET viewer",

@@ -7,12 +7,10 @@ from tests.support import cells, fill_in
 
 # Each spelling, and what a report shows for it.
 SPELLINGS = {
-    **dict.fromkeys(
-        ("n.n.", "below LOQ", "Below LOD", "less than detection limit", "<LOQ", "< L.O.Q."), "< LOQ"
-    ),
-    **dict.fromkeys(
-        ("n.d.", "N/D", "n.q.", "b.d.l.", "BLQ", "BLOD", "undetected", "not quantifiable"), "< LOQ"
-    ),
+    **dict.fromkeys(("below LOQ", "<LOQ", "< L.O.Q.", "n.q.", "BLQ", "not quantifiable"), "< LOQ"),
+    **dict.fromkeys(("Below LOD", "less than detection limit", "<LOD", "b.d.l.", "BLOD"), "< LOD"),
+    **dict.fromkeys(("n.d.", "N/D", "n.n.", "undetected", "No Peak"), "not detected"),
+    **dict.fromkeys(("ND<0.1", "ND (0.1)"), "not detected (< 0.1 mg/kg)"),
     **dict.fromkeys(("<0.05", "≤ 0.05", "<=0.05", "less than 0.05", "Below 0.05"), "< 0.05 mg/kg"),
     "<50 µg/kg": "< 50 µg/kg",
     ">100": "> 100 mg/kg",
@@ -29,7 +27,7 @@ def kept():
 
 
 def test_every_way_in_takes_every_spelling(api, analyst, lead, study, approve):
-    table = "\n".join(["Batch;Result", "1;9.5", *(f"1;{text}" for text in SPELLINGS)])
+    table = "\n".join(["Batch;Result (mg/kg)", "1;9.5", *(f"1;{text}" for text in SPELLINGS)])
     assert api.upload("imports/", table, target="study", study=study).status_code == 201
     assert len(kept()) == len(SPELLINGS)
 
@@ -45,7 +43,7 @@ def test_every_way_in_takes_every_spelling(api, analyst, lead, study, approve):
     approve(lead["budget"])
     answers = api.post("results/evaluate/", results=[row | {"method": "PB"} for row in rows])
     assert [(answer["status"], answer["text"]) for answer in answers["results"]] == [
-        ("below_loq" if text.startswith("<") else "out_of_scope", text)
+        ("out_of_scope" if text.startswith(">") else "below_loq", text)
         for text in SPELLINGS.values()
     ]
 
@@ -53,7 +51,7 @@ def test_every_way_in_takes_every_spelling(api, analyst, lead, study, approve):
 def test_a_limit_converts_with_its_column_however_it_is_spelt(api, study):
     table = "Batch;Result (µg/kg)\n1;9500,5\n1;less than 50\n1;below 1.000\n1;<0,05\n1;<2 mg/kg"
     assert api.upload("imports/", table, target="study", study=study).status_code == 201
-    assert kept() == ["less than 0.05", "below 1", "<0.00005", "<2 mg/kg"]
+    assert kept() == ["<0.05", "<1", "<0.00005", "<2"]
 
 
 def test_a_limit_in_its_own_unit_is_flagged_by_its_true_size(api, lead, approve):

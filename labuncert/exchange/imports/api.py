@@ -24,13 +24,17 @@ from labuncert.core.api.views import Route, download, validated
 from labuncert.core.roles import Role, actor_of
 from labuncert.exchange.imports import services
 from labuncert.exchange.imports.layout import uses_of
+from labuncert.exchange.imports.mapping import Mapping
 from labuncert.exchange.imports.preview import Preview, preview
 from labuncert.exchange.imports.targets import TARGETS
+from labuncert.exchange.imports.undoing import undo_import
 from labuncert.jobs.api import JobSerializer
 from labuncert.qc.models import ControlChart
 from labuncert.studies.models import Study
 from labuncert.tables.dates import ORDERS
+from labuncert.tables.limits import MAX_LINES
 from labuncert.tables.reader import read_table
+from labuncert.tables.summaries import ANSWERS
 
 
 class FileSerializer(Strict):
@@ -39,6 +43,9 @@ class FileSerializer(Strict):
     decimal = serializers.ChoiceField([".", ","], required=False)
     date_order = serializers.ChoiceField(list(ORDERS), required=False)
     encoding = serializers.CharField(required=False, max_length=40)
+    summaries = serializers.ChoiceField(list(ANSWERS), required=False)
+    first_row = serializers.IntegerField(required=False, min_value=1, max_value=MAX_LINES)
+    last_row = serializers.IntegerField(required=False, min_value=1, max_value=MAX_LINES)
 
 
 class TableSerializer(serializers.Serializer):
@@ -88,6 +95,19 @@ class ImportSerializer(FileSerializer):
         required=False, help_text="As a preview gives it. Without it, the columns are matched."
     )
     preview = serializers.BooleanField(default=False, help_text="Only say what would happen.")
+    replaces = serializers.IntegerField(required=False, help_text="An import to take back first.")
+    reason = serializers.CharField(required=False, max_length=500, help_text="For replacing it.")
+
+
+class MadeSerializer(serializers.Serializer):
+    analyte = serializers.CharField()
+    sample = serializers.CharField()
+    n = serializers.IntegerField(help_text="Without limits and excluded results.")
+    mean = serializers.FloatField(allow_null=True)
+    rsd = serializers.FloatField(allow_null=True, help_text="As a fraction.")
+    unit = serializers.CharField()
+    limits = serializers.IntegerField()
+    excluded = serializers.IntegerField()
 
 
 class ImportedSerializer(serializers.Serializer):
@@ -98,6 +118,13 @@ class ImportedSerializer(serializers.Serializer):
     uses = serializers.DictField(help_text="What a column can be.")
     notes = serializers.ListField(child=serializers.CharField())
     problems = serializers.ListField(child=serializers.DictField())
+    made = MadeSerializer(many=True, help_text="Each analyte and sample, worked out.")
+    ready = serializers.BooleanField(required=False, help_text="No problems and no shortfalls.")
+    shortfalls = serializers.ListField(
+        child=serializers.CharField(),
+        required=False,
+        help_text="Why the study would be unfinished or doubtful. They do not stop an import.",
+    )
     results = serializers.ListField(child=serializers.DictField(), required=False)
 
 
@@ -110,6 +137,7 @@ def _described(found: Preview) -> dict[str, Any]:
         "problems": [
             {"code": p.code, "detail": p.message, "attr": p.path} for p in found.obstacles()
         ],
+        "made": MadeSerializer(found.made, many=True).data,
     }
 
 
@@ -131,12 +159,12 @@ class Import(Route):
             raise Invalid("method", f"“{record}” belongs to another method.")
         if not isinstance(mapping, dict):
             raise Invalid("mapping", "Send a JSON object.")
-        mapping |= {
-            k: given[k] for k in ("sheet", "decimal", "date_order", "encoding") if k in given
-        }
+        mapping |= {name: given[name] for name in Mapping.model_fields if name in given}
         upload = services.new_upload(actor=actor, target=kind(record), file=given["file"])
         if given["preview"]:
-            return Response(_described(preview(upload, mapping)))
+            found = preview(upload, mapping)
+            verdict = {"ready": found.is_ready, "shortfalls": found.shortfalls}
+            return Response(_described(found) | verdict)
         if services.is_long(upload):
             job = services.start_import(actor=actor, upload=services.hold(upload), mapping=mapping)
             headers = {"Location": f"/api/v1/jobs/{job.pk}/"}
@@ -157,8 +185,32 @@ class Original(Route):
         return download(bytes(upload.content), name.stem, name.suffix[1:])
 
 
+class UndoSerializer(Strict):
+    reason = serializers.CharField(max_length=500)
+
+
+class UndoneSerializer(serializers.Serializer):
+    removed = serializers.IntegerField()
+    changed = serializers.IntegerField(help_text="Edited or removed since, and left as they are.")
+    shared = serializers.IntegerField(help_text="Kept, since another import has them too.")
+    message = serializers.CharField()
+
+
+class Undo(Route):
+    write_role = Role.ANALYST
+
+    @extend_schema(request=UndoSerializer, responses=UndoneSerializer)
+    def post(self, request: Request, pk: int) -> Response:
+        """Take an import back as a whole. Signed revisions do not change."""
+        actor = actor_of(request)
+        upload = get_object_or_404(services.visible_uploads(actor), pk=pk)
+        given = validated(UndoSerializer(data=request.data))
+        return Response(UndoneSerializer(undo_import(actor=actor, upload=upload, **given)).data)
+
+
 urlpatterns = [
     path("tables/read/", ReadTable.as_view()),
     path("imports/", Import.as_view()),
     path("imports/<int:pk>/file/", Original.as_view(), name="import-file"),
+    path("imports/<int:pk>/undo/", Undo.as_view()),
 ]

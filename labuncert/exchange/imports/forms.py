@@ -1,22 +1,35 @@
 """The choices on an import's preview page."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django import forms
-from django.http import QueryDict
+from django.utils.html import format_html, format_html_join
 
+from labuncert.exchange.imports.flags import MEANINGS
 from labuncert.exchange.imports.layout import uses_of
-from labuncert.exchange.imports.mapping import NEW_ANALYTE, ColumnUse
+from labuncert.exchange.imports.mapping import (
+    ACROSS,
+    DILUTION,
+    FLAG,
+    IGNORE,
+    NEW_ANALYTE,
+    ColumnUse,
+)
+from labuncert.exchange.imports.posted import OF_THE_ROW
+from labuncert.exchange.imports.posted import typed_mapping as typed_mapping
 from labuncert.exchange.imports.preview import Preview
-from labuncert.tables.limits import MAX_COLUMNS
+from labuncert.exchange.imports.screening import MOST_TYPES
+from labuncert.tables.summaries import ANSWERS
+from labuncert.tables.table import Table
 from labuncert.ui.fields import LinesField
 from labuncert.ui.forms import PlainForm
 
-_OPTIONS = ("sheet", "table", "decimal", "date_order", "encoding", "scale", "other_analytes")
 _QUESTIONS = {
     "ratios": ("ppm, ppb and %", [("mass", "By mass: mg/kg"), ("volume", "In a volume: mg/L")]),
     "decimal": ("Decimal mark", [(".", "Point: 1.5"), (",", "Comma: 1,5")]),
     "date_order": ("Dates", [("dmy", "Day first"), ("mdy", "Month first"), ("ymd", "Year first")]),
+    "summaries": ("Rows that may be summaries", list(ANSWERS.items())),
     "scale": (
         "Recoveries and RSDs",
         [("percent", "Per cent: 95"), ("fraction", "Fractions: 0.95")],
@@ -28,10 +41,46 @@ _SAMPLE_USES = [
     ("both", "Recovery and precision"),
     ("leave out", "Leave out"),
 ]
+_ROW_USES = [("keep", "Keep"), ("leave out", "Leave out")]
+_CHOOSE = ("", "Choose…")
+_EXAMPLES = 3  # cells that are shown of each column
 
 
 class FileForm(PlainForm):
+    """The first step of an import."""
+
     file = forms.FileField(help_text="CSV, text, xlsx, xls or ods, up to 50 MB.")
+
+
+class UndoForm(PlainForm):
+    """Why an import is taken back."""
+
+    reason = forms.CharField(max_length=500, help_text="It goes into the audit trail.")
+
+
+class ReadingForm(forms.Form):
+    """Which part of a file is read. It is offered even if that part cannot be."""
+
+    use_required_attribute = False
+
+    def __init__(self, mapping: dict[str, Any], sheets: Sequence[str]) -> None:
+        super().__init__(initial=mapping)
+        if len(sheets) > 1:
+            self._choose("sheet", "Sheet", [(name, name) for name in sheets])
+        self.fields["first_row"] = forms.IntegerField(
+            label="From row",
+            required=False,
+            min_value=1,
+            help_text="To read one of several tables.",
+        )
+        self.fields["last_row"] = forms.IntegerField(label="To row", required=False, min_value=1)
+        if mapping.get("replaces"):
+            self.fields["reason"] = forms.CharField(
+                label="Reason for replacing", required=False, max_length=500
+            )
+
+    def _choose(self, name: str, label: str, choices: list[tuple[str, str]]) -> None:
+        self.fields[name] = forms.ChoiceField(label=label, choices=choices, required=False)
 
 
 class StartForm(FileForm):
@@ -41,23 +90,22 @@ class StartForm(FileForm):
     field_order = ["file", "ref", "title", "matrices"]
 
 
-class MappingForm(forms.Form):
+class MappingForm(ReadingForm):
     """Always drawn from a preview, so that it shows what was understood."""
 
-    use_required_attribute = False
-
     def __init__(self, found: Preview) -> None:
-        super().__init__()
         self.found, mapping, target = found, found.mapping, found.target
-        self.initial = mapping.model_dump() | {f"fixed.{k}": v for k, v in mapping.fixed.items()}
+        fixed = {f"fixed.{name}": text for name, text in mapping.fixed.items()}
+        super().__init__(mapping.model_dump() | fixed, found.table.sheets)
         self.analytes = [(analyte.name, analyte.name) for analyte in target.analytes]
-        if len(found.table.sheets) > 1:
-            self._choose("sheet", "Sheet", [(name, name) for name in found.table.sheets])
+        self.doubts = {problem.path for problem in found.obstacles()}
         if len(target.tables) > 1:
             self._choose("table", "Add to the study's table", list(target.tables.items()))
         self._questions()
-        uses = (mapping.columns or {}).values()
-        used = {use.use for use in uses} | {"analyte" for use in uses if use.analyte and use.use}
+        uses = mapping.used.values()
+        used = {use.use for use in uses} | {"analyte" for use in uses if use.analyte}
+        if "units" in self.doubts or "unit" in mapping.fixed:
+            used.discard("unit")  # its column may be empty
         if (any(use.use == "analyte" for use in uses) and target.analytes) or target.adds_analytes:
             others = [("refuse", "Point them out"), ("skip", "Leave their rows out")]
             others += [("add", "Add them to the method")] if target.adds_analytes else []
@@ -77,94 +125,158 @@ class MappingForm(forms.Form):
             required=False,
             help_text="* stands for anything, as in CRM*.",
         )
-        if mapping.again or any(problem.path == "again" for problem in found.problems):
+        if mapping.again or "again" in self.doubts:
             self.fields["again"] = forms.BooleanField(label="Import it again", required=False)
-
-    def _choose(self, name: str, label: str, choices: list[tuple[str, str]]) -> None:
-        self.fields[name] = forms.ChoiceField(label=label, choices=choices, required=False)
 
     def _questions(self) -> None:
         found = self.found
         asked = {q.option: q.choices for q in found.questions}
-        doubts = {*asked, *(problem.path for problem in found.problems)}
         for name, (label, choices) in _QUESTIONS.items():
-            if (
-                name in doubts
-                or self.initial[name]
-                or (name == "decimal" and not found.table.sheets)
-            ):
-                first = "Choose…" if name in doubts else "As the file shows"
-                self._choose(name, label, [("", first), *choices])
+            is_open = name in self.doubts
+            if is_open or self.initial[name] or (name == "decimal" and not found.table.sheets):
+                self._choose(
+                    name, label, [_CHOOSE if is_open else ("", "As the file shows"), *choices]
+                )
         if (chosen := found.mapping.encoding) or "encoding" in asked:
             choices = asked.get("encoding", [(chosen, chosen)])
-            self._choose("encoding", "Character set", [("", "Choose…"), *choices])
+            self._choose("encoding", "Character set", [_CHOOSE, *choices])
+        if found.mapping.dilution or "dilution" in self.doubts:
+            self.fields["dilution"] = forms.FloatField(
+                label="Multiply every result by", required=False, help_text="1 if they are final."
+            )
+        has_assumed = bool(found.reading and found.reading.assumed)
+        if found.mapping.assume_units or ("units" in self.doubts and has_assumed):
+            self.fields["assume_units"] = forms.BooleanField(
+                label="Figures with no unit are in their analyte's", required=False
+            )
+
+    def needs_answer(self, name: str) -> bool:
+        """Tell whether a setting is what one of the preview's questions asks for."""
+        answers = {"assume_units": "units", "fixed.unit": "units"}
+        return answers.get(name, name) in self.doubts
+
+    def settings(self) -> list[tuple[forms.BoundField, bool]]:
+        """Return each setting and whether it is asked for, with those that are first."""
+        shown = [(self[name], self.needs_answer(name)) for name in self.fields]
+        return sorted(shown, key=lambda pair: not pair[1])
+
+    def _whose(self) -> list[tuple[str, str]]:
+        new = [(NEW_ANALYTE, "New analyte")] if self.found.target.adds_analytes else []
+        return [("", "The row's analyte"), *new, *self.analytes]
 
     def columns(self) -> list[dict[str, Any]]:
-        table, target = self.found.table, self.found.target
-        own = set(uses_of(target)) - {s.name for s in target.slots if not s.own}
-        whose = [("", "The row's analyte"), *self.analytes]
-        whose += [(NEW_ANALYTE, "New analyte")] if target.adds_analytes else []
-        uses = [("", "Leave out"), *uses_of(target).items()]
+        """Return a line for each of the file's columns, with its choices."""
+        found = self.found
+        uses = list(uses_of(found.target).items())
+        slots = {slot.name: slot for slot in found.target.slots}
+        own = {use for use, _ in uses if use in ACROSS or (use in slots and slots[use].own)}
+        results = [(name, name) for name, chosen in found.mapping.used.items() if chosen.use in own]
+        whose = self._whose()
         shown = []
-        for index, heading in enumerate(table.columns):
-            chosen = (self.found.mapping.columns or {}).get(heading, ColumnUse())
-            unit = table.units[index]
-            shown.append(
-                {
-                    "heading": heading if unit in heading else f"{heading} ({unit})",
-                    "used": bool(chosen.use),
-                    "use": _select(f"use.{index}", f"{heading} holds", uses, chosen.use),
-                    "whose": _select(f"whose.{index}", f"{heading} is of", whose, chosen.analyte)
-                    if chosen.use in own and len(whose) > 1
-                    else "",
-                    "name": heading,
+        for index, column in enumerate(found.contents):
+            heading = column.heading
+            chosen = (found.mapping.columns or {}).get(heading, ColumnUse())
+            # Only a column that nobody has looked at goes back unsettled.
+            is_asked = heading in found.asked
+            first = [_CHOOSE] if is_asked else []
+            first.append((IGNORE if chosen.use or is_asked else "", "Leave out"))
+            line = {
+                "name": heading,
+                "heading": heading if column.unit in heading else f"{heading} ({column.unit})",
+                "examples": _examples(found.table, index),
+                "used": chosen.is_used,
+                "asked": is_asked,
+                "use": _select(f"use.{index}", f"{heading} holds", [*first, *uses], chosen.use),
+            }
+            owners = whose if chosen.use in own else []
+            if chosen.use in (FLAG, DILUTION) and len(results) > 1:
+                owners = [("", "As the headings show"), *results]
+            if len(owners) > 1:
+                line["whose"] = _select(
+                    f"whose.{index}", f"{heading} is of", owners, chosen.analyte
+                )
+            if chosen.use in ACROSS or (chosen.use in slots and slots[chosen.use].scale):
+                line["unit"] = {
+                    "given": found.mapping.units.get(heading, ""),
+                    "stated": column.unit,
                 }
-            )
+            shown.append(line)
         return shown
 
+    def for_ticked_columns(self) -> dict[str, str]:
+        """Return the choices that are set for many columns at once."""
+        unchanged = ("", "Unchanged")
+        uses = [unchanged, (IGNORE, "Leave out"), *uses_of(self.found.target).items()]
+        whose = [unchanged, (OF_THE_ROW, "The row's analyte")]
+        whose += (
+            [(NEW_ANALYTE, "The analyte in each heading")]
+            if self.found.target.adds_analytes
+            else []
+        )
+        return {
+            "use": _select("ticked.use", "The ticked columns hold", uses, ""),
+            "whose": _select(
+                "ticked.whose", "The ticked columns are of", [*whose, *self.analytes], ""
+            ),
+        }
+
     def samples(self) -> list[dict[str, Any]]:
-        shown = []
-        for index, (name, count) in enumerate(self.found.target.samples.items()):
-            use, title = self.found.mapping.samples.get(name, ""), name or "No name"
-            choices = _SAMPLE_USES if use else [("", "Choose…"), *_SAMPLE_USES]
-            select = _select(f"sample-use.{index}", f"{title} is for", choices, use)
-            shown.append({"name": name, "title": title, "count": count, "use": select})
-        return shown
+        """Return the samples that have a use to choose, each with how many values it has."""
+        found = self.found
+        if found.target.sorts_samples:
+            return _lines("sample", found.target.samples, found.mapping.samples, _SAMPLE_USES)
+        names = dict.fromkeys(found.reading.screen.names if found.reading else ())
+        return _lines("sample", names, found.mapping.samples, _ROW_USES)
+
+    def types(self) -> list[dict[str, Any]]:
+        """Return the sample types, each with how many rows it has."""
+        reading = self.found.reading
+        counts = reading.screen.counts if reading else {}
+        return _lines("type", counts, self.found.mapping.types, _ROW_USES)[:MOST_TYPES]
+
+    def flags(self) -> list[dict[str, Any]]:
+        """Return the flags on results, each with how often it comes."""
+        reading, meanings = self.found.reading, self.found.mapping.flags
+        counts = (
+            {flag: n for flag, n in reading.flags.counts.items() if flag in meanings}
+            if reading
+            else {}
+        )
+        return _lines("flag", counts, meanings, list(MEANINGS.items()))
+
+
+def _examples(table: Table, index: int) -> list[str]:
+    texts = dict.fromkeys(row[index] for row in table.texts[:200] if row[index])
+    return list(texts)[:_EXAMPLES]
+
+
+def _lines(
+    kind: str,
+    counts: Mapping[str, int | None],
+    chosen: Mapping[str, str],
+    choices: list[tuple[str, str]],
+) -> list[dict[str, Any]]:
+    verb = "means" if kind == "flag" else "is for"
+    shown = []
+    for index, (name, count) in enumerate(counts.items()):
+        use = chosen.get(name, "")
+        title = name or "No name"
+        label = f"{title} {verb}" if kind == "sample" else f"The {kind} {title} {verb}"
+        select = _select(f"{kind}-use.{index}", label, choices if use else [_CHOOSE, *choices], use)
+        shown.append(
+            {"name": name, "title": title, "count": count, "use": select, "asked": not use}
+        )
+    return shown
 
 
 def _select(name: str, label: str, choices: list[tuple[str, str]], chosen: str) -> str:
-    attrs = {"aria-label": label, "id": name.replace(".", "-")}
-    return forms.Select(attrs, choices).render(name, chosen)
-
-
-def typed_mapping(data: QueryDict) -> dict[str, Any]:
-    names = (*_OPTIONS, "ratios", "only_column", "only_text")
-    mapping: dict[str, Any] = {name: data[name] for name in names if data.get(name)}
-    mapping["again"] = "again" in data
-    # Another sheet, table or character set has other columns, which are matched afresh.
-    if all(data.get(f"was.{k}") == data.get(k, data.get(f"was.{k}")) for k in _OPTIONS[:2]) and (
-        data.get("was.encoding", "") == data.get("encoding", "")
-    ):
-        mapping["columns"] = {
-            data[f"heading.{i}"]: {
-                "use": data.get(f"use.{i}", ""),
-                "analyte": data.get(f"whose.{i}", ""),
-            }
-            for i in range(MAX_COLUMNS)
-            if f"heading.{i}" in data
-        }
-        mapping["samples"] = {
-            str(name): data.get(key.replace("sample", "sample-use"), "")
-            for key, name in data.items()
-            if key.startswith("sample.")
-        }
-        fixed = {
-            k.removeprefix("fixed."): str(v) for k, v in data.items() if k.startswith("fixed.")
-        }
-        mapping["fixed"] = {name: text.strip() for name, text in fixed.items() if text.strip()}
-    else:
-        mapping.pop("only_column", None)
-        mapping.pop("only_text", None)
-        if data.get("was.sheet") != data.get("sheet", data.get("was.sheet")):
-            mapping.pop("table", None)
-    return mapping
+    """Draw a list without the template engine, which takes seconds over 200 lists of 200."""
+    options = format_html_join(
+        "",
+        '<option value="{}"{}>{}</option>',
+        ((value, " selected" if value == chosen else "", words) for value, words in choices),
+    )
+    identifier = name.replace(".", "-")
+    return format_html(
+        '<select name="{}" id="{}" aria-label="{}">{}</select>', name, identifier, label, options
+    )

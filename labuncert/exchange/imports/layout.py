@@ -1,13 +1,27 @@
 """Checks a mapping against a table, and sorts the columns into those of each entry."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from labuncert.calc.errors import Invalid
-from labuncert.exchange.imports.headings import bare_name
-from labuncert.exchange.imports.mapping import ACROSS, NEW_ANALYTE, Mapping
+from labuncert.core.validation import fold
+from labuncert.exchange.imports.contents import Contents, contents_of
+from labuncert.exchange.imports.headings import bare_name, subject
+from labuncert.exchange.imports.mapping import (
+    ACROSS,
+    BEARING,
+    DILUTION,
+    FLAG,
+    NEW_ANALYTE,
+    TYPE,
+    Mapping,
+)
+from labuncert.exchange.imports.owners import Owners
 from labuncert.exchange.imports.targets.base import Slot, Target
 from labuncert.tables.table import Table, quoted
+
+RESULT_SLOTS = ("value", "second", "mean")
 
 
 @dataclass
@@ -24,6 +38,9 @@ class Layout:
     shared: dict[str, int]
     groups: list[Group]
     units: dict[int, int]  # of several unit columns, the one for each column of figures
+    flags: dict[int, list[int]] = field(default_factory=dict)  # by column of results
+    dilutions: dict[int, list[int]] = field(default_factory=dict)  # likewise
+    types: list[int] = field(default_factory=list)
 
 
 def uses_of(target: Target) -> dict[str, str]:
@@ -35,10 +52,16 @@ def uses_of(target: Target) -> dict[str, str]:
             for use, label in ACROSS.items()
             if label in names
         }
+    if any(slot.holds == "result" or slot.name == "mean" for slot in target.slots):
+        names |= BEARING
     return names
 
 
-def lay_out(table: Table, mapping: Mapping, target: Target) -> Layout:
+def lay_out(
+    table: Table, mapping: Mapping, target: Target, contents: Sequence[Contents] = ()
+) -> Layout:
+    """Return the columns of each entry, or raise `Invalid` if the mapping does not make one."""
+    contents = contents or contents_of(table)
     slots, allowed = {slot.name: slot for slot in target.slots}, uses_of(target)
     for name in mapping.fixed:
         if name not in slots or slots[name].own:
@@ -46,15 +69,15 @@ def lay_out(table: Table, mapping: Mapping, target: Target) -> Layout:
     shared: dict[str, int] = {}
     groups: dict[str, list[Group]] = defaultdict(list)
     units: list[int] = []
-    for heading, chosen in (mapping.columns or {}).items():
-        if not chosen.use:
-            continue
+    for heading, chosen in mapping.used.items():
         if heading not in table.columns:
             raise Invalid("columns", f"The file has no column {quoted(heading)}.")
         if chosen.use not in allowed:
             raise Invalid("columns", f"A column's use is one of: {', '.join(allowed)}.")
         index = table.columns.index(heading)
         name, slot = bare_name(heading, table.units[index]), slots.get(chosen.use)
+        if chosen.use in BEARING:
+            continue
         if chosen.use == "unit":
             units.append(index)
             continue
@@ -63,7 +86,7 @@ def lay_out(table: Table, mapping: Mapping, target: Target) -> Layout:
                 raise Invalid("columns", f"Two columns are matched to “{slot.label}”.")
             continue
         is_new = chosen.analyte == NEW_ANALYTE
-        analyte = name if is_new else chosen.analyte
+        analyte = _headed_analyte(contents[index], target) if is_new else chosen.analyte
         labels = {"analyte": analyte} if analyte else {}
         own = groups[analyte]
         if slot is None:
@@ -73,13 +96,43 @@ def lay_out(table: Table, mapping: Mapping, target: Target) -> Layout:
         elif len(own) > 1 or own[0].columns.setdefault(slot.name, index) != index:
             raise Invalid("columns", f"Two columns are matched to “{slot.label}”.")
     layout = Layout(shared, [group for own in groups.values() for group in own], {})
-    _place_units(layout, units, slots)
+    _place_units(layout, units, slots, contents)
     _require(layout, mapping, target)
+    _place_bearing(layout, mapping, contents)
     return layout
 
 
-def _place_units(layout: Layout, units: list[int], slots: dict[str, Slot]) -> None:
-    if len(units) == 1:
+def _headed_analyte(column: Contents, target: Target) -> str:
+    """Return the analyte in a heading. An earlier import may have named one by all of it."""
+    whole = bare_name(column.heading, column.unit)
+    return whole if fold(whole) in target.named else subject(column.parts) or whole
+
+
+def _place_bearing(layout: Layout, mapping: Mapping, contents: Sequence[Contents]) -> None:
+    results = {
+        at: group.labels.get("analyte", "")
+        for group in layout.groups
+        for name, at in group.columns.items()
+        if name in RESULT_SLOTS
+    }
+    owners = Owners(contents, results, is_long="analyte" in layout.shared)
+    for index, column in enumerate(contents):
+        chosen = mapping.used.get(column.heading)
+        if chosen and chosen.use == TYPE:
+            layout.types.append(index)
+        elif chosen and chosen.use in (FLAG, DILUTION):
+            placed = layout.flags if chosen.use == FLAG else layout.dilutions
+            for at in owners.of(index, chosen):
+                placed.setdefault(at, []).append(index)
+
+
+def _place_units(
+    layout: Layout, units: list[int], slots: dict[str, Slot], contents: Sequence[Contents]
+) -> None:
+    # Where other analytes have columns of units too, this one is not for the whole row.
+    has_others = sum(column.bearing == "unit" for column in contents) > 1 and len(layout.groups) > 1
+    follows = any(index - 1 in group.columns.values() for index in units for group in layout.groups)
+    if len(units) == 1 and not (has_others and follows):
         layout.shared["unit"] = units[0]
         return
     every = [layout.shared, *(group.columns for group in layout.groups)]

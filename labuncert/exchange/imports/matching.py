@@ -1,10 +1,22 @@
-"""A first guess at what each column holds, from its heading. The user sees it and can change it."""
+"""A first guess at what each column holds, from its heading and its cells."""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
+from collections.abc import Sequence
 
 from labuncert.core.validation import fold
-from labuncert.exchange.imports.headings import DATE, NUMBERED, bare_name, words_of
+from labuncert.exchange.imports.analytes import known_analyte
+from labuncert.exchange.imports.contents import Contents, contents_of
+from labuncert.exchange.imports.elements import element_of_line
+from labuncert.exchange.imports.headings import (
+    DATE,
+    FINISHED,
+    NUMBERED,
+    RESULT,
+    bare_name,
+    subject,
+    words_of,
+)
 from labuncert.exchange.imports.mapping import ACROSS, NEW_ANALYTE, ColumnUse
 from labuncert.exchange.imports.nesting import among_rivals
 from labuncert.exchange.imports.targets.base import Slot, Target
@@ -13,14 +25,14 @@ from labuncert.tables.table import Table
 
 _SAMPLE = "|".join(LABELS["sample"].headings)
 _WORDS = {
-    "analyte": "analyte?|analita|element|compound|component|parameter|determinand|test name|test",
+    "analyte": "(analyte?|analita|elem(ent)?|compound|component|param(eter)?|determinand|test"
+    "|substance)( ?(short )?name)?|(chemical|characteristic|peak|line) ?name|formula",
     **{label.name: "|".join(label.headings) for label in LABELS.values()},
     "row": "(run|experiment|versuch|essai)( (no|nr|number))?",
     "time": "(acq )?time|uhrzeit|zeit|heure",
     "measured_at": DATE.pattern,
     "value": "(results? )?(final |corr )?conc(entration)?|results?|value|found|measured|ergebnis"
     "|messwert|wert|gehalt|r[ée]sultat|valeur|risultato|valore|resultado|certified|y",
-    "unit": r"((result |conc )?units?|uom|einheit|unité|unità|unidad)( \d+)?",
     "mean": "average|mittelwert|moyenne|media",
     "sd": "s|std ?dev|standard deviation|stabw",
     "n": "count|replicates|anzahl",
@@ -57,11 +69,22 @@ def _slot_for(words: str, slots: list[Slot]) -> Slot | None:
     return suited[0] if suited else None
 
 
-def _of_an_analyte(name: str, target: Target) -> ColumnUse | None:
-    """Such as "Pb", "Pb mean" or "SD Pb"."""
+def _slot_of(column: Contents, slots: list[Slot]) -> Slot | None:
+    """Return the slot that a heading names. Above labels, a merged heading says nothing."""
+    slots = [slot for slot in slots if slot.name != "unit"]  # `completing.py` places the units
+    whole, *others = column.spellings
+    if slot := _slot_for(whole, slots):
+        return slot
+    labels = [slot for slot in slots if slot.holds in ("text", "date")]
+    return next(filter(None, (_slot_for(words, labels) for words in others)), None)
+
+
+def analyte_column(column: Contents, target: Target) -> ColumnUse | None:
+    """Return the use of a column such as "Pb", "Pb mean", "SD Pb" or "208 Pb [He] Conc."."""
     own = [slot for slot in target.slots if slot.own]
     main = next((slot for slot in own if slot.name in ("value", "mean")), own[0])
-    if analyte := target.named.get(fold(name)):
+    name = bare_name(column.heading, column.unit)
+    if analyte := target.named.get(fold(column.heading)) or target.named.get(fold(name)):
         return ColumnUse(use=main.name, analyte=analyte.name)
     parts = name.split()[:20]
     for cut in range(1, len(parts)):
@@ -70,7 +93,11 @@ def _of_an_analyte(name: str, target: Target) -> ColumnUse | None:
             analyte = target.named.get(fold(who.strip(",:()[]")))
             if analyte and (slot := _slot_for(words_of(what), own)):
                 return ColumnUse(use=slot.name, analyte=analyte.name)
-    return None
+    if not column.could_be_results or (main.label in _BY_LABEL and column.says(RESULT)):
+        return None
+    names = [subject(column.parts), *(subject([part]) for part in reversed(column.parts))]
+    analyte = next(filter(None, (known_analyte(one, target) for one in names)), None)
+    return ColumnUse(use=main.name, analyte=analyte.name) if analyte else None
 
 
 def _numbered(words: str, slots: dict[str, Slot]) -> str:
@@ -87,53 +114,107 @@ def _numbered(words: str, slots: dict[str, Slot]) -> str:
     return "value" if _REPLICATE.fullmatch(match[1]) else ""
 
 
-def _best(table: Table, slot: Slot, indexes: list[int]) -> int | None:
-    """Of several headings that suit a slot. A choice between figures is left to the user."""
+def _best(table: Table, contents: Sequence[Contents], slot: Slot, indexes: list[int]) -> int | None:
+    """Choose among several headings that suit a slot. A choice of figures is left to the user."""
     filled = {i: sum(row[i] is not None for row in table.rows[:200]) for i in indexes}
+    if slot.name == "analyte":  # a test such as "Metals" holds several parameters
+        return max(indexes, key=lambda i: len(contents[i].cells))
+    if slot.name == "sample":
+        return max(
+            indexes, key=lambda i: (bool(filled[i]) and not contents[i].is_counter, filled[i])
+        )
     if slot.holds in ("text", "date"):
         return max(indexes, key=filled.__getitem__)
-    rivals = [i for i in indexes if filled[i]] or indexes[:1]
+    rivals = [i for i in indexes if contents[i].cells] or indexes[:1]
     if len(rivals) > 1:
-        names = {i: bare_name(table.columns[i], table.units[i]) for i in rivals}
-        rivals = [i for i in rivals if words_of(names[i]) == words_of(slot.label)]
+        rivals = [i for i in rivals if contents[i].spellings[0] == words_of(slot.label)]
     return rivals[0] if len(rivals) == 1 else None
 
 
-def match_columns(table: Table, target: Target) -> dict[str, ColumnUse]:
-    """Return a use for each column whose heading is known, by heading."""
+def _names_analytes(column: Contents, target: Target) -> bool:
+    """Tell whether a column's cells are analytes, whatever its heading."""
+    names = column.texts[:1000]
+    if column.has_figures or column.bearing or not names:
+        return False
+    known = sum(known_analyte(name, target) is not None for name in names)
+    lines = sum(bool(element_of_line(name)) for name in names)
+    is_labelled = any(map(names_samples, column.spellings)) and column.spellings[-1] != "name"
+    return not is_labelled and (known > 0 or (lines > 1 and lines == len(names)))
+
+
+def match_columns(
+    table: Table, target: Target, contents: Sequence[Contents] = ()
+) -> dict[str, ColumnUse]:
+    """Return a use for each column that is known by its heading or its cells, by heading."""
+    contents = contents or contents_of(table)
     slots = {slot.name: slot for slot in target.slots}
     uses: dict[int, ColumnUse] = {}
     suited: dict[str, list[int]] = defaultdict(list)
     spare = []
     # Among many elements, Y is yttrium and S is sulfur.
     elements = sum(map(bool, table.units)) > MOST_FIGURES
-    for index, (heading, unit) in enumerate(zip(table.columns, table.units, strict=True)):
-        name = bare_name(heading, unit)
-        numeric = any(type(row[index]) in (int, float) for row in table.rows[:200])
-        slot = _slot_for(words_of(name), target.slots)
-        if found := _of_an_analyte(name, target):
+    for index, column in enumerate(contents):
+        name = bare_name(column.heading, column.unit)
+        slot = _slot_of(column, target.slots)
+        if found := analyte_column(column, target):
             uses[index] = found
-        elif slot and not (elements and unit and len(name) == 1):
+        elif slot and not (elements and column.unit and len(name) == 1):
             suited[slot.name].append(index)
-        elif numeric and (use := _numbered(words_of(name), slots)):
+        elif column.has_figures and (use := _numbered(words_of(name), slots)):
             uses[index] = ColumnUse(use=use)
-        elif numeric:
+        elif column.could_be_results:
             spare.append(index)
-    units = suited.pop("unit", [])
+    if not uses and "analyte" not in suited:
+        _find_analytes(contents, target, suited)
+    if "value" in slots and "value" not in suited and slots["value"].label not in _BY_LABEL:
+        results = [i for i in spare if RESULT.fullmatch(contents[i].spellings[0])]
+        results = [i for i in results if FINISHED.search(contents[i].spellings[0])] or results
+        suited |= {"value": results} if results and not uses else {}
+    numbered = [index for index, use in uses.items() if use == ColumnUse(use="value")]
+    if len(numbered) == 1 and "value" in suited and "second" not in slots:
+        del uses[numbered[0]]  # a lone "Value 1" beside "Result" is no replicate of it
     for name, indexes in suited.items():
-        if (best := _best(table, slots[name], indexes)) is not None:
+        if (best := _best(table, contents, slots[name], indexes)) is not None:
             uses[best] = ColumnUse(use=name)
     for name in slots:
         if name in FILLING_DOWN:
             uses = _with_rivals_settled(table, target, name, uses, suited.get(name, []))
     if not {*suited, *(use.use for use in uses.values())} & {"value", "mean", *ACROSS}:
-        uses |= _results_among(table, spare, target, "analyte" in suited)
-    twice = Counter((use.use, use.analyte) for use in uses.values() if use.analyte != NEW_ANALYTE)
-    uses = {i: u for i, u in uses.items() if not u.analyte or twice[u.use, u.analyte] < 2}
-    # Of several unit columns, each is that of the figures before it.
-    figures = {i for i, u in uses.items() if u.use not in slots or slots[u.use].scale}
-    uses |= {i: ColumnUse(use="unit") for i in units if len(units) == 1 or i - 1 in figures}
+        uses |= _results_among(table, contents, spare, target, "analyte" in suited)
+    uses = _one_for_each_analyte(contents, uses)
     return {table.columns[index]: uses[index] for index in sorted(uses)}
+
+
+def _find_analytes(
+    contents: Sequence[Contents], target: Target, suited: dict[str, list[int]]
+) -> None:
+    """Take a column for the analyte by its cells, where no heading says that it is."""
+    found = [i for i, column in enumerate(contents) if _names_analytes(column, target)]
+    if not found:
+        return
+    for name in list(suited):
+        suited[name] = [index for index in suited[name] if index != found[0]]
+        if not suited[name]:
+            del suited[name]
+    suited["analyte"] = found[:1]
+
+
+def _one_for_each_analyte(
+    contents: Sequence[Contents], uses: dict[int, ColumnUse]
+) -> dict[int, ColumnUse]:
+    """Of two columns for one analyte's result, keep the one that is plainly it, or neither."""
+    rivals: dict[tuple[str, str], list[int]] = defaultdict(list)
+    for index, use in uses.items():
+        if use.analyte:
+            own = subject(contents[index].parts) if use.analyte == NEW_ANALYTE else use.analyte
+            rivals[use.use, fold(own)].append(index)
+    dropped: set[int] = set()
+    for indexes in rivals.values():
+        left = [i for i in indexes if contents[i].cells and not contents[i].is_beside_results]
+        finished = [i for i in left if FINISHED.search(contents[i].spellings[0])]
+        kept = next((some for some in (indexes, left, finished) if len(some) == 1), [])
+        dropped |= set(indexes) - set(kept)
+    return {index: use for index, use in uses.items() if index not in dropped}
 
 
 def _with_rivals_settled(
@@ -154,20 +235,28 @@ def _with_rivals_settled(
 
 
 def _results_among(
-    table: Table, spare: list[int], target: Target, long: bool
+    table: Table, contents: Sequence[Contents], spare: list[int], target: Target, long: bool
 ) -> dict[int, ColumnUse]:
     """No heading says "result". One that names something else is not taken for a known analyte."""
     with_unit = [index for index in spare if table.units[index]]
     if not any(slot.name == "value" for slot in target.slots):
         return {}
     if target.adds_analytes and not long and (len(with_unit) > 1 or not target.analytes):
-        return {index: ColumnUse(use="value", analyte=NEW_ANALYTE) for index in with_unit}
+        # With no unit at all they are proposed all the same, and their unit is asked for.
+        proposed = with_unit or [index for index in spare if contents[index].numbers]
+        named = [index for index in proposed if subject(contents[index].parts)]
+        return {index: ColumnUse(use="value", analyte=NEW_ANALYTE) for index in named}
     if len(with_unit) != 1:
         return {}
     [index] = with_unit
-    named = bare_name(table.columns[index], table.units[index])
-    return {index: ColumnUse(use="value")} if long or not named else {}
+    return {index: ColumnUse(use="value")} if long or not subject(contents[index].parts) else {}
 
 
 def names_samples(heading: str) -> bool:
+    """Tell whether a heading is that of a column of samples."""
     return bool(re.fullmatch(_SAMPLE, words_of(heading)))
+
+
+def names_an_analyte(heading: str) -> bool:
+    """Tell whether a heading is that of a column of analytes."""
+    return bool(re.fullmatch(_WORDS["analyte"], words_of(heading)))

@@ -11,9 +11,9 @@ def refuse_mixture(reading: Reading) -> None:
     table, mapping, target = reading.table, reading.mapping, reading.target
     if mapping.only_column or not target.is_of_one_sample:
         return
-    used = {heading for heading, chosen in (mapping.columns or {}).items() if chosen.use}
+    settled = {heading for heading, chosen in (mapping.columns or {}).items() if chosen.use}
     for at, heading in enumerate(table.columns):
-        if heading in used or not names_samples(heading):
+        if heading in settled or not any(map(names_samples, [heading, *table.parts[at][-1:]])):
             continue
         names = dict.fromkeys(filter(None, (table.texts[row][at] for row, _ in reading.origins)))
         if len(names) > 1:

@@ -3,28 +3,41 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from django.utils import timezone
+
+from labuncert.accounts.models import Laboratory
 from labuncert.calc.errors import Invalid, Problem
 from labuncert.calc.inputs import parse
 from labuncert.core.canonical import canonical, sha256
+from labuncert.core.errors import Conflict
 from labuncert.core.validation import fold
+from labuncert.exchange.imports.accounting import account_for
+from labuncert.exchange.imports.assumed_units import unit_questions
+from labuncert.exchange.imports.completing import completed
+from labuncert.exchange.imports.contents import Contents, contents_of
 from labuncert.exchange.imports.entries import Fault, Reading
 from labuncert.exchange.imports.layout import lay_out
-from labuncert.exchange.imports.mapping import NEW_ANALYTE, Mapping
+from labuncert.exchange.imports.made import Made, made_of, suspect_spreads
+from labuncert.exchange.imports.mapping import BEARING, NEW_ANALYTE, Mapping
 from labuncert.exchange.imports.matching import match_columns
 from labuncert.exchange.imports.mixtures import refuse_mixture
 from labuncert.exchange.imports.nesting import settle_across
 from labuncert.exchange.imports.targets import TARGETS
 from labuncert.exchange.imports.targets.base import Target
+from labuncert.exchange.imports.undoing import receipt_of, standing_imports
 from labuncert.exchange.models import RememberedMapping, Upload
 from labuncert.tables.reader import read_table
 from labuncert.tables.table import Question, Table, listed, quoted
+from labuncert.tables.titles import COMPOUND
 from labuncert.tables.writing import sheet_name
 
 # Not the answers about decimal marks, dates and per cent: the next file may be written otherwise.
-_REMEMBERED = {"columns", "only_column", "only_text", "other_analytes"}
+_REMEMBERED = {"version", "columns", "only_column", "only_text", "other_analytes", "types", "flags"}
+_READING = {"sheet", "decimal", "date_order", "encoding", "summaries", "first_row", "last_row"}
+_NOT_OF_RESULTS = re.compile(r"intens|cps|counts|area|calib|\brsd", re.IGNORECASE)
 _UNNAMED = re.compile(r"Column \d+")
 
 
@@ -37,6 +50,15 @@ class Preview:
     reading: Reading | None = None
     notes: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)  # of the file as a whole
+    contents: list[Contents] = field(default_factory=list)
+    asked: dict[str, str] = field(default_factory=dict)  # the question about a column, by heading
+    made: list[Made] = field(default_factory=list)
+    shortfalls: list[str] = field(default_factory=list)  # these stop nothing, but it is not ready
+
+    @property
+    def is_ready(self) -> bool:
+        """Whether all that could change a number is accounted for, and the outcome is whole."""
+        return not self.obstacles() and not self.shortfalls
 
     @property
     def faults(self) -> list[Fault]:
@@ -44,19 +66,32 @@ class Preview:
 
     @property
     def questions(self) -> list[Question]:
-        """Only those about columns that are used."""
-        uses = self.mapping.columns or {}
-        used = {i for i, name in enumerate(self.table.columns) if name in uses and uses[name].use}
-        return [q for q in self.table.questions if not q.columns or used.intersection(q.columns)]
+        """Only those about columns that are used. A batch is the same in any order of date."""
+        uses = self.mapping.used
+        used = {i: uses[name].use for i, name in enumerate(self.table.columns) if name in uses}
+        return [
+            question
+            for question in self.table.questions
+            if not question.columns
+            or any(
+                i in used and (question.option, used[i]) != ("date_order", "batch")
+                for i in question.columns
+            )
+        ]
 
     @property
     def signature(self) -> str:
+        """What a file must share with this one for its mapping to be recalled."""
+        return self.signature_of(self.table.columns)
+
+    def signature_of(self, columns: list[str]) -> str:
+        """Return the signature that a file with these headings would have."""
         record = self.target.record
         method = getattr(record, "method", None)
         shape = [self.target.name, getattr(record, "kind", ""), self.target.table]
         owner = method.pk if method else None if self.target.stores else record.pk
         shape += [] if self.target.shares_mappings else [record.pk]
-        return sha256(canonical([*shape, owner, self.table.columns]))
+        return sha256(canonical([*shape, owner, columns]))
 
     def place_of(self, fault: Fault) -> str:
         row = f"Row {self.table.row_numbers[fault.row]}"
@@ -67,6 +102,7 @@ class Preview:
 
     def obstacles(self) -> list[Problem]:
         asked = [Problem(q.option, q.message, "ambiguous") for q in self.questions]
+        asked += [Problem("columns", message, "ambiguous") for message in self.asked.values()]
         cells = [
             Problem("file", f"{self.place_of(fault)}: {fault.message}", "bad_cell")
             for fault in (self.faults if self.target.stores else [])
@@ -103,30 +139,47 @@ def target_of(upload: Upload, table: str = "") -> Target:
 
 
 def preview(upload: Upload, given: dict[str, Any], *, check: bool = True) -> Preview:
-    """Raises `Invalid` only if the file cannot be read at all."""
+    """Work out what importing a file would do. Raises `Invalid` only if it is unreadable."""
+    if given.get("columns") is not None:
+        given = {"version": 1, **given}
     mapping = parse(Mapping, given)
-    options = mapping.model_dump(include={"sheet", "decimal", "date_order", "encoding"})
+    options = mapping.model_dump(include=_READING)
     table = read_table(bytes(upload.content), **{k: v or None for k, v in options.items()})
     titles = {fold(sheet_name(t)): name for name, t in target_of(upload).tables.items()}
     target = target_of(upload, mapping.table or titles.get(fold(table.sheet), ""))
     mapping = mapping.model_copy(update={"table": target.table, "sheet": table.sheet})
-    found = Preview(upload, table, mapping, target)
+    found = Preview(upload, table, mapping, target, contents=contents_of(table))
     asked = {question.message for question in table.questions}
     found.notes += [note for note in table.notes if note not in asked]
     if mapping.columns is None:
         _suggest(found, given)
     with found.placing():
+        _notice_replacement(found)
+    with found.placing():
         _read(found, check)
+    if not given.get("sheet"):
+        _offer_other_sheets(found)
     if target.stores:
         notice_repeat(found)
     return found
 
 
+def _remembered(found: Preview) -> RememberedMapping | None:
+    """Release 0.1.0 made no column of a block's titles, or one that it headed "Compound"."""
+    own = found.table.columns[len(found.table.from_titles) :]
+    headings = [found.table.columns, *([[COMPOUND, *own], own] if found.table.from_titles else [])]
+    signatures = [found.signature_of(columns) for columns in headings]
+    kept = RememberedMapping.objects.in_bulk(signatures, field_name="signature")
+    return next((kept[signature] for signature in signatures if signature in kept), None)
+
+
 def _suggest(found: Preview, given: dict[str, Any]) -> None:
     changes = found.mapping.model_dump()
-    if kept := RememberedMapping.objects.filter(signature=found.signature).first():
-        elsewhere = kept.mapping.pop("record", None) != found.target.record.pk
-        recalled = {name: value for name, value in kept.mapping.items() if name not in given}
+    target = found.target
+    if kept := _remembered(found):
+        elsewhere = kept.mapping.pop("record", None) != target.record.pk
+        recalled = {"version": 1, **kept.mapping}
+        recalled = {name: value for name, value in recalled.items() if name not in given}
         changes |= recalled | {"columns": kept.mapping["columns"]}
         if elsewhere and changes["only_column"] and recalled.get("only_text"):
             message = (
@@ -136,46 +189,119 @@ def _suggest(found: Preview, given: dict[str, Any]) -> None:
             found.problems.append(Problem("only_text", message, "ambiguous"))
         found.notes.append("The columns are matched as they were in the last such file.")
     else:
-        changes["columns"] = match_columns(found.table, found.target)
+        changes["columns"] = match_columns(found.table, target, found.contents)
+    if target.adds_analytes and not target.analytes and "other_analytes" not in given:
+        changes["other_analytes"] = "add"  # a new method takes its analytes from the file
     found.mapping = Mapping.model_validate(changes)
 
 
-def _read(found: Preview, check: bool) -> None:
-    table = found.table
-    target = found.target
-    columns = settle_across(table, target, found.mapping.columns or {}, found.notes)
-    found.mapping = mapping = found.mapping.model_copy(update={"columns": columns})
-    uses = {name: use for name, use in columns.items() if use.use}
-    says_whose = any(use.analyte or use.use == "analyte" for use in uses.values())
+def _notice_replacement(found: Preview) -> None:
+    if found.mapping.replaces is None:
+        return
+    upload = found.upload
+    earlier = (
+        standing_imports()
+        .filter(pk=found.mapping.replaces, target=upload.target, record_id=upload.record_id)
+        .first()
+    )
+    if earlier is None:
+        raise Invalid("replaces", "That is no import into this record, or it has been taken back.")
+    try:
+        found.target.replaced = receipt_of(earlier)
+    except Conflict as error:
+        raise Invalid("replaces", str(error)) from None
+    found.notes.append(f"It replaces {quoted(earlier.name)}, whose values are taken back first.")
+    if not found.mapping.reason.strip():
+        raise Invalid("reason", f"Enter a reason for replacing {quoted(earlier.name)}.", "required")
+
+
+def _settle_columns(found: Preview) -> None:
+    table, target = found.table, found.target
+    columns = completed(table, found.contents, found.mapping, target)
+    columns = settle_across(table, target, columns, found.notes)
+    mapping = found.mapping.model_copy(update={"columns": columns})
+    uses = mapping.used.values()
+    says_whose = any(
+        use.use == "analyte" or (use.analyte and use.use not in BEARING) for use in uses
+    )
     if not says_whose and target.only_analyte and "analyte" not in mapping.fixed:
-        fixed = mapping.fixed | {"analyte": target.only_analyte}
-        found.mapping = mapping = mapping.model_copy(update={"fixed": fixed})
-    if not target.adds_analytes and any(use.analyte == NEW_ANALYTE for use in uses.values()):
+        mapping = mapping.model_copy(
+            update={"fixed": mapping.fixed | {"analyte": target.only_analyte}}
+        )
+    found.mapping = mapping
+    if not target.adds_analytes and any(use.analyte == NEW_ANALYTE for use in uses):
         raise Invalid("columns", "Analytes cannot be added by this import.")
-    reading = found.reading = Reading(table, mapping, target, lay_out(table, mapping, target))
+
+
+def _with_given_units(table: Table, given: dict[str, str]) -> Table:
+    for heading in given.keys() - table.columns:
+        raise Invalid("units", f"The file has no column {quoted(heading)}.")
+    units = zip(table.columns, table.units, strict=True)
+    return replace(table, units=[given.get(heading, "").strip() or unit for heading, unit in units])
+
+
+def _read(found: Preview, check: bool) -> None:
+    _settle_columns(found)
+    target, mapping = found.target, found.mapping
+    table = _with_given_units(found.table, mapping.units)
+    layout = lay_out(found.table, mapping, target, found.contents)
+    reading = found.reading = Reading(table, mapping, target, layout)
     target.prepare(mapping)
     reading.read()
     found.notes += reading.notes
-    found.mapping = target.settle(mapping, found.notes)
-    found.problems += target.problems()
-    if unused := [quoted(name) for name in table.columns if name not in uses]:
-        found.notes.append(f"Columns left out: {listed(unused)}.")
+    found.mapping = _with_guesses(target.settle(mapping, found.notes), reading)
+    found.problems += [*target.problems(), *reading.problems()]
+    if unused := [quoted(name) for name in table.columns if name not in mapping.used]:
+        found.notes.append(f"Columns left out: {listed(unused, 40)}.")
     if reading.new:
-        names = [f"{analyte.name} ({analyte.unit})" for analyte in reading.new.values()]
+        names = [f"{new.name} ({new.unit or 'no unit yet'})" for new in reading.new.values()]
         found.notes.append(f"Analytes that will be added to the method: {listed(names, 40)}.")
     if not reading.entries and not reading.faults:
         raise Invalid("file", "No row of the file gives a result.")
+    found.made = made_of(reading)
     refuse_mixture(reading)
+    account = account_for(reading, found.contents, found.made)
+    found.asked = account.asked
+    found.notes += account.notes
+    found.problems += [*account.problems, *unit_questions(reading, found.contents)]
     if check:
         target.check(reading.entries, list(reading.new.values()))
+        if not found.obstacles():
+            found.shortfalls = target.shortfalls()
+            found.shortfalls += suspect_spreads(found.made) if target.has_replicates else []
+
+
+def _with_guesses(mapping: Mapping, reading: Reading) -> Mapping:
+    """Put what was guessed of samples, types and flags where the user can see and change it."""
+    screen = reading.screen
+    samples = dict.fromkeys(screen.left_out, "leave out") | screen.names | mapping.samples
+    guesses = {"samples": samples, "types": screen.types, "flags": reading.flags.shown()}
+    return mapping.model_copy(update=guesses)
+
+
+def _offer_other_sheets(found: Preview) -> None:
+    """The first sheet of a workbook is often its raw signals, or a cover."""
+    table, reading = found.table, found.reading
+    if len(table.sheets) < 2:
+        return
+    is_empty = reading is None or not reading.entries
+    is_of_signals = reading and reading.assumed and _NOT_OF_RESULTS.search(table.sheet)
+    if is_empty or is_of_signals:
+        sheets = listed([*map(quoted, table.sheets)], 40)
+        message = f"Does the sheet {quoted(table.sheet)} hold the results? The sheets are {sheets}."
+        found.problems.insert(0, Problem("sheet", message, "ambiguous"))
 
 
 def notice_repeat(found: Preview) -> None:
     upload = found.upload
-    for earlier in Upload.objects.filter(sha256=upload.sha256, imported__isnull=False)[:20]:
-        when = f"by {earlier.username} on {earlier.imported:%Y-%m-%d}, as {quoted(earlier.name)}"
+    same_file = (
+        standing_imports().filter(sha256=upload.sha256).exclude(pk=found.mapping.replaces or 0)
+    )
+    for earlier in same_file[:20]:
+        day = timezone.localdate(earlier.imported, Laboratory.current().zone)
+        when = f"by {earlier.username} on {day}, as {quoted(earlier.name)}"
         here = (earlier.target, earlier.record_id) == (upload.target, upload.record_id)
-        part = ("sheet", "table", "only_column", "only_text")
+        part = ("sheet", "first_row", "last_row", "table", "only_column", "only_text")
         same = all(earlier.mapping.get(name) == getattr(found.mapping, name) for name in part)
         if here and same and not found.mapping.again:
             message = f"This file was already imported here {when}."

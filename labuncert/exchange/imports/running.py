@@ -16,9 +16,10 @@ def run(running: Running) -> None:
         raise Conflict("The upload has expired. Send the file again.")
 
     def finish(found: Preview, stored: Stored) -> None:
+        kept = {"id": found.upload.pk} if found.target.stores else {}
         running.finish(
             stored.message,
-            result={"count": stored.count, "notes": found.notes},
+            result={"count": stored.count, "notes": found.notes} | kept,
             link=stored.link
             or (found.target.record.get_absolute_url() if found.target.stores else ""),
             output=stored.workbook,

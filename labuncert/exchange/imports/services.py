@@ -3,7 +3,7 @@
 import datetime
 import hashlib
 from collections.abc import Callable
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from typing import Any
 
 from django.core.files.uploadedfile import UploadedFile
@@ -18,11 +18,13 @@ from labuncert.core.roles import Actor, Role
 from labuncert.exchange.imports.preview import Preview, notice_repeat, preview
 from labuncert.exchange.imports.targets.base import Stored, Target
 from labuncert.exchange.imports.targets.validation import ValidationResults
+from labuncert.exchange.imports.undoing import archive_leftovers, take_back
 from labuncert.exchange.models import Upload
 from labuncert.jobs.models import Job
 from labuncert.jobs.services import MOST_WAITING, start_job
 from labuncert.tables.limits import MAX_BYTES, MEGABYTE, too_large
 from labuncert.tables.reader import read_table
+from labuncert.tables.table import SeveralTables, Unreadable
 
 UNCONFIRMED_FOR = datetime.timedelta(days=1)
 QUICK_LINES, QUICK_BYTES = 2000, 150_000
@@ -64,7 +66,9 @@ def hold(upload: Upload) -> Upload:
 def start(*, actor: Actor, file: UploadedFile, **method: Any) -> Upload:
     """Makes a method, and holds the file of its validation results."""
     actor.require(Role.ANALYST)
-    read_table(content_of(file))  # so that an unreadable file leaves no empty method
+    # An unreadable file leaves no empty method, unless another sheet or some of its rows may do.
+    with suppress(Unreadable, SeveralTables):
+        read_table(content_of(file))
     file.seek(0)
     target = ValidationResults(save_method(actor=actor, record=None, values=method))
     return hold(new_upload(actor=actor, target=target, file=file))
@@ -104,11 +108,17 @@ def import_upload(
     with trail.writing() if target.stores else nullcontext():
         if target.stores:
             _claim(found)
+        reason = found.mapping.reason
+        if found.mapping.replaces:
+            earlier = Upload.objects.get(pk=found.mapping.replaces)
+            target.replaced = take_back(actor=actor, upload=earlier, reason=reason)[0]
         with found.placing():
             stored = target.store(actor, reading.entries, list(reading.new.values()))
         _refuse(found)
         found.remember()
         if target.stores:
+            archive_leftovers(actor=actor, receipt=target.replaced, reason=reason)
+            stored.receipt.analytes += target.replaced.analytes
             _keep(actor, found, stored)
         finish(found, stored)
     if not target.stores and upload.pk:  # customers' results are not ours to keep
@@ -133,8 +143,11 @@ def _keep(actor: Actor, found: Preview, stored: Stored) -> None:
     upload = found.upload
     upload.imported, upload.count = timezone.now(), stored.count
     upload.mapping = found.mapping.model_dump()
-    upload.save(update_fields=["imported", "count", "mapping"] if upload.pk else None)
+    upload.receipt = stored.receipt.model_dump()
+    upload.save(update_fields=["imported", "count", "mapping", "receipt"] if upload.pk else None)
     after = {"file": upload.name, "SHA-256": upload.sha256, "outcome": stored.message}
     after["how it was read"] = " ".join(found.notes)
     for owner in stored.owners or [found.target.record]:
-        trail.record(actor, "imported", upload, after=after, owner=owner)
+        trail.record(
+            actor, "imported", upload, after=after, reason=found.mapping.reason, owner=owner
+        )

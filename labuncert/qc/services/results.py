@@ -2,7 +2,7 @@
 
 import datetime
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from django.db.models import F
@@ -141,11 +141,25 @@ def store_results(*, actor: Actor, chart: ControlChart, results: Sequence[Contro
         if new:
             ControlResult.objects.bulk_create(new, batch_size=5000)
             _results_changed(chart, min(result.measured_at for result in new))
-            trail.record(actor, "results added", chart, after=_described(new))
+            trail.record(actor, "results added", chart, after=described(new))
     return Added(len(new), len(results) - len(new))
 
 
-def _described(results: Sequence[ControlResult]) -> dict[str, object]:
+def remove_results(*, actor: Actor, chart: ControlChart, keys: Collection[str], reason: str) -> int:
+    """Remove the results of an import that is taken back. Limits that are fixed do not move."""
+    actor.require(Role.ANALYST)
+    with trail.writing():
+        gone = [result for result in chart.results.iterator(5000) if result.key in keys]
+        for start in range(0, len(gone), 900):
+            ControlResult.objects.filter(pk__in=[r.pk for r in gone[start : start + 900]]).delete()
+        if gone:
+            _results_changed(chart, min(result.measured_at for result in gone))
+            trail.record(actor, "results removed", chart, before=described(gone), reason=reason)
+    return len(gone)
+
+
+def described(results: Sequence[ControlResult]) -> dict[str, object]:
+    """Return some results as the trail keeps them."""
     if len(results) > LISTED_IN_THE_TRAIL:
         digest = sha256(
             canonical([(result.key, result.qualified or result.value) for result in results])

@@ -14,6 +14,7 @@ from labuncert.catalog.models import Analyte
 from labuncert.core.roles import Actor, Role
 from labuncert.core.validation import fold
 from labuncert.exchange.imports.mapping import Mapping
+from labuncert.exchange.imports.receipt import Receipt
 
 Entry = dict[str, Any]  # one measurement, by the names of its target's slots
 
@@ -42,6 +43,7 @@ class Stored:
     workbook: bytes = b""
     owners: Sequence[models.Model] = ()  # the records that it made, whose history names the file
     link: str = ""  # where to go on, if not to the target's record
+    receipt: Receipt = field(default_factory=Receipt)
 
 
 class Target(ABC):
@@ -54,10 +56,12 @@ class Target(ABC):
     adds_analytes: ClassVar[bool] = False
     any_analyte: ClassVar[bool] = False  # names are taken as they come, with their own units
     shares_mappings: ClassVar[bool] = True  # with the method's other records of its kind
+    sorts_samples: ClassVar[bool] = False  # it settles what each sample is for by itself
 
     def __init__(self, record: Any, table: str = "") -> None:
         self.record, self.table = record, table
         self.samples: Counter[str] = Counter()  # values by sample, if the user sorts them
+        self.replaced = Receipt()  # what an import that this one replaces has stored
 
     @property
     @abstractmethod
@@ -86,6 +90,20 @@ class Target(ABC):
         """Whether it would take the results on different samples for replicates."""
         return False
 
+    @property
+    def has_replicates(self) -> bool:
+        """Whether results with the same labels count as replicates of one another."""
+        return False
+
+    @property
+    def takes_only_samples(self) -> bool:
+        """Whether blanks, calibrators and rinses have no place in it."""
+        return False
+
+    def expected_range(self, analyte: Analyte) -> tuple[float | None, float | None]:
+        """Return the lowest and highest level at which an analyte's results are expected."""
+        return None, None
+
     def scale_of(self, slot: Slot, analyte: str) -> str:
         return slot.scale
 
@@ -109,6 +127,10 @@ class Target(ABC):
     @abstractmethod
     def check(self, entries: Sequence[Entry], new: Sequence[Analyte]) -> None:
         """Stores nothing. A problem's path is a list's name, the entry's index and its slot."""
+
+    def shortfalls(self) -> list[str]:
+        """After `check`: say why what the entries make would be unfinished or refused."""
+        return []
 
     @abstractmethod
     def store(self, actor: Actor, entries: Sequence[Entry], new: Sequence[Analyte]) -> Stored: ...

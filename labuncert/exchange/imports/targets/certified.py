@@ -8,9 +8,10 @@ from labuncert.calc.errors import Invalid, Problems
 from labuncert.catalog.models import Analyte, ReferenceMaterial
 from labuncert.catalog.services.materials import save_reference_material
 from labuncert.catalog.services.methods import MOST_ANALYTES
-from labuncert.core.models import STATED_FIELDS
 from labuncert.core.roles import COMMAND_LINE, Actor
 from labuncert.core.validation import fold
+from labuncert.exchange.imports.held import certified_rows
+from labuncert.exchange.imports.receipt import CertifiedChange, Receipt
 from labuncert.exchange.imports.targets.base import ANALYTE, Entry, Slot, Stored, Target
 
 
@@ -46,12 +47,19 @@ class CertifiedValues(Target):
                 rows.append(_certified(entry))
         problems.refuse()
         given = {fold(row["analyte"]) for row in rows}
-        stored = list(self.record.values.values("analyte", "unit", *STATED_FIELDS))
+        stored = certified_rows(self.record)
         kept = [row for row in stored if fold(row["analyte"]) not in given]
         save_reference_material(actor=actor, record=self.record, values={"values": rows + kept})
         replaced = len(stored) - len(kept)
         more = f" They replace {replaced} that it had." if replaced else ""
-        return Stored(len(rows), f"Certified values stored in {self.record}: {len(rows)}.{more}")
+        before = {fold(row["analyte"]): row for row in stored}
+        changes = [
+            CertifiedChange(after=row, before=before.get(fold(row["analyte"])))
+            for row in certified_rows(self.record)
+            if fold(row["analyte"]) in given
+        ]
+        message = f"Certified values stored in {self.record}: {len(rows)}.{more}"
+        return Stored(len(rows), message, receipt=Receipt(certified=changes))
 
 
 def _certified(entry: Entry) -> Entry:

@@ -9,9 +9,11 @@ from typing import Any
 from labuncert.calc.errors import Invalid, Problem
 from labuncert.catalog.models import Analyte
 from labuncert.core.roles import Actor
+from labuncert.exchange.imports.kinds_of_row import is_no_sample
+from labuncert.exchange.imports.receipt import ChartReceipt, Receipt
 from labuncert.exchange.imports.targets.base import ANALYTE, UNIT, Entry, Slot, Stored, Target
 from labuncert.qc.models import ControlChart
-from labuncert.qc.services.results import add_results, build_results
+from labuncert.qc.services.results import Added, build_results, store_results
 from labuncert.tables.dates import CERTAIN, date_readings
 from labuncert.tables.table import quoted
 
@@ -53,6 +55,21 @@ class ControlResults(Target):
     def is_of_one_sample(self) -> bool:
         return True
 
+    @property
+    def has_replicates(self) -> bool:
+        return True
+
+    @property
+    def takes_only_samples(self) -> bool:
+        return not is_no_sample(self.record.material)  # a blank or a standard can be charted too
+
+    def expected_range(self, analyte: Analyte) -> tuple[float | None, float | None]:
+        chart = self.charts[analyte.name]
+        level = chart.reference if chart.mean is None else chart.mean
+        if not self.takes_only_samples or chart.as_recovery:
+            return None, None
+        return (level, level) if level else (analyte.range_low, analyte.range_high)
+
     def carried(self, labels: Entry, above: Entry) -> Entry:
         """A date that is written once holds for the rest of its batch."""
         if "measured_at" in above and labels.get("batch") in (None, above.get("batch")):
@@ -84,12 +101,20 @@ class ControlResults(Target):
         self._by_chart(entries, build_results)
 
     def store(self, actor: Actor, entries: Sequence[Entry], new: Sequence[Analyte]) -> Stored:
-        added = self._by_chart(
-            entries, lambda c, rows: add_results(actor=actor, chart=c, rows=rows)
-        )
+        receipt = Receipt()
+
+        def add(chart: ControlChart, rows: Sequence[Entry]) -> Added:
+            results = build_results(chart, rows)
+            added = store_results(actor=actor, chart=chart, results=results)
+            new_keys = {result.key for result in results if result.pk}
+            held = [result.key for result in results if result.key not in new_keys]
+            receipt.charts[chart.pk] = ChartReceipt(added=sorted(new_keys), held=held)
+            return added
+
+        added = self._by_chart(entries, add)
         count, known = sum(a.stored for a in added), sum(a.already_stored for a in added)
         already = f" Already stored, and not added again: {known:,}." if known else ""
-        return Stored(count, f"Control results added: {count:,}.{already}")
+        return Stored(count, f"Control results added: {count:,}.{already}", receipt=receipt)
 
 
 def _repeated_ids(entries: Sequence[Entry]) -> list[Problem]:

@@ -10,12 +10,16 @@ from labuncert.calc.errors import Invalid
 from labuncert.catalog.models import Analyte, Method
 from labuncert.catalog.services.methods import save_analyte
 from labuncert.core.roles import Actor
+from labuncert.core.validation import fold
+from labuncert.exchange.imports.held import fingerprint, has_data, still_held
+from labuncert.exchange.imports.receipt import Receipt
+from labuncert.exchange.imports.shortfalls import shortfalls_of
 from labuncert.exchange.imports.targets.base import ANALYTE, UNIT, Entry, Slot, Stored, Target
 from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.kinds.base import Cell, Sheet
 from labuncert.studies.labels import Label
-from labuncert.studies.models import Study
-from labuncert.studies.services.adding import add_measurements, check_additions
+from labuncert.studies.models import Measurement, Study
+from labuncert.studies.services.adding import append_measurements, check_additions
 
 
 def _cell_slot(cell: Cell) -> Slot:
@@ -54,6 +58,7 @@ class StudyResults(Target):
             raise Invalid("table", f"The study's tables are: {', '.join(self.sheets)}.")
         super().__init__(record, table or next(iter(self.sheets)))
         self.sheet = self.sheets[self.table]
+        self.checked: list[Measurement] = []  # what `check` built, unsaved
 
     @property
     def slots(self) -> list[Slot]:
@@ -75,6 +80,18 @@ class StudyResults(Target):
     def is_of_one_sample(self) -> bool:
         return not self.sheet.runs and not {"sample", "setting"} & {*self.sheet.labels}
 
+    @property
+    def has_replicates(self) -> bool:
+        return bool(self.sheet.filling_down) and not self.sheet.runs
+
+    @property
+    def takes_only_samples(self) -> bool:
+        # A line is made of standards, and the sample before spiking may well be a blank.
+        return "setting" not in self.sheet.labels and self.sheet.role != "native"
+
+    def expected_range(self, analyte: Analyte) -> tuple[float | None, float | None]:
+        return (analyte.range_low if self.takes_only_samples else None), analyte.range_high
+
     def carried(self, labels: Entry, above: Entry) -> Entry:
         return labels | self.sheet.repeating(labels, above)
 
@@ -82,11 +99,39 @@ class StudyResults(Target):
         return [{**entry, "role": self.sheet.role} for entry in entries]
 
     def check(self, entries: Sequence[Entry], new: Sequence[Analyte]) -> None:
-        check_additions(self.record, self._measurements(entries), new)
+        given = self._measurements(entries)
+        self.checked = check_additions(self.record, given, new, self._replaced_rows())
+
+    def _replaced_rows(self) -> set[int]:
+        fingerprints = self.replaced.measurements.get(self.record.pk, [])
+        return {row.pk for row in still_held(self.record, fingerprints)} if fingerprints else set()
+
+    def shortfalls(self) -> list[str]:
+        return shortfalls_of(self.record, self.checked, self._replaced_rows())
 
     def store(self, actor: Actor, entries: Sequence[Entry], new: Sequence[Analyte]) -> Stored:
-        for analyte in new:
-            values = {"method": self.method, "name": analyte.name, "unit": analyte.unit}
-            save_analyte(actor=actor, record=None, values=values)
-        count = add_measurements(actor=actor, study=self.record, given=self._measurements(entries))
-        return Stored(count, f"Measurements added to {self.record}: {count:,}.")
+        analytes = [self._add(actor, analyte).pk for analyte in new]
+        rows = append_measurements(
+            actor=actor, study=self.record, given=self._measurements(entries)
+        )
+        receipt = Receipt(
+            measurements={self.record.pk: [*map(fingerprint, rows)]}, analytes=analytes
+        )
+        message = f"Measurements added to {self.record}: {len(rows):,}."
+        return Stored(len(rows), message, receipt=receipt)
+
+    def _add(self, actor: Actor, analyte: Analyte) -> Analyte:
+        """Add an analyte, or restore the namesake that was archived with no results."""
+        values = {"method": self.method, "name": analyte.name, "unit": analyte.unit}
+        values |= {"lims_code": analyte.lims_code} if analyte.lims_code else {}
+        archived = self._archived.get(fold(analyte.name))
+        if archived is None or has_data(archived):
+            return save_analyte(actor=actor, record=None, values=values)
+        values["archived"] = False
+        return save_analyte(actor=actor, record=archived, values=values, reason="Imported again.")
+
+    @cached_property
+    def _archived(self) -> dict[str, Analyte]:
+        return {
+            fold(analyte.name): analyte for analyte in self.method.analytes.filter(archived=True)
+        }

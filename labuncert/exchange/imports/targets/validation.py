@@ -1,6 +1,6 @@
 """One sheet of validation results, sorted by sample into a precision study and a CRM study."""
 
-import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,27 +10,25 @@ from labuncert.calc.errors import Invalid, Problem
 from labuncert.catalog.models import Analyte, Method
 from labuncert.core.roles import Actor
 from labuncert.core.validation import fold, unused_name
+from labuncert.exchange.imports.kinds_of_row import is_crm, is_no_sample
 from labuncert.exchange.imports.mapping import Mapping, SampleUse
+from labuncert.exchange.imports.receipt import Receipt
+from labuncert.exchange.imports.shortfalls import shortfalls_of
 from labuncert.exchange.imports.targets.base import Entry, Stored
 from labuncert.exchange.imports.targets.study import StudyResults
 from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.kinds.base import Family
-from labuncert.studies.models import Study
+from labuncert.studies.models import Measurement, Study
 from labuncert.studies.services.studies import save_study
 from labuncert.tables.table import listed, quoted
 
 MOST_SAMPLES = 200
-# Whole words, but a code may follow at once, as in "BCR524".
-_CRM = re.compile(r"(?<![a-z])([csez]?rm|bcr|nist|mrc|certified)(?![a-z])")
-_NO_SAMPLE = re.compile(
-    r"(?<![a-z])(blanks?|blk|blanc[o]?|bianco|blind(wert|probe)?|leer(wert|probe)?|std|standards?"
-    r"|cal|calib[a-z]*|kalib[a-z]*|ccv|icv|ccb|icb|rinse|wash)(?![a-z])"
-)
 _STUDIES = {"precision-pooled": ("precision", "both"), "recovery-crm": ("crm", "both")}
 
 
 class ValidationResults(StudyResults):
     name, title, model, record_field = "validation", "validation results", Method, "method"
+    sorts_samples = True
 
     def __init__(self, record: Method, table: str = "") -> None:
         # It reads a file as a precision study would.
@@ -38,13 +36,14 @@ class ValidationResults(StudyResults):
         self.sheets, self.record = {self.table: self.sheet}, record
         self.uses: dict[str, SampleUse] = {}
         self._spellings: dict[str, str] = {}
+        self._checked_samples: list[str] = []
 
     @property
     def method(self) -> Method:
         return self.record
 
     def prepare(self, mapping: Mapping) -> None:
-        self.uses = dict(mapping.samples)
+        self.uses = {name: use for name, use in mapping.samples.items() if use != "keep"}
 
     def _sample(self, entry: Entry) -> str:
         """As first spelt, so that "CRM 1" and "crm 1" go to one study."""
@@ -58,7 +57,7 @@ class ValidationResults(StudyResults):
             message = f"The file names over {MOST_SAMPLES} samples. Import it into a study."
             raise Invalid("file", message)
         if name not in self.uses:
-            self.uses[name] = "leave out" if _is_no_sample(name) else ""
+            self.uses[name] = "leave out" if is_no_sample(name) else ""
         return self.uses[name] != "leave out"
 
     def settle(self, mapping: Mapping, notes: list[str]) -> Mapping:
@@ -76,12 +75,12 @@ class ValidationResults(StudyResults):
         return mapping.model_copy(update={"samples": self.uses})
 
     def _guess(self, name: str) -> SampleUse:
-        if _is_no_sample(name):
+        if is_no_sample(name):
             return "leave out"
-        if self.method.empirical or not _CRM.search(fold(name)):
+        if self.method.empirical or not is_crm(name):
             return "precision"
         # Two CRMs must not become one by a guess.
-        return "crm" if sum(bool(_CRM.search(fold(n))) for n in self.samples) == 1 else ""
+        return "crm" if sum(map(is_crm, self.samples)) == 1 else ""
 
     def _named(self, *uses: str) -> list[str]:
         return [name for name, use in self.uses.items() if use in uses]
@@ -93,35 +92,66 @@ class ValidationResults(StudyResults):
         return [Problem("samples", message, "ambiguous")]
 
     def check(self, entries: Sequence[Entry], new: Sequence[Analyte]) -> None:
-        StudyResults(Study(method=self.method, kind="precision-pooled")).check(entries, new)
+        trial = StudyResults(Study(method=self.method, kind="precision-pooled"))
+        trial.check(entries, new)
+        self.checked = trial.checked
+        self._checked_samples = [self._sample(entry) for entry in entries]
+
+    def _rows_for(self, *uses: str) -> list[Measurement]:
+        names = set(self._named(*uses))
+        return [
+            row
+            for name, row in zip(self._checked_samples, self.checked, strict=True)
+            if name in names
+        ]
+
+    def shortfalls(self) -> list[str]:
+        """The CRM itself is chosen in the next step, so only its results can fall short."""
+        study = Study(method=self.method, kind="precision-pooled", name="Precision")
+        found = shortfalls_of(study, self._rows_for("precision", "both"), set())
+        counts = Counter(
+            row.analyte.name for row in self._rows_for("crm", "both") if not row.qualified
+        )
+        if single := [name for name, count in counts.items() if count < 2]:
+            found.append(
+                f"The CRM needs at least two results, and has one for {listed(single, 6)}."
+            )
+        return found
+
+    def _study_for(self, actor: Actor, kind: str) -> Study:
+        """Make a study, or refill that of a replaced import, which budgets may already use."""
+        earlier = Study.objects.filter(pk__in=self.replaced.studies, kind=kind, archived=False)
+        if study := earlier.first():
+            return study
+        values = {"method": self.method, "kind": kind}
+        if kind == "precision-pooled":
+            taken = self.method.studies.values_list("name", flat=True)
+            values["name"] = unused_name(taken, "Precision")
+        else:
+            values["notes"] = f"In the file: {_listed(self._named(*_STUDIES[kind]))}."
+        return save_study(actor=actor, record=None, values=values)
 
     def store(self, actor: Actor, entries: Sequence[Entry], new: Sequence[Analyte]) -> Stored:
         self.check(entries, new)  # while a refusal can still name the entry
         made = {}
+        receipt = Receipt()
         for kind, uses in _STUDIES.items():
             if own := [entry for entry in entries if self.uses[self._sample(entry)] in uses]:
-                values = {"method": self.method, "kind": kind}
-                if kind == "precision-pooled":
-                    taken = self.method.studies.values_list("name", flat=True)
-                    values["name"] = unused_name(taken, "Precision")
-                else:
+                if kind != "precision-pooled":
                     own = [_unnamed(entry) for entry in own]
-                    values["notes"] = f"In the file: {_listed(self._named(*uses))}."
-                made[kind] = study = save_study(actor=actor, record=None, values=values)
-                StudyResults(study).store(actor, own, new)
+                made[kind] = study = self._study_for(actor, kind)
+                added = StudyResults(study).store(actor, own, new).receipt
+                receipt.measurements |= added.measurements
+                receipt.analytes += added.analytes
+                receipt.studies.append(study.pk)
                 new = []
-        stored = Stored(
-            len(entries), f"Results imported: {len(entries):,}.", owners=[*made.values()]
-        )
-        if crm := made.get("recovery-crm"):
+        message = f"Results imported: {len(entries):,}."
+        stored = Stored(len(entries), message, owners=[*made.values()], receipt=receipt)
+        if (crm := made.get("recovery-crm")) and crm.reference_material is None:
             message = f"{stored.message} Now choose the CRM, or add it from its certificate."
             link = f"{reverse('study-edit', args=[crm.pk])}?then=method"
             return replace(stored, message=message, link=link)
         return stored
-
-
-def _is_no_sample(name: str) -> bool:
-    return bool(_NO_SAMPLE.search(fold(name))) and not _CRM.search(fold(name))
 
 
 def _unnamed(entry: Entry) -> Entry:

@@ -1,0 +1,152 @@
+"""Taking an import back. Signed revisions hold their own copy of the data, and do not change."""
+
+from dataclasses import dataclass
+
+from django.db.models import Model, QuerySet
+from django.utils import timezone
+
+from labuncert.audit import trail
+from labuncert.calc.errors import Invalid
+from labuncert.catalog.models import Analyte, ReferenceMaterial
+from labuncert.catalog.services.materials import save_reference_material
+from labuncert.catalog.services.methods import save_analyte
+from labuncert.core.errors import Conflict
+from labuncert.core.roles import Actor, Role
+from labuncert.exchange.imports.earlier import receipt_from_the_trail
+from labuncert.exchange.imports.held import certified_rows, has_data, still_held
+from labuncert.exchange.imports.receipt import Receipt
+from labuncert.exchange.imports.targets import TARGETS
+from labuncert.exchange.models import Upload
+from labuncert.qc.models import ControlChart
+from labuncert.qc.services.results import remove_results
+from labuncert.studies.models import Study
+from labuncert.studies.services.adding import remove_measurements
+from labuncert.studies.services.studies import save_study
+
+
+@dataclass
+class Undone:
+    """What taking an import back did.
+
+    Attributes:
+        changed: Values that someone has edited or removed since, and that are left as they are.
+        shared: Control results that stay because another import has them too.
+    """
+
+    removed: int = 0
+    changed: int = 0
+    shared: int = 0
+
+    @property
+    def message(self) -> str:
+        """The outcome, in the words for the user and the trail."""
+        words = [f"Values taken back: {self.removed:,}."]
+        if self.changed:
+            words.append(f"Edited or removed since, and left as they are: {self.changed:,}.")
+        if self.shared:
+            words.append(f"Kept, since another import has them too: {self.shared:,}.")
+        return " ".join(words)
+
+
+def standing_imports() -> QuerySet[Upload]:
+    """Return the files that are imported and have not been taken back."""
+    return Upload.objects.filter(imported__isnull=False, undone=None)
+
+
+def receipt_of(upload: Upload) -> Receipt:
+    """Return what an import stored, or raise `Conflict` if nothing shows it."""
+    if upload.receipt is None:
+        return receipt_from_the_trail(upload)
+    return Receipt.model_validate(upload.receipt)
+
+
+def undo_import(*, actor: Actor, upload: Upload, reason: str) -> Undone:
+    """Remove what an import stored, and archive the studies and analytes that it leaves empty."""
+    with trail.writing():
+        receipt, undone = take_back(actor=actor, upload=upload, reason=reason)
+        archive_leftovers(actor=actor, receipt=receipt, reason=reason)
+    return undone
+
+
+def take_back(*, actor: Actor, upload: Upload, reason: str) -> tuple[Receipt, Undone]:
+    """Remove an import's values. The file itself is kept, as the record of what happened."""
+    actor.require(Role.ANALYST)
+    if not reason.strip() or len(reason) > 500:
+        raise Invalid("reason", "Enter a reason, of at most 500 characters.", "required")
+    with trail.writing():
+        standing = standing_imports().filter(pk=upload.pk).first()
+        if standing is None:
+            raise Conflict("This file is not imported, or has already been taken back.")
+        receipt = receipt_of(standing)
+        undone = Undone()
+        _from_studies(actor, receipt, reason, undone)
+        _from_charts(actor, standing, receipt, reason, undone)
+        _from_certificate(actor, standing, receipt, reason, undone)
+        upload.undone = timezone.now()
+        upload.save(update_fields=["undone"])
+        record = TARGETS[upload.target].model._default_manager.get(pk=upload.record_id)
+        after = {"file": upload.name, "outcome": undone.message}
+        studies: list[Model] = [*Study.objects.filter(pk__in=receipt.studies)]
+        for owner in studies or [record]:
+            trail.record(actor, "import undone", upload, after=after, reason=reason, owner=owner)
+    return receipt, undone
+
+
+def archive_leftovers(*, actor: Actor, receipt: Receipt, reason: str) -> None:
+    """Archive the studies and analytes that an import made, if nothing is left in them."""
+    archive = {"archived": True}
+    for study in Study.objects.filter(pk__in=receipt.studies, archived=False, measurements=None):
+        save_study(actor=actor, record=study, values=archive, reason=reason)
+    for analyte in Analyte.objects.filter(pk__in=receipt.analytes, archived=False):
+        if not has_data(analyte):
+            save_analyte(actor=actor, record=analyte, values=archive, reason=reason)
+
+
+def _from_studies(actor: Actor, receipt: Receipt, reason: str, undone: Undone) -> None:
+    for study in Study.objects.filter(pk__in=receipt.measurements):
+        fingerprints = receipt.measurements[study.pk]
+        rows = still_held(study, fingerprints)
+        if rows:
+            remove_measurements(actor=actor, study=study, rows=rows, reason=reason)
+        undone.removed += len(rows)
+        undone.changed += len(fingerprints) - len(rows)
+
+
+def _from_charts(
+    actor: Actor, upload: Upload, receipt: Receipt, reason: str, undone: Undone
+) -> None:
+    keys = {chart: set(own.added) for chart, own in receipt.charts.items()}
+    if not keys:
+        return
+    later = standing_imports().filter(target=upload.target, imported__gt=upload.imported)
+    for other in later.exclude(receipt=None).order_by("imported"):
+        theirs = receipt_of(other)
+        for chart in keys.keys() & theirs.charts.keys():
+            # Files overlap, and what a later one has too becomes that file's to take back.
+            shared = keys[chart].intersection(theirs.charts[chart].held)
+            theirs.charts[chart].added += sorted(shared)
+            keys[chart] -= shared
+            undone.shared += len(shared)
+            if shared:
+                Upload.objects.filter(pk=other.pk).update(receipt=theirs.model_dump())
+    for record in ControlChart.objects.filter(pk__in=keys):
+        undone.removed += remove_results(
+            actor=actor, chart=record, keys=keys[record.pk], reason=reason
+        )
+
+
+def _from_certificate(
+    actor: Actor, upload: Upload, receipt: Receipt, reason: str, undone: Undone
+) -> None:
+    if not receipt.certified:
+        return
+    material = ReferenceMaterial.objects.get(pk=upload.record_id)
+    rows = certified_rows(material)
+    for change in receipt.certified:
+        if change.after not in rows:
+            undone.changed += 1
+            continue
+        place = rows.index(change.after)
+        rows[place : place + 1] = [change.before] if change.before else []
+        undone.removed += 1
+    save_reference_material(actor=actor, record=material, values={"values": rows}, reason=reason)
