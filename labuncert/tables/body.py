@@ -227,7 +227,7 @@ class _Splitter:
 
 def _columns_of_figures(rows: list[Row]) -> list[int]:
     """Return the columns, after the first, that mostly hold results in these rows."""
-    data = [row for row in rows if has_values(row)]
+    data = [row for row in rows if any(map(is_result, row.filled))]
     found = []
     for i in range(1, max((len(row.cells) for row in data), default=0)):
         cells = [cell for row in data if (cell := row.at(i))]

@@ -1,5 +1,6 @@
 """Joins a file's blocks of rows into one set of named columns."""
 
+import re
 from collections import Counter
 
 from labuncert.tables.body import Block
@@ -9,6 +10,8 @@ from labuncert.tables.limits import check_extent
 from labuncert.tables.table import Report, Row, listed, quoted
 from labuncert.tables.titles import COMPOUND
 from labuncert.tables.units import as_unit, unit_in
+
+_ANNOTATION = re.compile(r"flags?|qual\w*|q|signs?|prefix|units?|einheit", re.IGNORECASE)
 
 
 def columns_of(blocks: list[Block], header: Header, report: Report) -> list[Column]:
@@ -53,15 +56,17 @@ def _unit_of(part: str) -> str:
 
 def _under_several_headers(blocks: list[Block], first: Header, report: Report) -> list[Column]:
     """Give each name its own column, which is empty in the blocks that lack the name."""
-    joined: dict[tuple[str, str, int], Column] = {}
-    texts: dict[tuple[str, str, int], list[str]] = {}
+    joined: dict[tuple[str, str, int, int], Column] = {}
+    texts: dict[tuple[str, str, int, int], list[str]] = {}
     height = sum(len(block.rows) for block in blocks)
     done = 0
     for block in blocks:
         seen: Counter[str] = Counter()
         for column in _under(block.header or first, block.rows, Report()):
             seen[column.name] += 1
-            key = column.name, column.unit, seen[column.name]
+            # Flags and units belong to the figures beside them, which each header names anew.
+            owner = block.header.start if block.header and _is_annotation(column) else 0
+            key = column.name, column.unit, seen[column.name], owner
             if key not in joined:
                 check_extent(height, len(joined) + 1)
                 joined[key] = column
@@ -77,6 +82,13 @@ def _under_several_headers(blocks: list[Block], first: Header, report: Report) -
         f"Later headers name other columns, which were added: row {listed([*starts])}."
     )
     return list(joined.values())
+
+
+def _is_annotation(column: Column) -> bool:
+    if _ANNOTATION.fullmatch(column.name):
+        return True
+    texts = set(column.texts) - {""}
+    return bool(texts) and all(text in ("<", ">", "U") or as_unit(text) for text in texts)
 
 
 def _note_layout(header: Header, rows: list[Row], columns: list[Column], report: Report) -> None:

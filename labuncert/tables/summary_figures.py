@@ -6,7 +6,7 @@ and a row is surely a summary only if its label says so too, or an SD follows it
 
 import math
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -14,12 +14,15 @@ from typing import NamedTuple
 
 from labuncert.tables.numbers import readings
 from labuncert.tables.table import Row
-from labuncert.tables.words import MEAN, SPREAD, is_value, summary_label
+from labuncert.tables.words import MEAN, SPREAD, figure_and_rest, is_result, is_value, summary_label
 
 _MOST_ABOVE = 100  # rows that one summary is looked for among
 _MOST_LABELS = 2000  # different ones that are tried, so that a long file stays quick
 _MOST_LABEL_COLUMNS = 6
 _ROWS_LOOKED_AT = 50
+_MOST_TRIED_IN_VAIN = 8  # columns
+_MOST_FAILURES = 5  # of a label, before it is no longer tried
+_CLOSE = 20  # times the rounding
 _DIGITS = re.compile(r"\d+")
 
 
@@ -28,6 +31,7 @@ class Figure(NamedTuple):
 
     value: float
     rounding: float
+    without_zeros: float = 0  # the same if its trailing zeros are only padding
 
 
 class Match(NamedTuple):
@@ -36,6 +40,16 @@ class Match(NamedTuple):
     statistic: str
     columns: int
     is_precise: bool  # some figure has enough digits that it would hardly agree by chance
+
+
+Label = tuple[int, str]  # a column, and a row's text in it
+
+
+class Candidate(NamedTuple):
+    """A row that may be a summary, and the label that sets it apart."""
+
+    row: Row
+    label: Label
 
 
 @dataclass
@@ -48,7 +62,7 @@ class Found:
 
 @lru_cache(maxsize=8192)
 def _figure(text: str) -> Figure | None:
-    text = text.removesuffix("%").strip()
+    text = figure_and_rest(text)[0] or text
     point, comma = readings(text)
     # Either reading of 1,234 will do, as long as its whole column is read alike.
     value = comma if "," in text and "." not in text and comma is not None else point
@@ -56,15 +70,16 @@ def _figure(text: str) -> Figure | None:
     if value is None:
         return None
     mantissa, _, exponent = text.lower().partition("e")
-    decimals = len(re.split("[.,]", mantissa)[-1]) if re.search("[.,]", mantissa) else 0
+    decimals = re.split("[.,]", mantissa)[-1] if re.search("[.,]", mantissa) else ""
     power = int(exponent) if re.fullmatch(r"[+-]?\d+", exponent) else 0
-    return Figure(value, 0.5 * 10.0 ** max(-300, min(300, power - decimals)))
+    halves = (0.5 * 10.0 ** (power - len(digits)) for digits in (decimals, decimals.rstrip("0")))
+    return Figure(value, *halves) if abs(power) < 200 else None
 
 
 def _statistics(figures: Sequence[Figure]) -> dict[str, Figure]:
     """Return what a summary could show, each with how far rounding could have moved it."""
     values = [figure.value for figure in figures]
-    rounding = min(figure.rounding for figure in figures)  # a dropped zero rounds nothing
+    rounding = min(figure.without_zeros for figure in figures)
     count = len(values)
     mean = sum(values) / count
     sd = math.sqrt(sum((value - mean) ** 2 for value in values) / (count - 1))
@@ -74,9 +89,16 @@ def _statistics(figures: Sequence[Figure]) -> dict[str, Figure]:
     return found
 
 
-def _match(row: Row, above: Sequence[Row], labels: Sequence[int]) -> Match | None:
-    """Return the statistic of the rows above that nearly all of a row's figures agree with."""
-    agreeing: dict[str, int] = defaultdict(int)
+def _match(
+    row: Row, above: Sequence[Row], labels: Sequence[int], *, after_a_mean: bool
+) -> Match | None:
+    """Return the statistic of the rows above that a row's figures agree with.
+
+    Nearly all must agree, or some of them too closely for chance, since a program need not
+    sum up its retention times or its weights.
+    """
+    agreeing: Counter[str] = Counter()
+    closely: Counter[str] = Counter()
     tried = 0
     is_precise = False
     for i, cell in enumerate(row.cells):
@@ -86,13 +108,20 @@ def _match(row: Row, above: Sequence[Row], labels: Sequence[int]) -> Match | Non
         if own is None or len(set(values)) < 2 or _counts_up([*values, own.value]):
             continue
         tried += 1
-        is_precise = is_precise or abs(own.value) > 20 * own.rounding
-        for name, wanted in _statistics(figures).items():
-            agreeing[name] += abs(own.value - wanted.value) <= own.rounding + wanted.rounding
-        if tried > 2 and not any(agreeing.values()):
+        statistics = _statistics(figures)
+        for name, wanted in statistics.items():
+            tolerance = own.rounding + wanted.rounding
+            if abs(own.value - wanted.value) <= tolerance:
+                agreeing[name] += 1
+                scatter = statistics["sd" if name == "mean" else name].value
+                closely[name] += tolerance * _CLOSE < scatter
+                is_precise = is_precise or abs(own.value) > _CLOSE * own.rounding
+        if tried >= _MOST_TRIED_IN_VAIN and not agreeing:
             return None
-    best = max(agreeing, key=agreeing.__getitem__, default="")
-    if not best or not agreeing[best] or agreeing[best] * 4 < tried * 3:
+    if after_a_mean:
+        del agreeing["mean"]
+    best = max(agreeing, key=lambda name: (closely[name], agreeing[name]), default="")
+    if not best or (agreeing[best] * 4 < tried * 3 and closely[best] * 4 < tried):
         return None
     return Match(best, agreeing[best], is_precise)
 
@@ -105,12 +134,15 @@ def _label_columns(rows: Sequence[Row]) -> list[int]:
     """Return the first few columns that hold words."""
     found = []
     for i in range(max((len(row.cells) for row in rows), default=0)):
-        words = [cell for row in rows if (cell := row.at(i)) and not is_value(cell)]
+        words = [
+            cell for row in rows if (cell := row.at(i)) and not (is_value(cell) or is_result(cell))
+        ]
         if words:
             found.append(i)
     return found[:_MOST_LABEL_COLUMNS]
 
 
+@lru_cache(maxsize=8192)
 def _shape(text: str) -> str:
     return _DIGITS.sub("0", text)
 
@@ -163,13 +195,11 @@ def _says_summary(label: str) -> bool:
 
 def by_figures(blocks: Sequence[Sequence[Row]], known: set[int]) -> Found:
     """Find further summaries. `known` are the numbers of the rows whose labels gave them away."""
-    labels = _label_columns(
-        [row for rows in blocks[:5] for row in [*rows[:_ROWS_LOOKED_AT], *rows[-5:]]]
-    )
-    search = _Search(labels, set(known))
+    some = [row for rows in blocks[:5] for row in [*rows[:_ROWS_LOOKED_AT], *rows[-5:]]]
+    search = _Search(_label_columns(some), set(known))
     for rows in blocks:
         search.through(rows)
-    return search.found()
+    return search.found(blocks)
 
 
 class _Search:
@@ -179,69 +209,81 @@ class _Search:
         self.labels = labels
         self.taken = taken
         self.sure: dict[int, Row] = {}
-        self.maybe: dict[tuple[int, str], list[Row]] = defaultdict(list)
-        self.plain: set[tuple[int, str]] = set()  # labels that some row of results has
+        self.sure_labels: set[Label] = set()
+        self.maybe: dict[Label, list[Row]] = defaultdict(list)
+        self.failures: Counter[Label] = Counter()  # the rows of each label that summed nothing up
 
     def through(self, rows: Sequence[Row]) -> None:
         """Go down one block."""
-        mean: Row | None = None  # the row above, if it may be a mean
+        mean: Candidate | None = None  # the row above, if it may be a mean
         for at, row in enumerate(rows):
-            if len(self.plain) > _MOST_LABELS:
+            if len(self.failures) > _MOST_LABELS:
                 return
-            if row.number in self.taken:
-                if mean and any(SPREAD.fullmatch(summary_label(row.at(i))) for i in self.labels):
-                    self.sure[mean.number] = mean
-                mean = None
+            if row.number not in self.taken:
+                mean = self._try(rows, at, mean)
                 continue
-            mean = self._try(rows, at, mean)
+            if mean and self._is_labelled(row, SPREAD):
+                self._take(mean)
+            mean = None
 
-    def _try(self, rows: Sequence[Row], at: int, mean: Row | None) -> Row | None:
+    def _is_labelled(self, row: Row, words: re.Pattern[str]) -> bool:
+        return any(words.fullmatch(summary_label(row.at(column))) for column in self.labels)
+
+    def _breaking(self, row: Row, above: Row, *, follows_mean: bool) -> Iterator[Label]:
+        for column in self.labels:
+            text = row.at(column)
+            differs = text != above.at(column) and _shape(text) != _shape(above.at(column))
+            is_worth_trying = differs and self.failures[column, text] < _MOST_FAILURES
+            if is_worth_trying or (not text and (differs or follows_mean)):
+                yield column, text
+
+    def _try(self, rows: Sequence[Row], at: int, mean: Candidate | None) -> Candidate | None:
         """Judge one row, and return it if it may be a mean."""
         row = rows[at]
-        keys = [(i, row.at(i)) for i in self.labels]
-        breaking = [
-            (i, text)
-            for i, text in keys
-            if at > 1 and ((i, text) not in self.plain or not text)
-            if _shape(text) != _shape(rows[at - 1].at(i)) or (mean and not text)
-        ]
-        for column, text in breaking:
-            for above, is_of_one_name in _peers(
-                rows, at - bool(mean), row, column, self.labels, self.taken
-            ):
-                match = _match(row, above, self.labels)
+        follows_summary = rows[at - 1].number in self.taken
+        breaking = self._breaking(row, rows[at - 1], follows_mean=bool(mean)) if at > 1 else ()
+        for label in breaking:
+            column, text = label
+            sets = _peers(rows, at - bool(mean), row, column, self.labels, self.taken)
+            for above, is_of_one_name in sets:
+                match = _match(row, above, self.labels, after_a_mean=bool(mean))
                 if match is None:
                     continue
-                follows_summary = rows[at - 1].number in self.taken
-                follows_mean = mean is not None or (follows_summary and match.is_precise)
-                if _says_summary(text) or (match.statistic != "mean" and follows_mean):
-                    self._take(row, mean)
+                is_spread = match.statistic != "mean"
+                # After an SD, a low result may equal it, but hardly the RSD.
+                is_due = match.statistic == "rsd" or self._is_labelled(rows[at - 1], MEAN)
+                follows_mean = bool(mean) or (follows_summary and is_due and match.is_precise)
+                if _says_summary(text) or (is_spread and follows_mean):
+                    self._take(Candidate(row, label), mean)
                     return None
-                if match.statistic != "mean" and not (match.is_precise or follows_summary):
+                if is_spread and not (match.is_precise or follows_summary):
                     continue
                 is_many = match.columns >= 3 and len(above) >= 3
-                if (
-                    is_of_one_name
-                    or is_many
-                    or not text
-                    or (follows_summary and match.statistic != "mean")
-                ):
-                    self.maybe[column, text].append(row)
-                return row if match.statistic == "mean" else None
-        self.plain.update(keys)
+                if is_of_one_name or is_many or not text or (follows_summary and is_spread):
+                    self.maybe[label].append(row)
+                return None if is_spread else Candidate(row, label)
+            self.failures[label] += 1
         return None
 
-    def _take(self, *rows: Row | None) -> None:
-        for row in filter(None, rows):
+    def _take(self, *candidates: Candidate | None) -> None:
+        for row, label in filter(None, candidates):
             self.sure[row.number] = row
             self.taken.add(row.number)
+            self.sure_labels.add(label)
 
-    def found(self) -> Found:
-        """Return what was found. A label that a plain result has too is a sample's name."""
+    def found(self, blocks: Sequence[Sequence[Row]]) -> Found:
+        """Return what was found. A label that as many plain results have is a sample's name."""
+        counts: Counter[Label] = Counter()
+        for column in {column for column, _ in self.maybe}:
+            counts.update((column, row.at(column)) for rows in blocks for row in rows)
         doubtful = [
             row
-            for key, rows in self.maybe.items()
+            for label, rows in self.maybe.items()
+            if len(rows) * 2 > counts[label]
             for row in rows
-            if key not in self.plain and row.number not in self.sure
         ]
-        return Found(list(self.sure.values()), doubtful)
+        # Where a label is a summary's once, its other rows are in doubt whatever their figures.
+        for column, text in self.sure_labels:
+            if text:
+                doubtful += [row for rows in blocks for row in rows if row.at(column) == text]
+        return Found(list(self.sure.values()), [r for r in doubtful if r.number not in self.taken])

@@ -144,7 +144,7 @@ def finish(column: Column, to: Report) -> list[Cell]:
     if column.name.lower() in ("date", "datum") and any(type(c) in (int, float) for c in cells):
         to.notes.append(f"{column.label} holds plain numbers. Format them as dates and save again.")
     words = {cell for cell in cells if type(cell) is str}
-    if limits := {word for word in words if qualifier(word)}:
+    if limits := {word for word in words if len(word) > 1 and qualifier(word)}:
         to.limits.append((column.label, [str(cell) for cell in cells if cell in limits]))
     return cells
 

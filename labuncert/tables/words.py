@@ -14,7 +14,9 @@ _STARTS_A_LIMIT = "<>≤≥＜＞aAbBgGlLmMnNuU"  # spares most cells the patter
 _MISSING = re.compile(r"n[./]a\.?|NA|nan|-?[Ii]nf|null|n\.b\.|-+|#[A-Z/0]{3,}[!?]?|NaN|N/A")
 # Beside figures these are results, but they could as well head a column.
 _ALSO_A_HEADING = re.compile(r"over.*|under.*|traces?|saturated|not found|no peaks?|brl", re.I)
-_FIGURE_AND_MORE = re.compile(r"([-+−]?[0-9.,][0-9.,'’ ]*(?:[eE][-+]?[0-9]+)?)(?<=[0-9]) ?(\D.*)")
+_FIGURE_AND_MORE = re.compile(
+    r"([-+−]?[0-9.,][0-9.,'’ ]*(?:[eE][-+]?[0-9]+)?+)(?<=[0-9]) ?([^0-9.,'’ ].*)"
+)
 DILUTION = re.compile(
     r"((auto|total|manual|prep|sample|inst\w*)[ ._-]*)?"
     r"(dil(ution|n)?|verd(ünnung|uennung)?s?|diluizione|diluci[oó]n)"
@@ -48,7 +50,7 @@ def parts(text: str) -> tuple[str, str, str]:
 
 
 def is_number(text: str) -> bool:
-    return readings(parts(text)[1]) != (None, None)
+    return is_plain(parts(text)[1])
 
 
 def is_value(text: str) -> bool:
@@ -60,10 +62,15 @@ def is_value(text: str) -> bool:
     return bool(qualifier(text)) and not _ALSO_A_HEADING.fullmatch(text)
 
 
+def is_plain(text: str) -> bool:
+    """Tell whether a cell is a number and nothing more."""
+    return readings(text) != (None, None)
+
+
 def figure_and_rest(text: str) -> tuple[str, str]:
     """Split a cell such as "340 PPM" or "0.1 U". Both are empty if it starts with no number."""
     match = _FIGURE_AND_MORE.fullmatch(text) if len(text) <= LONGEST else None
-    if match is None or readings(match[1]) == (None, None):
+    if match is None or not is_plain(match[1]) or is_plain(text):
         return "", ""
     return match[1], match[2].strip()
 

@@ -5,6 +5,7 @@ import io
 import random
 import statistics
 from decimal import Decimal
+from functools import cached_property
 
 from django.db import transaction
 
@@ -138,6 +139,7 @@ class Export:
                 yield from self.header([sample], [*map(self.name, some)])
                 yield from self.with_blanks(some, lambda label: [label]) + gap
 
+    @cached_property
     def text(self):
         titles = {"title": f"Results in {self.unit}", "remark": f"Calibrated to 50 {self.unit}"}
         out = io.StringIO()
@@ -155,7 +157,7 @@ class Export:
 
 def outcome(api, export):
     with transaction.atomic():
-        response = send(api, export.text())
+        response = send(api, export.text)
         stored = held()
         transaction.set_rollback(True)
     if response.status_code == 400 and not stored:
@@ -172,7 +174,7 @@ def test_each_file_is_stored_exactly_or_stopped_with_a_question(api):
     # A final concentration that leaves out its dilution would be a file that lies.
     exports = [one for one in exports if one.dilution == 1 or "Final" not in one.result_heading]
     outcomes = [(outcome(api, export), export) for export in exports]
-    assert [export.text() for said, export in outcomes if said == "wrong"] == []
+    assert [export.text for said, export in outcomes if said == "wrong"] == []
     # Asking about everything would pass the line above.
     plain = [said for said, export in outcomes if export.is_plain]
     assert plain.count("right") >= 0.9 * len(plain) > 40

@@ -144,6 +144,12 @@ def converted(value: float | str, factor: float) -> float | str:
     return limit_at(limit.sign, scaled(read_number(limit.figure, "."), factor))
 
 
+def has_figure(text: str) -> bool:
+    """Tell whether a limit gives a figure, as <0.05 does and n.d. does not."""
+    limit = read_limit(text)
+    return bool(limit and limit.figure)
+
+
 def limit_at(sign: str, figure: float) -> str:
     """Write a limit in plain digits, as <0.00005 and not <5e-05."""
     return sign + format(Decimal(f"{figure:.12g}"), "f")

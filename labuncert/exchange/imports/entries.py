@@ -13,6 +13,7 @@ from labuncert.exchange.imports.cells import (
     annotated,
     converted,
     dilution_factor,
+    has_figure,
     value_of,
 )
 from labuncert.exchange.imports.conversion import HIGHEST_FRACTION as HIGHEST_FRACTION
@@ -255,6 +256,8 @@ class Reading:
                 wanted = entry["unit"] = own
         faults = []
         for name in [name for name in entry if name in self.slots and self.slots[name].scale]:
+            if isinstance(entry[name], str) and not has_figure(entry[name]):
+                continue  # "n.d." is the same in any unit
             at = group.columns.get(name, self.layout.shared.get(name))
             scale = self.target.scale_of(self.slots[name], analyte.name)
             try:

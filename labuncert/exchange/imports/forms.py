@@ -1,10 +1,12 @@
 """The choices on an import's preview page."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 from django import forms
-from django.utils.html import format_html, format_html_join
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
 
 from labuncert.exchange.imports.flags import MEANINGS
 from labuncert.exchange.imports.layout import uses_of
@@ -43,6 +45,7 @@ _SAMPLE_USES = [
 ]
 _ROW_USES = [("keep", "Keep"), ("leave out", "Leave out")]
 _CHOOSE = ("", "Choose…")
+_NEAR = 12  # columns between a flag and the results that it is offered to
 _EXAMPLES = 3  # cells that are shown of each column
 
 
@@ -156,9 +159,9 @@ class MappingForm(ReadingForm):
         return answers.get(name, name) in self.doubts
 
     def settings(self) -> list[tuple[forms.BoundField, bool]]:
-        """Return each setting and whether it is asked for, with those that are first."""
-        shown = [(self[name], self.needs_answer(name)) for name in self.fields]
-        return sorted(shown, key=lambda pair: not pair[1])
+        """Return each setting and whether it is asked for. Those seldom needed come last."""
+        names = sorted(self.fields, key=lambda name: name in ("first_row", "last_row"))
+        return [(self[name], self.needs_answer(name)) for name in names]
 
     def _whose(self) -> list[tuple[str, str]]:
         new = [(NEW_ANALYTE, "New analyte")] if self.found.target.adds_analytes else []
@@ -170,7 +173,12 @@ class MappingForm(ReadingForm):
         uses = list(uses_of(found.target).items())
         slots = {slot.name: slot for slot in found.target.slots}
         own = {use for use, _ in uses if use in ACROSS or (use in slots and slots[use].own)}
-        results = [(name, name) for name, chosen in found.mapping.used.items() if chosen.use in own]
+        used = found.mapping.used
+        results = {
+            i: name
+            for i, name in enumerate(found.table.columns)
+            if name in used and used[name].use in own
+        }
         whose = self._whose()
         shown = []
         for index, column in enumerate(found.contents):
@@ -190,7 +198,9 @@ class MappingForm(ReadingForm):
             }
             owners = whose if chosen.use in own else []
             if chosen.use in (FLAG, DILUTION) and len(results) > 1:
-                owners = [("", "As the headings show"), *results]
+                near = [name for i, name in results.items() if abs(i - index) <= _NEAR]
+                names = dict.fromkeys(filter(None, [*near, chosen.analyte]))
+                owners = [("", "As the headings show"), *((name, name) for name in names)]
             if len(owners) > 1:
                 line["whose"] = _select(
                     f"whose.{index}", f"{heading} is of", owners, chosen.analyte
@@ -269,12 +279,17 @@ def _lines(
     return shown
 
 
+@lru_cache(maxsize=4096)
+def _option(value: str, words: str, is_chosen: bool) -> str:
+    return format_html(
+        '<option value="{}"{}>{}</option>', value, " selected" if is_chosen else "", words
+    )
+
+
 def _select(name: str, label: str, choices: list[tuple[str, str]], chosen: str) -> str:
     """Draw a list without the template engine, which takes seconds over 200 lists of 200."""
-    options = format_html_join(
-        "",
-        '<option value="{}"{}>{}</option>',
-        ((value, " selected" if value == chosen else "", words) for value, words in choices),
+    options = SafeString(
+        "".join(_option(value, words, value == chosen) for value, words in choices)
     )
     identifier = name.replace(".", "-")
     return format_html(

@@ -116,8 +116,9 @@ def _place_bearing(layout: Layout, mapping: Mapping, contents: Sequence[Contents
         if name in RESULT_SLOTS
     }
     owners = Owners(contents, results, is_long="analyte" in layout.shared)
+    used = mapping.used
     for index, column in enumerate(contents):
-        chosen = mapping.used.get(column.heading)
+        chosen = used.get(column.heading)
         if chosen and chosen.use == TYPE:
             layout.types.append(index)
         elif chosen and chosen.use in (FLAG, DILUTION):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import cached_property
 
 from labuncert.calc.errors import Invalid
 from labuncert.core.validation import fold
@@ -39,6 +40,10 @@ class Owners:
             candidates = self._beside(index, peers, candidates)
         return [at for at in candidates if at in self.results]
 
+    @cached_property
+    def _subjects(self) -> dict[int, str]:
+        return {at: fold(subject(self.contents[at].parts).replace("_", " ")) for at in self.every}
+
     def _named(self, name: str) -> list[int]:
         if name in ("", NEW_ANALYTE):
             return []
@@ -54,10 +59,9 @@ class Owners:
     def _in_heading(self, column: Contents) -> list[int]:
         """Return the columns whose subject the heading names, as "Pb flag" does."""
         heading = fold(column.heading.replace("_", " "))
-        names = {at: fold(subject(self.contents[at].parts).replace("_", " ")) for at in self.every}
         found = {
             at: name
-            for at, name in names.items()
+            for at, name in self._subjects.items()
             if name in heading and name and re.search(rf"(?<!\w){re.escape(name)}(?!\w)", heading)
         }
         longest = max(map(len, found.values()), default=0)  # "Nitrate N" rather than "N"

@@ -251,7 +251,8 @@ def _read(found: Preview, check: bool) -> None:
     found.notes += reading.notes
     found.mapping = _with_guesses(target.settle(mapping, found.notes), reading)
     found.problems += [*target.problems(), *reading.problems()]
-    if unused := [quoted(name) for name in table.columns if name not in mapping.used]:
+    used = mapping.used
+    if unused := [quoted(name) for name in table.columns if name not in used]:
         found.notes.append(f"Columns left out: {listed(unused, 40)}.")
     if reading.new:
         names = [f"{new.name} ({new.unit or 'no unit yet'})" for new in reading.new.values()]

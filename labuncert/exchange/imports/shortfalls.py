@@ -40,7 +40,8 @@ def shortfalls_of(
         # A study that is split by level or matrix stands if each of its parts does.
         for part in found.parts or [found]:
             if part.status in _STATES:
-                reasons[_STATES[part.status], part.message].append(analyte.name)
+                cause = part.message.partition(" Not used:")[0]  # which differs by analyte
+                reasons[_STATES[part.status], cause].append(analyte.name)
     return [
         f"The study would be {state} for {listed([*dict.fromkeys(names)], 6)}. {message}"
         for (state, message), names in reasons.items()
