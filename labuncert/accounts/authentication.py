@@ -35,10 +35,11 @@ class BearerScheme(OpenApiAuthenticationExtension):
 
 
 def time_zone_middleware(get_response: Handler) -> Handler:
-    """Pages show the laboratory's time. The API speaks UTC."""
+    """Pages and exported tables show the laboratory's time. The API's JSON speaks UTC."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
-        if request.path.startswith(("/api/", "/healthz")):
+        is_a_table = request.path.endswith((".csv", ".xlsx", "/export/"))
+        if request.path.startswith(("/api/", "/healthz")) and not is_a_table:
             return get_response(request)
         with timezone.override(Laboratory.current().zone):
             return get_response(request)

@@ -1,4 +1,5 @@
 import base64
+import datetime
 import zoneinfo
 from functools import cache
 
@@ -8,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 
 from labuncert.core.canonical import sha256
 from labuncert.core.models import Record, Snapshot, Versioned, field_values
@@ -94,6 +96,11 @@ class Laboratory(Versioned):
     @property
     def zone(self) -> zoneinfo.ZoneInfo:
         return zoneinfo.ZoneInfo(self.time_zone)
+
+    @property
+    def today(self) -> datetime.date:
+        """The date in the laboratory, whatever the server's or the request's time zone."""
+        return timezone.localdate(timezone=self.zone)
 
     @property
     def logo_base64(self) -> str:

@@ -20,7 +20,7 @@ class SelfCheck(Page):
 class SelfCheckPdf(Page):
     def get(self, request: HttpRequest) -> HttpResponse:
         report = run()
-        name = f"labuncert selfcheck {report.run_at:%Y-%m-%d}"
+        name = f"labuncert selfcheck {report.run_at.astimezone(Laboratory.current().zone):%Y-%m-%d}"
         return download(as_pdf(report, Laboratory.current()), name, "pdf")
 
 

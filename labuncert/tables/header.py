@@ -19,6 +19,7 @@ from labuncert.tables.words import (
 
 MOST_ROWS = 4
 _SAMPLE = 300
+_ROWS_AHEAD = 8
 _LINE = re.compile(r"(wavelengths?|wellenlänge|isotopes?|m/z|λ)( ?[(\[]nm[)\]])?:?", re.IGNORECASE)
 _SPOILT_RESULT = re.compile(r"(about|ca\.?|~)? ?\d+[.,]\d", re.IGNORECASE)
 _SETTING = re.compile(
@@ -83,7 +84,7 @@ class Header:
 
     def unit(self, index: int) -> str:
         cell = self.units.at(index) if self.units else ""
-        if cell in EMPTY or UNIT_LABEL.fullmatch(cell):
+        if cell in EMPTY or cell.endswith(":") or UNIT_LABEL.fullmatch(cell):
             return ""
         return as_unit(cell) or (cell.strip("()[]") if index else "")
 
@@ -224,8 +225,8 @@ def _gives_units(top: list[Row], at: int) -> bool:
 def _says_more(top: list[Row], at: int, *, has_units: bool) -> bool:
     """Tell whether a row under the names is of the header too, as a detector or an analyte is."""
     row = top[at]
-    following = top[at + 1 : at + MOST_ROWS]
-    data = next((one for one in following if any(map(is_number, one.cells[1:]))), None)
+    following = top[at + 1 : at + _ROWS_AHEAD]
+    data = next((one for one in following if _is_data(one)), None)
     if data is None or summary_label(row.filled[0]):
         return False
     if _LINE.fullmatch(row.filled[0]):
@@ -237,9 +238,16 @@ def _says_more(top: list[Row], at: int, *, has_units: bool) -> bool:
     units_follow = not has_units and following[0].reach > 1 and _gives_units(top, at + 1)
     if units_follow and any(map(as_unit, following[0].cells)):
         return bool(words) or not has_label
+    if has_values(row) and not has_label and following[0] is not data:
+        # A row of channel numbers, say, with further names under it.
+        return not has_values(following[0]) and _says_more(top, at + 1, has_units=has_units)
     if has_values(row) or any(map(_SPOILT_RESULT.match, words)):
         return False
     return not has_label and len(words) * 2 >= len(over_figures) > 0
+
+
+def _is_data(row: Row) -> bool:
+    return any(map(is_value, row.cells[1:]))
 
 
 def _repeats(row: Row) -> bool:

@@ -3,6 +3,12 @@
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
+DROP = """text => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File([text], "dropped.csv"));
+    const options = {dataTransfer, bubbles: true, cancelable: true};
+    document.querySelector(".drop").dispatchEvent(new DragEvent("drop", options));
+}"""
 PLAIN = """/ /methods/new/ /methods/import/ /results/ /control-charts/ /calculators/ /audit/ /jobs/
 /calculators/model/ /calculators/ruggedness/ /reference-materials/ /reference-materials/new/
 /spike-preparations/new/ /accounts/ /accounts/new/ /settings/ /audit/verify/ /audit/1/ /start/"""
@@ -45,4 +51,8 @@ def test_no_page_has_a_serious_fault_of_access_or_width(installation, visitor):
     file = {"name": "a.csv", "mimeType": "text/csv", "buffer": b"Analyte,Result\nZn,1.5\nZn,x"}
     user.field("File").set_input_files(file)
     user.click("Preview")
+    found += faults(user, axe)
+    user.click("Choose another file")
+    user.page.evaluate(DROP, "Sample,Type,α-tocopherol,Flag\nA,QC,1.5,E\nA,Blank,0.1,")
+    user.sees("Some results are flagged “E”")
     assert found + faults(user, axe) == []

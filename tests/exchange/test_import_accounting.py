@@ -309,3 +309,33 @@ def test_a_mapping_that_release_010_remembered_is_recalled(api, title):
     RememberedMapping.objects.create(signature=sha256(canonical(shape)), mapping=kept)
     imported(api, title + OLD_FILE)
     assert lead_in_pond() == [0.42, "<0.1", 0.44]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Sample,Units,Cu Concentration,Cu Error1s,Zn Concentration,Zn Fit | A,ppm,37,8,118,2",
+        "Sample,Result(TOC),Result(Cu),Result(Zn),Unit | A,,37,118,ppm",
+        "Sample,Raw.Mean,Cal.Mean,Cal.STD,Cal.Mean,Cal.Mean | ,0,0,0,0,0 | "
+        ",Cu 324.754,Cu 324.754,Cu 324.754,Zn 213.857,Sc 424.683 | ,cps,ppm,ppm,ppm,% | "
+        "A,9100,37,0.4,118,99.2",
+        "No,Name,Amount,Amount | ,Peak:,ppm,ppm | ,,CD_1,CD_1 | ,,Cu,Zn | 1,Blank,n.a.,n.a. | "
+        "2,Blank,n.a.,n.a. | 3,Blank,n.a.,n.a. | 4,A,37,118",
+    ],
+)
+def test_the_other_figures_of_an_analyte_are_no_analytes(api, text):
+    method_with(api, {})
+    imported(api, lines(text))
+    assert held() == {("Cu", "A"): [37], ("Zn", "A"): [118]}
+
+
+def test_an_analyte_that_is_never_detected_or_very_high_is_added_too(api):
+    method_with(api, {})
+    imported(api, lines("Sample,Unit,Fe,Hg | A,ppm,17312,<LOD | A,ppm,17313,ND"))
+    assert held() == {("Fe", "A"): [17312, 17313], ("Hg", "A"): ["<LOD", "ND"]}
+
+
+def test_total_and_dissolved_are_no_replicates(api):
+    method_with(api, PB)
+    text = lines("Sample,Fraction,Pb | Pond,Total,0.44 | Pond,Dissolved,0.42")
+    assert "“Total”, “Dissolved”" in asked(api, text)["columns"]

@@ -1,7 +1,6 @@
 """A new draft from a control chart's long-term precision."""
 
-from django.utils import timezone
-
+from labuncert.accounts.models import Laboratory
 from labuncert.audit import trail
 from labuncert.budgets.draft.approaches import APPROACHES
 from labuncert.budgets.draft.build import draft_of
@@ -58,7 +57,7 @@ def adopt_long_term_precision(*, actor: Actor, budget: Budget) -> Budget:
         u = statistics.sd(values) / mean * (level if absolute else 1)
         if not absolute and u > 1:
             raise Conflict("The chart's RSD is over 100 %. Check its results.")
-        method, today = analyte.method, timezone.localdate()
+        method, today = analyte.method, Laboratory.current().today
         options = {
             "basis": "absolute" if absolute else "relative",
             "u": u,

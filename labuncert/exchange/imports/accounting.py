@@ -30,6 +30,10 @@ EXPLAINED = 0.9  # the share of the sum of squares that such a column accounts f
 _DILUTED_IN_WORDS = re.compile(
     r"\b(dilut\w+|verdünn\w+)\W+(by |factor )?\W*(?!1\b(?![:/]))\d", re.I
 )
+# Results that differ in one of these are not of the same thing, however close they lie.
+_DIVIDING = re.compile(
+    r"\b(fraction|filtered|dissolved|basis|wavelength|isotope|line|tune|mode|level|spiked?)\b"
+)
 _REPLICATE = re.compile(
     r"(rep\w*|inj\w*|r|run|reading|#)?\.? ?\d+|[a-h]|\d\d?:\d\d.*", re.IGNORECASE
 )
@@ -206,14 +210,18 @@ class _Auditor:
         """Ask about a column that tells apart results which would be taken for replicates."""
         if not self.reading.target.has_replicates or len(column.cells) < 2:
             return ""
+        is_a_division = bool(_DIVIDING.search(column.spellings[0]))
         if column.has_figures and (
-            column.is_beside_results or len(column.cells) > len(self.rows) / 2
+            (column.is_beside_results and not is_a_division)
+            or len(column.cells) > len(self.rows) / 2
         ):
             return ""
         names = [text for text in self._texts(index) if text]
         if len(names) < 2 or date_readings(names[0]) or not self._varies_among_replicates(index):
             return ""
-        if not (self._may_name_samples(column, names) or self._sorts_into_levels(index)):
+        if not (
+            is_a_division or self._may_name_samples(column, names) or self._sorts_into_levels(index)
+        ):
             return ""
         return (
             f"{column.label} has {listed([*map(quoted, names)], 4)}, whose results would be taken "

@@ -17,7 +17,7 @@ from labuncert.tables.units import as_unit, units_among
 UNIT = "unit"
 SIGNS = frozenset({"<", ">", "<=", ">=", "≤", "≥", "＜", "＞"})
 REJECTION = re.compile(
-    r"\b(reject\w*|invalid|fail\w*|lost|outlier|exclu\w*|do not (use|report)|void)\b", re.I
+    r"\b(reject\w*|invalid|fail\w*|lost|outlier|exclu\w*|do not (use|report)|void|skip)\b", re.I
 )
 RATIO = re.compile(r"1 ?[:/] ?(\d+(?:\.\d+)?)|(\d+(?:\.\d+)?) ?(?:[x×]|-?fold)|[x×] ?(\d+)", re.I)
 _UNIT_HEADING = re.compile(r"(.* )?(units?|uom|einheit|unité|unità|unidad)( ?\d+)?( of measure)?")
@@ -25,8 +25,12 @@ _FLAG_HEADING = re.compile(
     r"(.*[ /-])?(flags?|qual(ifiers?)?|q|prefix|sign|symbol|remark code|censor\w*|rjct|reject\w*"
     r"|outlier|(non[- ]?)?detect(ed)?|detection condition|kennzeichen|vorzeichen)( \w+)?"
 )
-_REMARK_HEADING = re.compile(r"(.*[ /])?(status|errors?|warnings?|remarks?|comments?|notes?|info)")
-_TYPE_HEADING = re.compile(r"((sample|qc|injection|proben) ?)?(type?|kind|category|art)( code)?")
+_REMARK_HEADING = re.compile(
+    r"(.*[ /])?(status|errors?|warnings?|remarks?|comments?|notes?|info|memo)"
+)
+_TYPE_HEADING = re.compile(
+    r"((sample|qc|injection|cup|proben) ?)?(type?|kind|category|art)( code)?"
+)
 _SAMPLE_HEADING = re.compile("|".join(LABELS["sample"].headings))
 _IN_A_DILUTION = re.compile(r"\b(dil|diln|dilution|df)\b")
 _PEAK_CODE = re.compile(r"[bdvstmpfr]{2,3}[*!x ]?[a-z]?|[bm]", re.IGNORECASE)  # as BB, BMB and MM
@@ -85,21 +89,28 @@ class Contents:
         if self.texts or not all(type(number) is int for number in self.numbers):
             return False
         low, high = min(self.numbers, default=1), max(self.numbers, default=0)
-        is_serial = low > _LOWEST_SERIAL and high - low < 3 * len(self.numbers)
+        is_serial = low > _LOWEST_SERIAL and 2 <= high - low < 3 * len(self.numbers)
         return is_serial or (low == 1 and high == len(self.numbers))
 
     @cached_property
     def is_beside_results(self) -> bool:
         """Whether it holds a retention time, an area, a limit or the like."""
-        name = headings.bare_name(" ".join(self.parts), self.unit)
-        return headings.is_beside_results(name, self.unit)
+        names = [" ".join(self.parts), *self.parts]
+        bare = (headings.bare_name(name, self.unit) for name in dict.fromkeys(names))
+        return any(headings.is_beside_results(name, self.unit) for name in bare)
 
     @cached_property
     def could_be_results(self) -> bool:
         """Whether it has figures, and nothing shows them to be of something else."""
-        if not self.has_figures or self.is_beside_results or self.bearing:
+        # An analyte that was never detected has a column of "ND" and nothing else.
+        may_be_undetected = self.bearing == FLAG and not self.is_surely_flags
+        if (
+            not self.has_figures
+            or self.is_beside_results
+            or (self.bearing and not may_be_undetected)
+        ):
             return False
-        if self.unit or self.says(headings.RESULT):
+        if self.unit or headings.says_result(self.parts):
             return True
         return not (self.is_counter or headings.is_bookkeeping(self.heading))
 

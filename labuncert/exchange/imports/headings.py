@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from labuncert.core.validation import fold
+from labuncert.exchange.imports.elements import element_of_line
 from labuncert.studies.labels import LABELS
 from labuncert.tables.units import as_unit, split_unit
 
@@ -23,9 +24,11 @@ RESULT = re.compile(
 )
 _AROUND_A_NAME = re.compile(
     rf"(?<![^\s_])((results?|{_FINISHED}|calc(ulated)?|measured)\.?[ _])*"
-    r"(conc(entration)?|konz|amount|results?|content|value)\.?(?![^\s_])",
+    r"(conc(entration)?|konz|amount|results?|content|value)\.?(?![^\s_(])",
     re.IGNORECASE,
 )
+_BARE_CHANNELS = ("CD", "ECD", "UV", "FID")  # alone, CD may be cadmium
+_GLUED = re.compile(r"(?<=[a-z]{3})(?=[A-Z][a-z]{2}|\d)")  # as in PeakArea and Error1s
 _CHANNEL = re.compile(r"(E?CD|ED|UV_VIS|UV|FID|TCD|DAD|VWD|MS|Channel|Detector)[_ ]?\w?\d\w*")
 # What is measured or worked out beside a result, and is never one.
 _BESIDE = re.compile(
@@ -33,7 +36,8 @@ _BESIDE = re.compile(
     r"|signal|abs|absorbance|wavelength|wellenlänge|m/z|r?sd|st(d|andard)? ?dev\w*|cv|err(or)?"
     r"|sigma|unc\w*|accuracy|dev(iation)?|rec(overy)?|s/n|width|istd|internal st\w*|dil\w*|df"
     r"|l?lo[dqr]|[mi]dl|[mp]?[rq]l|lld|limit|expected|exp|nominal|target|theor\w*|std conc\w*"
-    r"|(actual|specified) (conc|amount)\w*|sum of conc|r2|slope|fläche)\b|±|\+/-"
+    r"|(actual|specified) (conc|amount)\w*|sum of conc|r2|slope|fläche|bec|raw|standard conc\w*"
+    r"|std$)\b|±|\+/-"
 )
 # What a program notes of each injection. With a unit of concentration, it may be an analyte.
 _BOOKKEEPING = re.compile(
@@ -54,15 +58,25 @@ def bare_name(heading: str, unit: str) -> str:
 
 def subject(parts: Sequence[str]) -> str:
     """Return what a column is of: "Pyrene" for "Pyrene Results" over "Final Conc. (µg/L)"."""
-    names = (split_unit(part)[0] for part in parts if not (len(parts) > 1 and as_unit(part)))
-    names = (_AROUND_A_NAME.sub("", name).strip(" _,:-") for name in names)
-    return " ".join(" ".join(name for name in names if not _CHANNEL.fullmatch(name)).split())
+    bare = (split_unit(part)[0] for part in parts if not (len(parts) > 1 and as_unit(part)))
+    names = [_AROUND_A_NAME.sub("", name).strip(" _,:-") for name in bare]
+    names = [name for name in names if name and not _CHANNEL.fullmatch(name)]
+    if len(names) > 1 and names[0] in _BARE_CHANNELS:
+        del names[0]
+    whole = " ".join(next(filter(element_of_line, names), " ".join(names)).split())
+    return whole[1:-1] if re.fullmatch(r"\([^()]+\)", whole) else whole  # as in "Result(TN)"
+
+
+def says_result(parts: Sequence[str]) -> bool:
+    """Tell whether a heading has a word such as "Conc." beside the name of its analyte."""
+    return any(map(_AROUND_A_NAME.search, parts))
 
 
 def is_beside_results(name: str, unit: str = "") -> bool:
     """Tell whether a name or its unit is that of a retention time, an area, a limit or the like."""
-    words = " ".join(re.sub(r"[_.:#()\[\]%]", " ", fold(name)).split())
-    return bool(_BESIDE.search(words) or _NO_RESULT_UNIT.fullmatch(unit))
+    spellings = (re.sub(r"[_.:#()\[\]%]", " ", text) for text in (name, _GLUED.sub(" ", name)))
+    is_named = any(_BESIDE.search(fold(spelling)) for spelling in spellings)
+    return is_named or bool(_NO_RESULT_UNIT.fullmatch(unit))
 
 
 def is_bookkeeping(name: str) -> bool:

@@ -8,8 +8,8 @@ from labuncert.core.validation import fold
 _CRM = re.compile(r"(?<![a-z])([csez]?rm|bcr|nist|mrc|certified)(?![a-z])")
 _NO_SAMPLE = re.compile(
     r"(?<![a-z])([a-z]{0,7}(blanks?|blk)|blanc[o]?|bianco|blind(wert|probe)?|leer(wert|probe)?"
-    r"|(cal)?std|standards?|cal|calib[a-z]*|kalib[a-z]*|ccv|icv|ccb|icb|rinse|wash)(?![a-z])"
-    r"|^(cal[a-j]|mb|lrb|zero|solvent|clean|drift|tune|primer|istd|carry-?over)[ _-]?\d*$"
+    r"|(cal|ch?k)?std|standards?|cal|calib[a-z]*|kalib[a-z]*|ccv|icv|ccb|icb|rinse|wash|primer|run-?in)(?![a-z])"
+    r"|^drift\b|^(cal[a-j]|mb|lrb|zero|solvent|clean|drift?|tune|prim|istd|carry-?over)[ _-]?\d*$"
 )
 _SPIKED = re.compile(r"spik|fortif|(?<![a-z])lfb|\+ ?\d")
 _ORDINARY = re.compile(

@@ -14,6 +14,7 @@ from labuncert.exchange.imports.headings import (
     NUMBERED,
     RESULT,
     bare_name,
+    says_result,
     subject,
     words_of,
 )
@@ -26,7 +27,8 @@ from labuncert.tables.table import Table
 _SAMPLE = "|".join(LABELS["sample"].headings)
 _WORDS = {
     "analyte": "(analyte?|analita|elem(ent)?|compound|component|param(eter)?|determinand|test"
-    "|substance)( ?(short )?name)?|(chemical|characteristic|peak|line) ?name|formula",
+    "|substance)( ?(short )?name)?"
+    "|((original ?)?chem(ical)?|characteristic|peak|line) ?name|formula",
     **{label.name: "|".join(label.headings) for label in LABELS.values()},
     "row": "(run|experiment|versuch|essai)( (no|nr|number))?",
     "time": "(acq )?time|uhrzeit|zeit|heure",
@@ -170,6 +172,8 @@ def match_columns(
         results = [i for i in spare if RESULT.fullmatch(contents[i].spellings[0])]
         results = [i for i in results if FINISHED.search(contents[i].spellings[0])] or results
         suited |= {"value": results} if results and not uses else {}
+    if "analyte" not in suited and _are_of_several_analytes(contents, suited.get("value", [])):
+        spare += suited.pop("value")
     numbered = [index for index, use in uses.items() if use == ColumnUse(use="value")]
     if len(numbered) == 1 and "value" in suited and "second" not in slots:
         del uses[numbered[0]]  # a lone "Value 1" beside "Result" is no replicate of it
@@ -242,14 +246,35 @@ def _results_among(
     if not any(slot.name == "value" for slot in target.slots):
         return {}
     if target.adds_analytes and not long and (len(with_unit) > 1 or not target.analytes):
-        # With no unit at all they are proposed all the same, and their unit is asked for.
-        proposed = with_unit or [index for index in spare if contents[index].numbers]
-        named = [index for index in proposed if subject(contents[index].parts)]
-        return {index: ColumnUse(use="value", analyte=NEW_ANALYTE) for index in named}
+        proposed = _new_analytes(contents, with_unit or spare)
+        return {index: ColumnUse(use="value", analyte=NEW_ANALYTE) for index in proposed}
     if len(with_unit) != 1:
         return {}
     [index] = with_unit
     return {index: ColumnUse(use="value")} if long or not subject(contents[index].parts) else {}
+
+
+def _are_of_several_analytes(contents: Sequence[Contents], results: list[int]) -> bool:
+    """Tell whether headings such as "Result(TOC)" and "Result(TN)" each name another thing."""
+    subjects = [subject(contents[index].parts) for index in results]
+    is_bracketed = all(
+        f"({name})" in contents[i].heading for i, name in zip(results, subjects, strict=True)
+    )
+    return len(set(subjects)) == len(subjects) > 1 and is_bracketed
+
+
+def _new_analytes(contents: Sequence[Contents], candidates: list[int]) -> list[int]:
+    """Return the columns to propose as analytes. If they have no unit, it will be asked for."""
+    named = [i for i in candidates if contents[i].cells and subject(contents[i].parts)]
+    # Where some columns say "Conc.", those beside them are other figures of the same analytes.
+    said = [index for index in named if says_result(contents[index].parts)]
+    subjects = {subject(contents[index].parts).split()[0] for index in said}
+    named = [i for i in named if i in said or subject(contents[i].parts).split()[0] not in subjects]
+    # A spectrometer gives its internal standards as per cent of their first signal.
+    lines = [index for index in named if element_of_line(subject(contents[index].parts))]
+    if any(contents[index].unit != "%" for index in lines):
+        named = [index for index in named if index not in lines or contents[index].unit != "%"]
+    return named
 
 
 def names_samples(heading: str) -> bool:

@@ -4,11 +4,11 @@ import json
 from graphlib import TopologicalSorter
 from typing import Any
 
-from django.utils import timezone
 from rest_framework import serializers
 from rest_framework.utils.encoders import JSONEncoder
 
 from labuncert import __version__
+from labuncert.accounts.models import Laboratory
 from labuncert.budgets.api.serializers import BudgetSerializer
 from labuncert.budgets.api.sources import SourceSerializer
 from labuncert.budgets.models import Budget, Equations, Source
@@ -52,11 +52,12 @@ def _study(study: Study) -> Row:
 
 
 def _chart(chart: ControlChart) -> Row:
+    zone = Laboratory.current().zone
     results = [
         filled(
             {
                 "id": row.key,
-                "measured_at": row.measured_at.isoformat(),
+                "measured_at": row.measured_at.astimezone(zone).isoformat(),
                 "batch": row.batch,
                 "value": row.qualified or row.value,
                 "excluded": row.excluded,
@@ -108,7 +109,7 @@ def _content(method: Method) -> Row:
     return {
         "format": FORMAT,
         "version": VERSION,
-        "exported": f"{timezone.now():%Y-%m-%d} by labuncert {__version__}",
+        "exported": f"{Laboratory.current().today} by labuncert {__version__}",
         "method": own,
         "reference_materials": [
             _row(catalog.ReferenceMaterialSerializer, m) | {"key": str(m)} for m in materials

@@ -1,6 +1,5 @@
 """The front page, which says what the workbook is and draws every other page together."""
 
-from django.utils import timezone
 from django.utils.module_loading import import_string
 
 from labuncert.accounts.models import Laboratory
@@ -40,7 +39,7 @@ def pages(draft: Draft) -> list[Page]:
     page.line(_standing(draft), "heading")
     scope = span(rule.low, rule.high, rule.unit), ", ".join(rule.matrices)
     about = draft.analyte.method.title, budget.get_approach_display(), *scope
-    page.note(" · ".join([*filter(None, about), f"Exported {timezone.localdate()}"]))
+    page.note(" · ".join([*filter(None, about), f"Exported {Laboratory.current().today}"]))
     page.note(f"Equations. {wording.equations(draft.is_amended)}")
     page.note(f"Own results, at export. {own_results.verdict(draft.own_data)}")
     if draft.doubts:
