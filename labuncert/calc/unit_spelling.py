@@ -11,13 +11,13 @@ from functools import lru_cache
 from labuncert.calc.units import conversion
 
 _WORDS = {
-    r" per ": "/",
+    r" (per|pro|par) ": "/",
     r"per ?cent": "%",
-    r"micro-?": "μ",
+    r"mi[ck]ro-?": "μ",
     r"milli-?": "m",
     r"nano-?": "n",
     r"kilo-?": "k",
-    r"gram(me)?s?": "g",
+    r"gram(me?)?s?": "g",
     r"lit(re|er)s?|ltr|(?<=/)lt$": "L",
     r"mhos?|siemens": "S",
     r"^weight ?%": "wt%",

@@ -8,7 +8,7 @@ from labuncert.calc.errors import Invalid
 from labuncert.tables.header import Header, has_values, is_unit_row
 from labuncert.tables.summaries import take_summaries
 from labuncert.tables.table import Report, Row, SeveralTables, listed, quoted
-from labuncert.tables.titles import COMPOUND, block_columns, is_lone, opens_block
+from labuncert.tables.titles import COMPOUND, SECTION, block_columns, is_lone, opens_block
 from labuncert.tables.units import split_unit
 from labuncert.tables.words import MEAN, is_result, is_value, summary_label
 
@@ -275,8 +275,11 @@ def _under_lone_titles(whole: Block, header: Header) -> list[Block]:
     firsts = {block.rows[0].at(at) for block in blocks}
     # Otherwise each title is a sample that has no results, or whose name holds for the rows below.
     counted = all(_REPLICATE.fullmatch(text) or summary_label(text) for text in firsts)
-    alike = len(blocks) > 1 and len(firsts) == 1 and not _OF_SAMPLES.fullmatch(header.names.at(at))
-    if len(blocks) < 2 or not (counted or alike):
+    has_samples = _OF_SAMPLES.fullmatch(header.names.at(at))
+    alike = len(firsts) == 1 and ("" not in firsts or not has_samples)
+    titles = {block.titles[0].filled[0] for block in blocks}
+    are_sections = len(titles) > 1 and all(map(SECTION.fullmatch, titles))
+    if len(blocks) < 2 or not (counted or alike or are_sections):
         return []
     blocks[0].titles[:0] = whole.titles
     return blocks

@@ -1,7 +1,7 @@
 """A look inside xlsx and ods before calamine opens them.
 
 It refuses what is too large, and finds what calamine does not tell: per-cent cells, codes padded
-with zeros, errors, formulas and hidden rows.
+with zeros, signs and units in number formats, errors, formulas and hidden rows.
 """
 
 import io
@@ -15,12 +15,15 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 from labuncert.calc.errors import Invalid
 from labuncert.tables.limits import MAX_CELLS, MAX_UNPACKED_BYTES, MEGABYTE, check_extent, too_large
 from labuncert.tables.table import quoted
+from labuncert.tables.units import as_unit
 
 DAMAGED = "The workbook is damaged, or is not xlsx, xls or ods. Open it and save it again."
 PERCENT = "%"
 ERROR = "#ERROR!"
 _PLACE = re.compile(r"([A-Z]{1,3})([0-9]{1,10})")
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # 0.0"%" shows a sign without scaling the number
+FIGURE = "{}"
+_WORDED = re.compile(r"([<>])? ?(?:General|[#0,.]+)([^;]*)")
 
 Attributes = dict[str, str]
 
@@ -28,7 +31,7 @@ Attributes = dict[str, str]
 @dataclass
 class Formats:
     name: str = ""
-    # By row and column: PERCENT, ERROR, or the zeros that pad a code.
+    # By row and column: PERCENT, ERROR, the zeros that pad a code, or words around FIGURE.
     cells: dict[int, dict[int, str]] = field(default_factory=dict)
     formulas: dict[int, set[int]] = field(default_factory=dict)  # those that should give a number
     # Its writer calculated nothing, stored 0 for each formula, and left the rest to Excel.
@@ -108,10 +111,22 @@ def _styles(archive: ZipFile) -> dict[str, str]:
         elif (section, tag) == ("numFmts", "numFmt"):
             code = _LITERAL.sub("", found["formatCode"][:255])
             padded = code if re.fullmatch("0{2,15}", code) else ""
-            shown[found["numFmtId"]] = PERCENT if "%" in code else padded
+            worded = _with_its_words(found["formatCode"][:255])
+            shown[found["numFmtId"]] = PERCENT if "%" in code else worded or padded
         elif (section, tag) == ("cellXfs", "xf"):
             styles[str(len(styles))] = shown.get(found.get("numFmtId", ""), "")
     return styles
+
+
+def _with_its_words(code: str) -> str:
+    """Return a format such as "<"0.00 or 0 "µg/L" with FIGURE in place of its digits."""
+    match = _WORDED.fullmatch(re.sub(r'["\\]', "", code))
+    if match is None:
+        return ""
+    sign, unit = match[1] or "", as_unit(match[2].strip())
+    if unit == "%":  # the sign alone does not say that 0.95 was meant
+        unit = ""
+    return f"{sign}{FIGURE} {unit}".strip() if sign or len(unit) > 2 else ""
 
 
 def _xlsx_sheet(archive: ZipFile, path: str, name: str, styles: dict[str, str]) -> Formats:

@@ -243,7 +243,9 @@ def _says_more(top: list[Row], at: int, *, has_units: bool) -> bool:
         return not has_values(following[0]) and _says_more(top, at + 1, has_units=has_units)
     if has_values(row) or any(map(_SPOILT_RESULT.match, words)):
         return False
-    return not has_label and len(words) * 2 >= len(over_figures) > 0
+    # A lone word over one of two columns is a block's title.
+    is_wide = len(words) > 1 or len(over_figures) == 1
+    return not has_label and is_wide and len(words) * 2 >= len(over_figures)
 
 
 def _is_data(row: Row) -> bool:

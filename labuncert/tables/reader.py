@@ -31,7 +31,8 @@ def read_table(
     """Read CSV, text, xlsx, xls or ods, or refuse with `Invalid`.
 
     `decimal` and `date_order` settle the columns whose own cells do not prove another reading.
-    `summaries` says whether to "keep" or "leave out" the rows that may be means or SDs.
+    `summaries` says whether to "keep" or "leave out" the rows that may be means or SDs; with
+    "none", no row at all is taken for a summary.
     `first_row` and `last_row` pick one table out of a file that has several.
     """
     if decimal and decimal not in MARKS:
@@ -39,7 +40,7 @@ def read_table(
     if date_order and date_order not in ORDERS:
         raise Invalid("date_order", "The order of a date is dmy, mdy or ymd.")
     if summaries and summaries not in ANSWERS:
-        raise Invalid("summaries", "The answer about summaries is “keep” or “leave out”.")
+        raise Invalid("summaries", "The answer about summaries is “keep”, “leave out” or “none”.")
     if len(content) > MAX_BYTES:
         raise too_large(f"The file is larger than {MAX_BYTES // MEGABYTE} MB.")
     report = Report()

@@ -3,20 +3,30 @@
 import re
 from collections import Counter
 from functools import lru_cache
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from labuncert.tables.header import Header
 from labuncert.tables.summary_figures import by_figures
 from labuncert.tables.table import Question, Report, Row, places
-from labuncert.tables.words import MEAN, SPREAD, TOTAL, is_number, summary_label
+from labuncert.tables.words import MEAN, SPREAD, TOTAL, is_number, is_result, summary_label
 
-ANSWERS = {"leave out": "Leave them out", "keep": "They are results"}
+ANSWERS = {
+    "leave out": "Leave them out",
+    "keep": "They are results",
+    "none": "No row of the file is a summary",
+}
 _OF_LABELS = re.compile(
     r".*\b(rep\w*|inj\w*|stat\w*|sample|name|label|no|nr|id|type|info|run|reading)\b.*|#|",
     re.IGNORECASE,
 )
-_LIMIT_ROW = re.compile(r"l?lo[dqr]|mdl|m?rl|(detection|reporting) limit|mass|line|limit", re.I)
+_OF_PEOPLE = re.compile(r"analyst|operator|by|user|initials|bearbeiter|prüfer", re.IGNORECASE)
+_LIMIT_ROW = re.compile(
+    r"l?lo[dqr]|mdl|m?rl|(detection |reporting )?limit|mass|line|overall|all|target|nominal"
+    r"|expected|certified value|sollwert|grenzwert|wfr|recovery",
+    re.IGNORECASE,
+)
 _MOST_STRAYS = 3
+_LABELS_AT_THE_LEFT = 3
 _label_of = lru_cache(maxsize=4096)(summary_label)
 
 
@@ -24,13 +34,21 @@ def take_summaries(
     blocks: list[list[Row]], header: Header, answer: str | None, report: Report
 ) -> None:
     """Remove the summaries from each block's rows, and ask about rows that may be such."""
-    width = header.names.reach if header.names else 0
+    if answer == "none":
+        return
+    names = header.name(header.names.reach if header.names else 0) or [""] * _LABELS_AT_THE_LEFT
     # Further right, "Average" is more often a kind of calibration.
-    labelled = [
-        i for i, name in enumerate(header.name(width)) if i > 2 and _OF_LABELS.fullmatch(name)
+    columns = [
+        index
+        for index, name in enumerate(names)
+        if index < _LABELS_AT_THE_LEFT or _OF_LABELS.fullmatch(name)
+        if not _OF_PEOPLE.fullmatch(name)
     ]
-    sure = [row for rows in blocks for row in _by_label(rows, [0, 1, 2, *labelled])]
+    labelled = [row for rows in blocks for row in _by_label(rows, columns)]
+    replicated = _replicated(labelled)
+    sure = [row for row in labelled if row.number not in replicated]
     found = by_figures(blocks, {row.number for row in sure})
+    found.doubtful += replicated.values()
     sure = sorted([*sure, *found.sure])
     numbers = {row.number for row in sure}
     for rows in blocks:
@@ -52,7 +70,17 @@ def take_summaries(
             "These rows may be no results, but a mean, an SD or a limit of the others: "
             f"{places(rows_in_doubt)}. Are they results?"
         )
-        report.ask(Question("summaries", message, list(ANSWERS.items()), []))
+        report.ask(Question("summaries", message, list(ANSWERS.items())[:2], []))
+
+
+def _replicated(rows: list[Row]) -> dict[int, Row]:
+    """Return the rows that come twice running under the same words, as a level "Mittel" does."""
+
+    def words(row: Row) -> list[str]:
+        return [cell for cell in row.cells if not is_result(cell)]
+
+    pairs = [(a, b) for a, b in pairwise(rows) if b.number == a.number + 1 and words(a) == words(b)]
+    return {row.number: row for pair in pairs for row in pair}
 
 
 def _limits(rows: list[Row]) -> list[Row]:

@@ -189,7 +189,7 @@ def _is_replicate(upper: str, lower: str) -> bool:
 
 def _says_summary(label: str) -> bool:
     """Tell whether a label is such as "Pond mean" or "SD of Pond"."""
-    words = re.findall(r"[^\W\d_]+", label[:100])
+    words = re.findall(r"[^\W_]+(?:-\d+)?", label[:100])  # SD-2 is a sample
     return any(MEAN.fullmatch(word) or SPREAD.fullmatch(word) for word in map(summary_label, words))
 
 
@@ -229,20 +229,29 @@ class _Search:
     def _is_labelled(self, row: Row, words: re.Pattern[str]) -> bool:
         return any(words.fullmatch(summary_label(row.at(column))) for column in self.labels)
 
-    def _breaking(self, row: Row, above: Row, *, follows_mean: bool) -> Iterator[Label]:
+    def _breaking(self, rows: Sequence[Row], at: int, *, follows_mean: bool) -> Iterator[Label]:
+        """Yield the labels that could set a row apart as a summary."""
+        row, above = rows[at], rows[at - 1]
         for column in self.labels:
             text = row.at(column)
             differs = text != above.at(column) and _shape(text) != _shape(above.at(column))
-            is_worth_trying = differs and self.failures[column, text] < _MOST_FAILURES
-            if is_worth_trying or (not text and (differs or follows_mean)):
-                yield column, text
+            if not text:
+                # Under a merged name, a mean and an SD are the last two rows before the next.
+                closes = column == self.labels[0] and all(
+                    r.at(column) for r in rows[at + 2 : at + 3]
+                )
+                if differs or follows_mean or closes:
+                    yield column, text
+            elif differs and self.failures[column, text] < _MOST_FAILURES:
+                labels = [[one.at(i) for i in self.labels] for one in rows[at : at + 2]]
+                if len(labels) < 2 or labels[0] != labels[1]:  # a summary does not come twice
+                    yield column, text
 
     def _try(self, rows: Sequence[Row], at: int, mean: Candidate | None) -> Candidate | None:
         """Judge one row, and return it if it may be a mean."""
         row = rows[at]
         follows_summary = rows[at - 1].number in self.taken
-        breaking = self._breaking(row, rows[at - 1], follows_mean=bool(mean)) if at > 1 else ()
-        for label in breaking:
+        for label in self._breaking(rows, at, follows_mean=bool(mean)) if at > 1 else ():
             column, text = label
             sets = _peers(rows, at - bool(mean), row, column, self.labels, self.taken)
             for above, is_of_one_name in sets:
@@ -253,7 +262,8 @@ class _Search:
                 # After an SD, a low result may equal it, but hardly the RSD.
                 is_due = match.statistic == "rsd" or self._is_labelled(rows[at - 1], MEAN)
                 follows_mean = bool(mean) or (follows_summary and is_due and match.is_precise)
-                if _says_summary(text) or (is_spread and follows_mean):
+                is_telling = match.is_precise or (is_of_one_name and bool(text))
+                if _says_summary(text) or (is_spread and follows_mean and is_telling):
                     self._take(Candidate(row, label), mean)
                     return None
                 if is_spread and not (match.is_precise or follows_summary):

@@ -25,6 +25,7 @@ _KEYS = {
     BATCH: re.compile("batch|day|series", re.I),
     DATE: re.compile(r"measured|acquired|((analysis|acq\.?|injection|run) )?date(/time)?", re.I),
 }
+SECTION = re.compile(r"(standards?|calibrat\w+|blanks?|samples?|unknowns?|controls?|qcs?):?", re.I)
 _PAGE = re.compile(r"\b(page|seite) \d", re.IGNORECASE)
 _A_BATCH = re.compile(r"(day|batch|run|series|tag) ?\d+", re.IGNORECASE)
 _KEY_AND_VALUE = re.compile(r"([^:=\d][^:=]{0,40}?) ?[:=]\s*(.*)", re.DOTALL)
@@ -118,6 +119,8 @@ def _what_is_named(names: Sequence[str], has: set[str]) -> str:
     """Say what bare titles name: whatever the table's own columns leave unsaid."""
     if all(_A_BATCH.fullmatch(name) or date_readings(name) for name in names if name):
         return BATCH
+    if all(SECTION.fullmatch(name) for name in names if name):
+        return "Sample type"
     if COMPOUND in has or not has & {SAMPLE, _NAME, _RESULT}:
         return OTHER if SAMPLE in has else SAMPLE
     return COMPOUND

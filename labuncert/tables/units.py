@@ -9,7 +9,7 @@ _AMOUNT = (
     r"|[mµμun](?:M|V|S|AU)|IU|AU|CFU|MPN|min|h)"
 )
 _ABOVE_BAR = rf"(?:{_AMOUNT}|[mkµμ]?i?u|[µμum]mhos?|[1u])"
-_BASIS = r"(?: ?\(?[mwv]/[mwv]\)?)"
+_BASIS = r"(?: ?\(?(?i:[mwv]/[mwv])\)?)"
 _RATIO = rf"(?:(?i:mass|wt|weight|vol|mol|at|area|rel)\.?[ -]?)?%{_BASIS}?|(?i:pp[mbt]v?){_BASIS}?"
 _SIGNAL = r"(?i:k?cps|counts|cts(?:/s)?|c/s|a\.u\.|abs)"
 _QUOTIENT = rf"(?i:{_ABOVE_BAR}(?: ?[\w-]{{1,8}})?(?: ?/ ?| per )(?:100 ?)?{_AMOUNT})"
@@ -19,13 +19,14 @@ _UNIT = re.compile(
     rf"{_AMOUNT}|°\s?[CF]|‰|{_RATIO}|{_SIGNAL}|(?i:[nf][tn]u|percent)"
     rf"|{_QUOTIENT}(?:[ /].{{1,12}})?|{_PRODUCT}(?:{_INVERSE}|\*?s)?"
 )
+_SPELT_OUT = r"(?i:(?:mi[ck]ro|milli|nano)-?gram+e?s? p(?:er|ro|ar) (?:kilo|milli)?(?:lit|gram)\w*)"
 # Among other words, a lone "g" or "min" is more often no unit of a result.
 _AMONG_WORDS = re.compile(
     r"(?<![^\W\d_])(?:"
     r"(?i:(?:[kmµμunp]?(?:g|mol|eq|bq)|mcg|[µμum]s|[mk]?i?u|cfu|mpn)"
     r"(?: ?(?-i:[A-Z][a-z]?[\dO]{0,3}))??(?: ?/ ?| per )(?:100 ?)?"
     r"(?:[kmµμud]?(?:g|l|lit(?:re|er))|cm|d?m[3³]))"
-    rf"|(?i:[kmµμunp]?(?:g|mol)[ ·.*][kmµμud]?[gl]){_INVERSE}|[mµμun]M|{_RATIO}|{_SIGNAL}"
+    rf"|(?i:[kmµμunp]?(?:g|mol)[ ·.*][kmµμud]?[gl]){_INVERSE}|[mµμun]M|{_SPELT_OUT}|{_RATIO}|{_SIGNAL}"
     r")(?![^\W_])"
 )
 _BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))+)[)\]}]")

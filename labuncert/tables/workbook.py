@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import subprocess
 import sys
 from decimal import Decimal
@@ -10,7 +11,7 @@ from typing import Any
 
 from labuncert.calc.errors import Invalid
 from labuncert.tables import limits
-from labuncert.tables.formats import DAMAGED, ERROR, PERCENT, Formats, scan
+from labuncert.tables.formats import DAMAGED, ERROR, FIGURE, PERCENT, Formats, scan
 from labuncert.tables.table import Grid, Report, Row, Stored, Unreadable, listed, quoted
 
 _ZIP = b"PK\x03\x04"
@@ -95,6 +96,10 @@ def _text(value: str | float | bool, shown: str) -> str:
         return value.replace("\0", "").strip()  # PostgreSQL cannot store it
     if isinstance(value, bool) or not math.isfinite(value):
         return str(value).upper()
+    if FIGURE in shown:
+        # A fourth decimal keeps 1.234 from being read as a thousand and more.
+        figure = re.sub(r"\.\d{3}$", r"\g<0>0", f"{Decimal(repr(value)).normalize():f}")
+        return shown.replace(FIGURE, figure)
     if shown == PERCENT:
         return Stored(f"{Decimal(repr(value)).scaleb(2).normalize():f} %")
     if value == int(value) and abs(value) < 1e15:

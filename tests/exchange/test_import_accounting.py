@@ -9,6 +9,7 @@ from labuncert.exchange.models import RememberedMapping
 from labuncert.qc.models import ControlResult
 from labuncert.studies.models import Measurement
 from tests.exchange.importing import LEAD, asked, held, imported, method_with, previewed
+from tests.tables.test_workbooks import xlsx
 
 PB = {"Pb": "mg/L"}
 METALS = {"Pb": "mg/L", "Cd": "mg/L"}
@@ -339,3 +340,89 @@ def test_total_and_dissolved_are_no_replicates(api):
     method_with(api, PB)
     text = lines("Sample,Fraction,Pb | Pond,Total,0.44 | Pond,Dissolved,0.42")
     assert "“Total”, “Dissolved”" in asked(api, text)["columns"]
+
+
+@pytest.mark.parametrize(
+    ("text", "field"),
+    [
+        ("Cadmium by GFAAS | Sample,Conc (mg/L) | A,0.05 | A,0.06", "columns"),
+        ("Sample,Result (mg/L) | Pb, | A,0.42 | A,0.44 | Cd, | A,0.05 | A,0.06", "file"),
+        ("Sample,Pb (mg/L) | A,0.42 | From here on in µg/L, | A,430 | A,440", "units"),
+        ("Angaben in Mikrogramm pro Liter | Sample,Pb | A,420 | A,440", "units"),
+        ("Sample,Pb,Zusatz | A,0.42, | A,0.05,<BG | A,0.43,neu gemessen", "columns"),
+        ("Probe;Pb;VF | A;0,042;10 | A;0,22;2", "columns"),
+        ("Sample,Pb,Comment | A,0.42, | A,0.044,diluted 1:10", "dilution"),
+        ("Sample,Pb | A,0.042 | A,0.044 |  | Results must be multiplied by 10", "dilution"),
+        ("Sample,Pb | Pond 10x,0.042 | Pond 10x,0.044", "dilution"),
+        ("Sample,Pb,Reportable | A,0.42,Yes | A,0.94,No | A,0.44,Yes", "flags"),
+        ("Sample,Pb,Ausreißer | A,0.42, | A,0.94,x | A,0.44,", "flags"),
+        ("Sample,Pb | A,0.42 | A,-999 | A,0.44", "flags"),
+        ("Sample,Pb | Vin blanc,0.42 | Vin blanc,0.44 | Vin rouge,0.1 | Vin rouge,0.11", "samples"),
+        ("Sample,Pb | Blank,0.002 | Blank,0.004", "samples"),
+        ("Sample,Pb | Tief,0.12 | Tief,0.13 | Mittel,0.52 | Mittel,0.55 | Hoch,0.9", "summaries"),
+        ("Sample,Pb (mg/L),,Sample,Pb (µg/L) | A,0.42,,B,52 | A,0.44,,B,55", "columns"),
+    ],
+)
+def test_what_is_said_in_words_is_not_passed_over(api, text, field):
+    method_with(api, PB)
+    assert field in asked(api, lines(text))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Results in micrograms per litre | Sample,Pb | A,412 | A,448",
+        "Sample,Lead (mg/L),Mean (mg/L) | A,0.412, | A,0.448,0.43",
+        "Sample,Pb | Étalon 1,2.0 | Spülung,0.01 | Method blank,0.01 | A,0.412 | A,0.448",
+        "Calibration | Name,Pb | L1,0.1 | L1,0.11 |  | Samples | Name,Pb | A,0.412 | A,0.448",
+        "Name,Pb | Standards, | L1,0.1 | L1,0.11 | Samples, | A,0.412 | A,0.448",
+        "Sample,Pb | A,0.412 | ,0.448 | ,0.430 | ,0.0255",
+    ],
+)
+def test_only_the_samples_results_are_stored(api, text):
+    method_with(api, PB)
+    imported(api, lines(text))
+    assert held() == {("Pb", "A"): [0.412, 0.448]}
+
+
+@pytest.mark.parametrize(
+    ("text", "summaries"),
+    [
+        ("Sample,Pb | A,8 | B,10 | C,9 | D,1", ""),
+        ("Sample,Pb | MW-1,0.12 | MW-1,0.13 | SD-2,0.52 | SD-2,0.55", ""),
+        ("Sample,Analyst,Pb | A,JS,1.01 | A,SD,0.99 | A,MW,1.05 | A,JS,1.02", ""),
+        ("Sample,Pb | Low,0.12 | Mean,0.52 | High,0.92 | Top,1.3", "none"),
+    ],
+)
+def test_results_that_look_like_summaries_are_not_lost(api, text, summaries):
+    method_with(api, PB)
+    assert imported(api, lines(text), mapping={"summaries": summaries})["count"] == 4
+
+
+def test_a_remembered_analyte_does_not_overrule_the_files_title(api):
+    method_with(api, METALS)
+    columns = {"Sample": {"use": "sample"}, "Conc": {"use": "value", "analyte": "Pb"}}
+    imported(api, lines("Sample,Conc | A,0.42 | A,0.44"), mapping={"columns": columns})
+    assert "“Cd”" in asked(api, lines("Element: Cd | Sample,Conc | B,0.04 | B,0.05"))["columns"]
+
+
+def test_a_workbooks_formats_give_units_and_limits(api):
+    method_with(api, PB)
+    cells = {"A1": "Sample", "B1": "Pb", "A2": "Pond", "A3": "Pond", "A4": "Pond"}
+    cells |= {"B2": (420, '0 "µg/L"'), "B3": (1.234, '0.0 "mg/L"'), "B4": (50, '"<"0 "µg/L"')}
+    imported(api, xlsx(Data=cells))
+    assert lead_in_pond() == [0.42, 1.234, "<0.05"]
+
+
+def test_a_certificate_takes_only_its_own_certified_values(api):
+    where = {
+        "target": "certified-values",
+        "reference_material": api.post("reference-materials/", code="C")["id"],
+    }
+    method_with(api, PB)
+    text = lines(
+        "Element,Value,U,k,Unit,Status | Pb,10.5,0.4,2,mg/kg,certified | Cd,8,1,2,mg/kg,indicative"
+    )
+    assert "“indicative”" in asked(api, text, **where)["columns"]
+    text = lines("Element,Value,U,k,Unit | Pb,10.5,4,2,mg/kg |  | Uncertainties are relative")
+    assert not previewed(api, text, **where)["ready"]

@@ -152,3 +152,40 @@ def test_a_certificate_gets_its_old_values_back(api, lead, send):
     text = "Analyte,Value,U,Unit,k\nLead,12,0.5,mg/kg,2\nZinc,80,3,mg/kg,2"
     undo(api, send(text, target="certified-values", reference_material=lead["crm"], method="PB"))
     assert api.get(path)["values"] == before
+
+
+def test_a_certificates_imports_can_be_undone_in_any_order(api, lead):
+    path = f"reference-materials/{lead['crm']}/"
+    where = {"target": "certified-values", "reference_material": lead["crm"], "method": "PB"}
+    first, second = (
+        imported(api, f"Analyte,Value,U,Unit,k\nLead,{value},0.5,mg/kg,2", **where)
+        for value in (105, 10.5)
+    )
+    undo(api, first)
+    assert api.get(path)["values"][0]["value"] == 10.5
+    undo(api, second)
+    assert api.get(path)["values"][0]["value"] == 10
+
+
+def test_a_replacement_does_not_double_what_was_edited(api, study):
+    first = imported(api, FIRST, **study)
+    rows = [{"analyte": "Lead", "sample": "Pond", "value": value} for value in (0.42, 0.47)]
+    api.patch(f"studies/{study['study']}/", measurements=rows, reason="A typing error")
+    refusal = asked(api, SECOND, replaces=first["id"], reason="Reintegrated", **study)
+    assert "edited or excluded since (1)" in refusal["replaces"]
+
+
+def test_a_replacement_corrects_the_unit_of_an_analyte_that_the_first_file_made(api):
+    method_with(api, {})
+    first = imported(api, FIRST)
+    imported(api, FIRST.replace("mg/L", "mg/kg"), replaces=first["id"], reason="Wrong unit")
+    assert list(Analyte.objects.values_list("unit", "archived")) == [("mg/kg", False)]
+    assert held() == {("Lead", "Pond"): [0.42, 0.44]}
+
+
+def test_the_mapping_of_an_undone_import_is_forgotten(api):
+    method_with(api, LEAD | {"Zinc": "mg/L"})
+    columns = {"Sample": {"use": "sample"}, "Lead (mg/L)": {"use": "value", "analyte": "Zinc"}}
+    undo(api, imported(api, FIRST, mapping={"columns": columns}))
+    imported(api, FIRST)
+    assert held() == {("Lead", "Pond"): [0.42, 0.44]}

@@ -4,39 +4,26 @@
 """
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from labuncert.calc.errors import Problem
 from labuncert.core.validation import fold
 from labuncert.exchange.imports import headings
 from labuncert.exchange.imports.analytes import known_analyte
 from labuncert.exchange.imports.cells import dilution_factor
 from labuncert.exchange.imports.contents import UNIT, Contents
 from labuncert.exchange.imports.entries import Reading
+from labuncert.exchange.imports.grouping import Grouping
 from labuncert.exchange.imports.layout import RESULT_SLOTS
-from labuncert.exchange.imports.made import Made, figures_of
+from labuncert.exchange.imports.made import Made
 from labuncert.exchange.imports.mapping import DILUTION, FLAG
-from labuncert.exchange.imports.matching import analyte_column, names_an_analyte
+from labuncert.exchange.imports.matching import analyte_column, names_an_analyte, names_samples
 from labuncert.tables import titles
-from labuncert.tables.dates import date_readings
 from labuncert.tables.numbers import readings
 from labuncert.tables.table import listed, quoted
 from labuncert.tables.units import units_among
 
-WIDE_RSD = 0.25  # above this, a column that sorts the results into levels is looked for
-EXPLAINED = 0.9  # the share of the sum of squares that such a column accounts for
-_DILUTED_IN_WORDS = re.compile(
-    r"\b(dilut\w+|verdünn\w+)\W+(by |factor )?\W*(?!1\b(?![:/]))\d", re.I
-)
-# Results that differ in one of these are not of the same thing, however close they lie.
-_DIVIDING = re.compile(
-    r"\b(fraction|filtered|dissolved|basis|wavelength|isotope|line|tune|mode|level|spiked?)\b"
-)
-_REPLICATE = re.compile(
-    r"(rep\w*|inj\w*|r|run|reading|#)?\.? ?\d+|[a-h]|\d\d?:\d\d.*", re.IGNORECASE
-)
+_OF_A_CERTIFICATE = re.compile(r"\b(crm|material|status|type|kind|remarks?|notes?)\b")
 
 
 @dataclass
@@ -45,42 +32,21 @@ class Account:
 
     Attributes:
         asked: The question about each column, by heading.
-        problems: Those about the file as a whole.
     """
 
     asked: dict[str, str] = field(default_factory=dict)
-    problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
 
 def account_for(reading: Reading, contents: Sequence[Contents], made: list[Made]) -> Account:
-    """Go through the columns that a reading did not use, and the file's titles."""
+    """Go through the columns that a reading did not use."""
     auditor = _Auditor(reading, contents, made)
     chosen = reading.mapping.columns or {}
     for index, column in enumerate(contents):
         is_settled = column.heading in chosen and chosen[column.heading].use
         if column.cells and not is_settled and (question := auditor.question(index, column)):
             auditor.account.asked[column.heading] = question
-    auditor.account.problems += _dilution_in_titles(reading)
     return auditor.account
-
-
-def _dilution_in_titles(reading: Reading) -> list[Problem]:
-    mapping, table = reading.mapping, reading.table
-    if mapping.dilution or mapping.version < 2 or "Dilution" in table.from_titles:
-        return []
-    for row in table.titles:
-        stated = titles.settings([row]).get("Dilution")
-        text = " ".join(row.filled)
-        if (stated and 1 not in readings(stated)) or (
-            not stated and _DILUTED_IN_WORDS.search(text)
-        ):
-            message = (
-                f"Row {row.number} says {quoted(text)}. Give the dilution to multiply the results "
-                "by, or 1 if they include it."
-            )
-            return [Problem("dilution", message, "ambiguous")]
-    return []
 
 
 class _Auditor:
@@ -89,10 +55,10 @@ class _Auditor:
     def __init__(self, reading: Reading, contents: Sequence[Contents], made: list[Made]) -> None:
         self.reading = reading
         self.contents = contents
-        self.made = made
         self.account = Account()
         self.table = reading.table
         self.rows = list(dict.fromkeys(row for row, _ in reading.origins))
+        self.grouping = Grouping(reading, made, self.rows)
         groups = reading.layout.groups
         self.results = [
             at for g in groups for name, at in g.columns.items() if name in RESULT_SLOTS
@@ -108,13 +74,63 @@ class _Auditor:
             return self._dilution(index, column)
         if column.bearing == UNIT:
             return self._units(index, column)
-        if column.heading == self.reading.mapping.only_column or self.is_chosen:
+        if column.heading == self.reading.mapping.only_column:
             return ""
-        if column.bearing == FLAG and (not self.is_across or {"U", "UJ"} & {*column.texts}):
+        if question := self._titled_analyte(index, column):
+            return question
+        if self.is_chosen:
+            return ""
+        # Among analytes across, a column that is "ND" throughout is one more of them.
+        may_be_flags = not self.is_across or column.has_gaps or {"U", "UJ"} & {*column.texts}
+        if column.bearing == FLAG and may_be_flags and column.limit_flags:
             return f"{column.label} has {quoted(column.limit_flags[0])}. Is it a column of flags?"
         if column.could_be_results and (question := self._rival(index, column)):
             return question
-        return self._other_analytes(index, column) or self._grouping(index, column)
+        return (
+            self._other_analytes(index, column)
+            or self._second_table(index, column)
+            or self._of_a_certificate(index, column)
+            or self.grouping.question(index, column)
+        )
+
+    def _titled_analyte(self, index: int, column: Contents) -> str:
+        """Ask if the blocks' titles name another analyte than the columns are matched to."""
+        if column.heading != titles.COMPOUND or column.heading not in self.table.from_titles:
+            return ""
+        for name in filter(None, self._texts(index)):
+            own = known_analyte(name, self.reading.target)
+            if own is None or fold(own.name) not in self.imported or len(self._texts(index)) > 1:
+                return (
+                    f"The file's titles name {quoted(name)}, but the results are matched by their "
+                    f"columns. Match {column.label} as the analyte, keep rows by it, or leave it "
+                    "out."
+                )
+        return ""
+
+    def _second_table(self, index: int, column: Contents) -> str:
+        """Ask about a second column of samples that stands between columns of results."""
+        at = self.reading.layout.shared.get("sample")
+        is_between = self.results and min(self.results) < index < max(self.results)
+        if at is None or not is_between or not names_samples(column.parts[-1]):
+            return ""
+        if all(self.table.texts[row][at] == self.table.texts[row][index] for row in self.rows):
+            return ""
+        return (
+            f"{column.label} names other samples than {self.contents[at].label}, as if two tables "
+            "stood side by side. Import each by itself, or leave this column out."
+        )
+
+    def _of_a_certificate(self, index: int, column: Contents) -> str:
+        """Ask about a column that says some values are of another material, or not certified."""
+        names = self._texts(index)
+        if "uncertainty" not in self.reading.slots or len(names) < 2:
+            return ""
+        if not _OF_A_CERTIFICATE.search(column.spellings[0]):
+            return ""
+        return (
+            f"{column.label} has {listed([*map(quoted, names)], 4)}. Keep the rows that are "
+            "certified values of this material, or leave the column out."
+        )
 
     def _texts(self, index: int) -> list[str]:
         return list(dict.fromkeys(self.table.texts[row][index] for row in self.rows))
@@ -205,72 +221,3 @@ class _Auditor:
                     f"{quoted(other)} in {column.label}? Leave one column out."
                 )
         return ""
-
-    def _grouping(self, index: int, column: Contents) -> str:
-        """Ask about a column that tells apart results which would be taken for replicates."""
-        if not self.reading.target.has_replicates or len(column.cells) < 2:
-            return ""
-        is_a_division = bool(_DIVIDING.search(column.spellings[0]))
-        if column.has_figures and (
-            (column.is_beside_results and not is_a_division)
-            or len(column.cells) > len(self.rows) / 2
-        ):
-            return ""
-        names = [text for text in self._texts(index) if text]
-        if len(names) < 2 or date_readings(names[0]) or not self._varies_among_replicates(index):
-            return ""
-        if not (
-            is_a_division or self._may_name_samples(column, names) or self._sorts_into_levels(index)
-        ):
-            return ""
-        return (
-            f"{column.label} has {listed([*map(quoted, names)], 4)}, whose results would be taken "
-            "for replicates. Match it as the sample, keep rows by it, or leave it out."
-        )
-
-    def _varies_among_replicates(self, index: int) -> bool:
-        texts, origins = self.table.texts, self.reading.origins
-        return any(
-            len({texts[origins[at][0]][index] for at in one.entries}) > 1 for one in self.made
-        )
-
-    def _may_name_samples(self, column: Contents, names: list[str]) -> bool:
-        reading = self.reading
-        if column.heading in self.table.from_titles:
-            return True
-        across = [name for group in reading.layout.groups for name in group.labels]
-        is_named = "sample" in [*reading.layout.shared, *reading.mapping.fixed, *across]
-        if (
-            is_named
-            or reading.mapping.only_column
-            or column.has_figures
-            or column.is_beside_results
-        ):
-            return False
-        if all(map(_REPLICATE.fullmatch, names)) or column.is_headed_as_flags:
-            return False
-        is_wide = any((one.rsd or 0) > WIDE_RSD for one in self.made)
-        is_known = headings.is_bookkeeping(column.heading) and not re.search(
-            r"(?i)\bid\b|^column", column.heading
-        )
-        return not is_known and (is_wide or len(names) < len(self.rows))
-
-    def _sorts_into_levels(self, index: int) -> bool:
-        for one in self.made:
-            if (one.rsd or 0) <= WIDE_RSD:
-                continue
-            sets: dict[str, list[float]] = defaultdict(list)
-            for at in one.entries:
-                text = self.table.texts[self.reading.origins[at][0]][index]
-                sets[text] += figures_of(self.reading.entries[at])
-            levels = [values for values in sets.values() if values]
-            whole = _sum_of_squares([x for values in levels for x in values])
-            within = sum(map(_sum_of_squares, levels))
-            if one.n - len(levels) >= 2 and within < (1 - EXPLAINED) * whole:
-                return True
-        return False
-
-
-def _sum_of_squares(values: list[float]) -> float:
-    mean = sum(values) / len(values)
-    return sum((x - mean) * (x - mean) for x in values)

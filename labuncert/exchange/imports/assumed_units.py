@@ -13,20 +13,21 @@ from labuncert.exchange.imports.entries import Reading
 from labuncert.exchange.imports.mapping import IGNORE
 from labuncert.exchange.imports.stated_units import mentions, unread_unit
 from labuncert.tables.table import listed
+from labuncert.tables.units import units_among
 from labuncert.ui.figures import typed
 
 FAR = 10  # times outside the range; a wrong prefix is 1000, and a range spans 100 or less
 _MULTIPLIER = re.compile(
     r"[x×*] ?10{1,9}(?!\d)|[x×*] ?10 ?[\^⁻¹²³⁴⁵⁶]|\b10\^|\b1?e[-+]\d", re.IGNORECASE
 )
-_ADVICE = "Give the results' unit, or confirm that it is the analyte's."
+_ADVICE = "Give the results' unit, or confirm that it is taken right."
 
 
 def unit_questions(reading: Reading, contents: Sequence[Contents]) -> list[Problem]:
     """Return the first reason to doubt the unit that was assumed, if there is one."""
     if reading.mapping.assume_units:
         return []
-    message = _multiplier(reading, contents)
+    message = _multiplier(reading, contents) or _unit_between_rows(reading)
     if reading.assumed and not message:
         message = _other_unit(reading, contents) or _far_from_the_range(reading)
     return [Problem("units", message, "ambiguous")] if message else []
@@ -43,6 +44,26 @@ def _multiplier(reading: Reading, contents: Sequence[Contents]) -> str:
         match = _MULTIPLIER.search(column.heading)
         if match and column.heading not in reading.mapping.units and reading.mapping.version > 1:
             return f"The heading {column.label} has a multiplier. Give its figures' true unit."
+    return ""
+
+
+def _unit_between_rows(reading: Reading) -> str:
+    """A remark among the rows may change the unit that a heading gave."""
+    table = reading.table
+    if reading.mapping.version < 2 or table.from_titles or not table.rows:
+        return ""
+    stated = {table.units[at] for group in reading.layout.groups for at in group.columns.values()}
+    for row in table.titles:
+        if not table.row_numbers[0] < row.number < table.row_numbers[-1]:
+            continue
+        for match in units_among(" ".join(row.filled)):
+            if any(
+                conversion_as_written(match[0], unit) not in (None, 1) for unit in stated - {""}
+            ):
+                return (
+                    f"Row {row.number} speaks of {match[0]}, which the heading does not. Read the "
+                    "rows above and below it apart, or confirm that the units are right."
+                )
     return ""
 
 

@@ -17,24 +17,34 @@ from labuncert.tables.units import as_unit, units_among
 UNIT = "unit"
 SIGNS = frozenset({"<", ">", "<=", ">=", "≤", "≥", "＜", "＞"})
 REJECTION = re.compile(
-    r"\b(reject\w*|invalid|fail\w*|lost|outlier|exclu\w*|do not (use|report)|void|skip)\b", re.I
+    r"\b(reject\w*|invalid|fail\w*|lost|outlier|exclu\w*|do not (use|report)|void|skip|cancel\w*"
+    r"|discard\w*|withdrawn|verworfen|ungültig|ausrei(ß|ss)er|rejeté\w?|annulé\w?|perdu)\b",
+    re.IGNORECASE,
 )
 RATIO = re.compile(r"1 ?[:/] ?(\d+(?:\.\d+)?)|(\d+(?:\.\d+)?) ?(?:[x×]|-?fold)|[x×] ?(\d+)", re.I)
 _UNIT_HEADING = re.compile(r"(.* )?(units?|uom|einheit|unité|unità|unidad)( ?\d+)?( of measure)?")
 _FLAG_HEADING = re.compile(
     r"(.*[ /-])?(flags?|qual(ifiers?)?|q|prefix|sign|symbol|remark code|censor\w*|rjct|reject\w*"
-    r"|outlier|(non[- ]?)?detect(ed)?|detection condition|kennzeichen|vorzeichen)( \w+)?"
+    r"|outlier|(non[- ]?)?detect(ed)?|detection condition"
+    r"|code remarque|kennzeichen|vorzeichen)( \w+)?"
 )
 _REMARK_HEADING = re.compile(
-    r"(.*[ /])?(status|errors?|warnings?|remarks?|comments?|notes?|info|memo)"
+    r"(.*[ /])?(status|errors?|warnings?|remarks?|comments?|notes?|info|memo|bemerkung(en)?"
+    r"|anmerkung|hinweis|kommentar|remarques?|commentaires?|observa\w+)"
+)
+_VERDICT_HEADING = re.compile(
+    r"(.*[ /])?(status|statut|valid\w*|used?|include\w?|reportable|accept\w*|qc|ok|gültig"
+    r"|ausrei(ß|ss)er)\??"
 )
 _TYPE_HEADING = re.compile(
-    r"((sample|qc|injection|cup|proben) ?)?(type?|kind|category|art)( code)?"
+    r"((sample|qc|injection|cup|result|proben) ?)?(type?|kind|category|art)( code)?"
 )
 _SAMPLE_HEADING = re.compile("|".join(LABELS["sample"].headings))
+_FACTOR = re.compile(r"fa[ck]t(or|eur)|vf|fd")
 _IN_A_DILUTION = re.compile(r"\b(dil|diln|dilution|df)\b")
 _PEAK_CODE = re.compile(r"[bdvstmpfr]{2,3}[*!x ]?[a-z]?|[bm]", re.IGNORECASE)  # as BB, BMB and MM
 _MOST_FLAGS = 40
+_MOST_VERDICTS = 8
 _LOWEST_SERIAL = 10_000  # results so large never lie so close together
 _CELLS_LOOKED_AT = 500
 
@@ -47,6 +57,7 @@ class Contents:
     parts: list[str]  # of the heading, from the top row down
     unit: str
     cells: list[Cell]
+    has_gaps: bool = False  # some of its cells are empty
 
     @property
     def label(self) -> str:
@@ -140,17 +151,16 @@ class Contents:
     @property
     def is_surely_flags(self) -> bool:
         """Whether nothing else could be meant. Alone, U may be uranium and ND a result."""
-        return self.is_headed_as_flags or not SIGNS.isdisjoint(self.texts)
+        return self.is_headed_as_flags or self._is_a_verdict() or not SIGNS.isdisjoint(self.texts)
 
     def _is_dilution(self) -> bool:
-        if self.says(words.DILUTION):
+        if self.says(words.DILUTION) or (self.says(_FACTOR) and not self.texts):
             return True
         if self.unit or self.says(headings.RESULT):
             return False
         ratios = [text for text in self.texts[:_CELLS_LOOKED_AT] if RATIO.fullmatch(text)]
-        is_named = any(map(_IN_A_DILUTION.search, self.spellings)) and len(ratios) == len(
-            self.texts
-        )
+        is_numeric = len(ratios) == len(self.texts)
+        is_named = is_numeric and any(map(_IN_A_DILUTION.search, self.spellings))
         is_a_time = any(re.search("time|date|pos|vial", spelling) for spelling in self.spellings)
         return is_named or (len(ratios) * 2 > len(self.texts) and not is_a_time)
 
@@ -166,16 +176,25 @@ class Contents:
         if self.unit or (self.says(_TYPE_HEADING) and SIGNS.isdisjoint(self.texts)):
             return False
         if self.says(_FLAG_HEADING):
-            is_coded = len(self.numbers) < 12 and all(
-                type(number) is int for number in self.numbers
-            )
+            are_whole = all(type(number) is int for number in self.numbers)
+            is_coded = are_whole and len(self.numbers) < _MOST_FLAGS
             return is_coded and not self.is_beside_results and not self._has_peak_codes()
+        if self._is_a_verdict():
+            return True
         if self.says(_REMARK_HEADING):
             return bool(self.limit_flags) or any(map(REJECTION.search, self.texts))
         if self.numbers or not self.limit_flags:
             return False
         is_short = all(len(text) <= 3 or qualifier(text) for text in self.texts)
-        return self.is_surely_flags or (is_short and not headings.is_bookkeeping(self.parts[-1]))
+        has_sign = any(text[0] in SIGNS for text in self.limit_flags)
+        is_unexplained = is_short and not headings.is_bookkeeping(self.parts[-1])
+        return self.is_surely_flags or has_sign or is_unexplained
+
+    def _is_a_verdict(self) -> bool:
+        """Tell whether it passes some results and not others, as "Status" or "Use" may."""
+        varies = 1 < len(self.cells) + self.has_gaps <= _MOST_VERDICTS
+        is_coded = all(number in (0, 1) for number in self.numbers)
+        return varies and is_coded and self.says(_VERDICT_HEADING) and not self._is_type()
 
     def _is_type(self) -> bool:
         if self.numbers or not self.texts or len(self.texts) > _MOST_FLAGS:
@@ -187,9 +206,8 @@ class Contents:
 
     def _has_peak_codes(self) -> bool:
         """Tell whether it says how each peak was integrated, which changes no result."""
-        return any(len(text) > 1 for text in self.texts) and all(
-            map(_PEAK_CODE.fullmatch, self.texts)
-        )
+        are_codes = all(map(_PEAK_CODE.fullmatch, self.texts))
+        return are_codes and any(len(text) > 1 for text in self.texts)
 
 
 def _is_bare_limit(text: str) -> bool:
@@ -201,9 +219,11 @@ def contents_of(table: Table) -> list[Contents]:
     """Return what each column holds. Every row is looked at, since one flag may come late."""
     columns = list(zip(*table.rows, strict=True)) or [()] * len(table.columns)
     parts = table.parts or [[heading] for heading in table.columns]
-    return [
-        Contents(heading, own, unit, [cell for cell in dict.fromkeys(cells) if cell is not None])
-        for heading, own, unit, cells in zip(
-            table.columns, parts, table.units, columns, strict=True
+    contents = []
+    for index, heading in enumerate(table.columns):
+        different = dict.fromkeys(columns[index])
+        cells = [cell for cell in different if cell is not None]
+        contents.append(
+            Contents(heading, parts[index], table.units[index], cells, None in different)
         )
-    ]
+    return contents

@@ -19,6 +19,7 @@ U uranium
 ELEMENTS = dict(zip(_NAMES[::2], _NAMES[1::2], strict=True))
 _NUMBERS = {symbol: number for number, symbol in enumerate(ELEMENTS, 1)}
 _OTHER_SPELLINGS = {"Al": "aluminum", "S": "sulphur", "Cs": "cesium"}
+_SYMBOLS = {name: symbol for symbol, name in [*ELEMENTS.items(), *_OTHER_SPELLINGS.items()]}
 _MODE = r"(?P<mode> ?[(\[{][^()\[\]{}]{1,20}[)\]}]| (?:nm|KED|STD|He|H2|[Aa]xial|[Rr]adial))*"
 _LINES = [
     re.compile(rf"(?P<number>\d{{1,3}}) ?(?P<symbol>[A-Z][a-z]?){_MODE}"),
@@ -41,8 +42,9 @@ def element_of_line(name: str) -> str:
 
 
 def names_for(name: str) -> list[str]:
-    """Return the names that a method may have for an element's symbol or line."""
+    """Return the names that a method may have for an element's name, symbol or line."""
     symbol = element_of_line(name) or (name if name in ELEMENTS and len(name) > 1 else "")
+    symbol = symbol or _SYMBOLS.get(name.lower(), "")
     if not symbol:
         return []
     return [symbol, ELEMENTS[symbol], _OTHER_SPELLINGS.get(symbol, symbol)]

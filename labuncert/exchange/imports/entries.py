@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from labuncert.calc.errors import Problem
 from labuncert.calc.unit_spelling import conversion_as_written
 from labuncert.catalog.models import Analyte
+from labuncert.core.validation import fold
 from labuncert.exchange.imports.analytes import Analytes
 from labuncert.exchange.imports.cells import (
     DecimalMark,
@@ -29,6 +30,7 @@ from labuncert.tables.qualified import is_no_result
 from labuncert.tables.table import Table, listed, quoted
 
 MOST_FAULTS = 1000
+_CODES_FOR_NOTHING = frozenset({-99, -999, -9999, -99999})  # asked about, as flags are
 _DILUTED = (*RESULT_SLOTS, "sd", "sd_of_mean")  # and not what was added, or a legal limit
 
 
@@ -100,6 +102,7 @@ class Reading:
 
     def _screened(self, rows: list[LabelledRow]) -> list[LabelledRow]:
         texts = self.table.texts
+        spellings: dict[str, str] = {}
         kinds = [
             (
                 row.labels.get("sample", ""),
@@ -107,6 +110,8 @@ class Reading:
             )
             for row in rows
         ]
+        types = {kind: spellings.setdefault(fold(kind), kind) for _, kind in dict.fromkeys(kinds)}
+        kinds = [(sample, types[kind]) for sample, kind in kinds]
         self.screen = Screen(self.mapping, self.target, kinds)
         return [row for row, kind in zip(rows, kinds, strict=True) if self.screen.keeps(*kind)]
 
@@ -159,6 +164,8 @@ class Reading:
                 if own and (slot.holds == "result" or not (own.flag or isinstance(own.value, str))):
                     found.values[name], found.units[name], found.flags[name] = own
                     continue
+            elif cell in _CODES_FOR_NOTHING and slot.holds == "result":
+                found.flags[name] = texts[at]
             try:
                 found.values[name] = value_of(slot, cell, texts[at])
             except ValueError as error:

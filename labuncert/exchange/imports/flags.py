@@ -30,11 +30,12 @@ _CODES: dict[str, FlagMeaning] = {
 _SOUND = re.compile(
     r"ok|pass(ed)?|valid(ated)?|accepted|approved|detected|normal|final|n/?a|none|null|-+", re.I
 )
-_YES = ("y", "yes", "true", "1")
-_NO = ("n", "no", "false", "0")
+_YES = ("y", "yes", "true", "1", "ja", "oui")
+_NO = ("n", "no", "false", "0", "nein", "non")
 _SAYS_NOT_DETECTED = re.compile(r"non[-_ ]?detect|\bnd\b", re.IGNORECASE)
 _SAYS_DETECTED = re.compile(r"detect", re.IGNORECASE)
 _SAYS_REJECTED = re.compile(r"rjct|reject|outlier|exclu", re.IGNORECASE)
+_SAYS_VALID = re.compile(r"\b(valid|use|includ|report|accept|gültig)", re.IGNORECASE)
 _SAYS_FLAGGED = re.compile(r"flag|censor|error|warn", re.IGNORECASE)
 _MOST_ASKED = 60
 
@@ -46,6 +47,8 @@ def _yes_or_no(heading: str, is_yes: bool) -> FlagMeaning:
         return "as measured" if is_yes else "not detected"
     if _SAYS_REJECTED.search(heading):
         return "exclude" if is_yes else "as measured"
+    if _SAYS_VALID.search(heading):
+        return "as measured" if is_yes else ""
     return "as measured" if _SAYS_FLAGGED.search(heading) and not is_yes else ""
 
 
@@ -58,7 +61,7 @@ def _usual(flag: str, heading: str) -> FlagMeaning:
         if limit.sense == "not detected":
             return "not detected"
         return "above" if limit.side == ">" else "below"
-    if flag.lower() == "rejected":
+    if flag.lower() in ("rejected", "cancelled", "verworfen"):
         return "exclude"
     return "as measured" if _SOUND.fullmatch(flag) else ""
 

@@ -136,7 +136,10 @@ class MappingForm(ReadingForm):
         asked = {q.option: q.choices for q in found.questions}
         for name, (label, choices) in _QUESTIONS.items():
             is_open = name in self.doubts
-            if is_open or self.initial[name] or (name == "decimal" and not found.table.sheets):
+            is_offered = name == "decimal" and not found.table.sheets
+            if name == "summaries":
+                is_offered = any(note.startswith("Skipped as summaries") for note in found.notes)
+            if is_open or self.initial[name] or is_offered:
                 self._choose(
                     name, label, [_CHOOSE if is_open else ("", "As the file shows"), *choices]
                 )
@@ -147,10 +150,10 @@ class MappingForm(ReadingForm):
             self.fields["dilution"] = forms.FloatField(
                 label="Multiply every result by", required=False, help_text="1 if they are final."
             )
-        has_assumed = bool(found.reading and found.reading.assumed)
-        if found.mapping.assume_units or ("units" in self.doubts and has_assumed):
+        is_assumable = bool(found.reading and all(new.unit for new in found.reading.new.values()))
+        if found.mapping.assume_units or ("units" in self.doubts and is_assumable):
             self.fields["assume_units"] = forms.BooleanField(
-                label="Figures with no unit are in their analyte's", required=False
+                label="The units are right as they are taken", required=False
             )
 
     def needs_answer(self, name: str) -> bool:

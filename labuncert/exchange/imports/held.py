@@ -11,6 +11,8 @@ from typing import Any
 
 from labuncert.catalog.models import Analyte, ReferenceMaterial
 from labuncert.core.models import STATED_FIELDS
+from labuncert.exchange.imports.receipt import Receipt
+from labuncert.qc.models import ControlResult
 from labuncert.studies.models import Measurement, Study
 
 _FIGURES = "setting added value second mean sd n sd_of_mean batches u_reference".split()  # noqa: SIM905
@@ -47,6 +49,32 @@ def still_held(study: Study, fingerprints: Sequence[str]) -> list[Measurement]:
 def has_data(analyte: Analyte) -> bool:
     """Tell whether an analyte has measurements, a chart or a budget."""
     return analyte.measurements.exists() or analyte.charts.exists() or analyte.budgets.exists()
+
+
+def edits_since(receipt: Receipt) -> int:
+    """Count an import's values that someone has since changed, removed or excluded."""
+    edits = 0
+    for study in Study.objects.filter(pk__in=receipt.measurements):
+        rows = still_held(study, receipt.measurements[study.pk])
+        edits += len(receipt.measurements[study.pk]) - len(rows)
+        edits += sum(bool(row.excluded) for row in rows)
+    for chart, own in receipt.charts.items():
+        excluded = ControlResult.objects.filter(chart=chart).exclude(excluded="")
+        edits += len(set(own.added).intersection(excluded.values_list("key", flat=True)))
+    return max(0, edits - receipt.excluded)
+
+
+def vacated(receipt: Receipt) -> set[int]:
+    """Return the analytes that an import made, and that would be left empty without it."""
+    if not receipt.analytes:
+        return set()
+    studies = Study.objects.filter(pk__in=receipt.measurements)
+    own = {row.pk for study in studies for row in still_held(study, receipt.measurements[study.pk])}
+    rows = Measurement.objects.filter(analyte__in=receipt.analytes).values_list("pk", "analyte")
+    unused = Analyte.objects.filter(pk__in=receipt.analytes, charts=None, budgets=None)
+    return set(unused.values_list("pk", flat=True)) - {
+        analyte for pk, analyte in rows if pk not in own
+    }
 
 
 def certified_rows(material: ReferenceMaterial) -> list[dict[str, Any]]:

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 
+from labuncert.core.validation import fold
 from labuncert.exchange.imports.entries import Reading
 from labuncert.exchange.imports.targets.base import Entry
 from labuncert.tables.table import listed, quoted
@@ -61,7 +62,7 @@ def made_of(reading: Reading) -> list[Made]:
     sets: dict[str, dict[tuple[object, ...], list[int]]] = defaultdict(lambda: defaultdict(list))
     for index, entry in enumerate(reading.entries):
         # A summary is a line by itself.
-        key = _sample(entry).casefold(), entry.get("unit"), index if "mean" in entry else None
+        key = fold(_sample(entry)), entry.get("unit"), index if "mean" in entry else None
         sets[entry.get("analyte", "")][key].append(index)
     slot = reading.slots.get("value") or reading.slots["mean"]
     return [

@@ -50,7 +50,9 @@ class Mapping(Input):
     decimal: Literal["", ".", ","] = ""
     date_order: Literal["", "dmy", "mdy", "ymd"] = ""
     encoding: str = Field("", max_length=40)
-    summaries: RowUse = Field("", description="Of the rows that may be means or SDs.")
+    summaries: Literal["", "keep", "leave out", "none"] = Field(
+        "", description='Of the rows that may be means or SDs; "none" keeps the sure ones too.'
+    )
     table: str = Field("", max_length=40, description="Which of a study's tables is filled.")
     columns: dict[str, ColumnUse] | None = Field(
         None, max_length=MAX_COLUMNS, description="By heading. Without it they are matched."

@@ -18,7 +18,7 @@ from labuncert.exchange.imports.headings import (
     subject,
     words_of,
 )
-from labuncert.exchange.imports.mapping import ACROSS, NEW_ANALYTE, ColumnUse
+from labuncert.exchange.imports.mapping import ACROSS, NEW_ANALYTE, TYPE, ColumnUse
 from labuncert.exchange.imports.nesting import among_rivals
 from labuncert.exchange.imports.targets.base import Slot, Target
 from labuncert.studies.labels import FILLING_DOWN, LABELS
@@ -52,6 +52,7 @@ _BY_LABEL = {
     "Recovery (%)": "rec(overy)?|wiederfindung|recupero|results?|value",
     "RSD of labs (%)": "rsd|cv",
 }
+_NO_ANALYTE = re.compile(r"mean|average|median|blank|(un)?spiked?|added|native|mittelwert|temp")
 MOST_FIGURES = 5  # that one analyte has in a row
 _REPLICATE = re.compile("rep(licate)?|result|value|misura|messung|mesure|wert|x|y")
 
@@ -157,7 +158,8 @@ def match_columns(
     elements = sum(map(bool, table.units)) > MOST_FIGURES
     for index, column in enumerate(contents):
         name = bare_name(column.heading, column.unit)
-        slot = _slot_of(column, target.slots)
+        is_of_sections = column.heading in table.from_titles and column.bearing == TYPE
+        slot = None if is_of_sections else _slot_of(column, target.slots)
         if found := analyte_column(column, target):
             uses[index] = found
         elif slot and not (elements and column.unit and len(name) == 1):
@@ -186,6 +188,9 @@ def match_columns(
     if not {*suited, *(use.use for use in uses.values())} & {"value", "mean", *ACROSS}:
         uses |= _results_among(table, contents, spare, target, "analyte" in suited)
     uses = _one_for_each_analyte(contents, uses)
+    owners = [use.analyte for use in uses.values() if use.use in ("value", "mean")]
+    if owners and all(owners):  # so a column of analytes would go unused
+        uses = {index: use for index, use in uses.items() if use.use != "analyte"}
     return {table.columns[index]: uses[index] for index in sorted(uses)}
 
 
@@ -266,6 +271,7 @@ def _are_of_several_analytes(contents: Sequence[Contents], results: list[int]) -
 def _new_analytes(contents: Sequence[Contents], candidates: list[int]) -> list[int]:
     """Return the columns to propose as analytes. If they have no unit, it will be asked for."""
     named = [i for i in candidates if contents[i].cells and subject(contents[i].parts)]
+    named = [i for i in named if not _NO_ANALYTE.fullmatch(words_of(subject(contents[i].parts)))]
     # Where some columns say "Conc.", those beside them are other figures of the same analytes.
     said = [index for index in named if says_result(contents[index].parts)]
     subjects = {subject(contents[index].parts).split()[0] for index in said}

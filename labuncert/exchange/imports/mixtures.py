@@ -16,6 +16,11 @@ def refuse_mixture(reading: Reading) -> None:
         if heading in settled or not any(map(names_samples, [heading, *table.parts[at][-1:]])):
             continue
         names = dict.fromkeys(filter(None, (table.texts[row][at] for row, _ in reading.origins)))
+        if len(names) == 1 and (other := target.other_material(*names)):
+            message = f"{quoted(heading)} names {quoted(other)}, which has a chart of its own."
+            raise Invalid(
+                "only_column", f"{message} To go on, keep rows by that column.", "ambiguous"
+            )
         if len(names) > 1:
             raise Invalid(
                 "only_column",

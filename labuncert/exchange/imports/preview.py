@@ -19,12 +19,18 @@ from labuncert.exchange.imports.assumed_units import unit_questions
 from labuncert.exchange.imports.completing import completed
 from labuncert.exchange.imports.contents import Contents, contents_of
 from labuncert.exchange.imports.entries import Fault, Reading
+from labuncert.exchange.imports.held import edits_since
 from labuncert.exchange.imports.layout import lay_out
 from labuncert.exchange.imports.made import Made, made_of, suspect_spreads
 from labuncert.exchange.imports.mapping import BEARING, NEW_ANALYTE, Mapping
 from labuncert.exchange.imports.matching import match_columns
 from labuncert.exchange.imports.mixtures import refuse_mixture
 from labuncert.exchange.imports.nesting import settle_across
+from labuncert.exchange.imports.remarks import (
+    certificate_cautions,
+    dilution_questions,
+    names_another_analyte,
+)
 from labuncert.exchange.imports.targets import TARGETS
 from labuncert.exchange.imports.targets.base import Target
 from labuncert.exchange.imports.undoing import receipt_of, standing_imports
@@ -151,10 +157,10 @@ def preview(upload: Upload, given: dict[str, Any], *, check: bool = True) -> Pre
     found = Preview(upload, table, mapping, target, contents=contents_of(table))
     asked = {question.message for question in table.questions}
     found.notes += [note for note in table.notes if note not in asked]
-    if mapping.columns is None:
-        _suggest(found, given)
     with found.placing():
         _notice_replacement(found)
+    if mapping.columns is None:
+        _suggest(found, given)
     with found.placing():
         _read(found, check)
     if not given.get("sheet"):
@@ -210,6 +216,12 @@ def _notice_replacement(found: Preview) -> None:
         found.target.replaced = receipt_of(earlier)
     except Conflict as error:
         raise Invalid("replaces", str(error)) from None
+    if edits := edits_since(found.target.replaced):
+        raise Invalid(
+            "replaces",
+            f"Values of {quoted(earlier.name)} have been edited or excluded since ({edits:,}), and "
+            "a replacement would double or readmit them. Undo that import, and then import this.",
+        )
     found.notes.append(f"It replaces {quoted(earlier.name)}, whose values are taken back first.")
     if not found.mapping.reason.strip():
         raise Invalid("reason", f"Enter a reason for replacing {quoted(earlier.name)}.", "required")
@@ -224,10 +236,14 @@ def _settle_columns(found: Preview) -> None:
     says_whose = any(
         use.use == "analyte" or (use.analyte and use.use not in BEARING) for use in uses
     )
-    if not says_whose and target.only_analyte and "analyte" not in mapping.fixed:
-        mapping = mapping.model_copy(
-            update={"fixed": mapping.fixed | {"analyte": target.only_analyte}}
-        )
+    is_unsaid = not says_whose and "analyte" not in mapping.fixed
+    if (
+        is_unsaid
+        and target.only_analyte
+        and not (mapping.version > 1 and names_another_analyte(table, target))
+    ):
+        fixed = mapping.fixed | {"analyte": target.only_analyte}
+        mapping = mapping.model_copy(update={"fixed": fixed})
     found.mapping = mapping
     if not target.adds_analytes and any(use.analyte == NEW_ANALYTE for use in uses):
         raise Invalid("columns", "Analytes cannot be added by this import.")
@@ -258,17 +274,24 @@ def _read(found: Preview, check: bool) -> None:
         names = [f"{new.name} ({new.unit or 'no unit yet'})" for new in reading.new.values()]
         found.notes.append(f"Analytes that will be added to the method: {listed(names, 40)}.")
     if not reading.entries and not reading.faults:
+        uses = set(found.mapping.samples.values())
+        if uses == {"leave out"}:
+            raise Invalid("samples", "Every row is left out by its type or name. Say which to use.")
         raise Invalid("file", "No row of the file gives a result.")
     found.made = made_of(reading)
     refuse_mixture(reading)
     account = account_for(reading, found.contents, found.made)
     found.asked = account.asked
     found.notes += account.notes
-    found.problems += [*account.problems, *unit_questions(reading, found.contents)]
+    found.problems += dilution_questions(reading, found.contents)
+    found.problems += unit_questions(reading, found.contents)
     if check:
         target.check(reading.entries, list(reading.new.values()))
         if not found.obstacles():
             found.shortfalls = target.shortfalls()
+            found.shortfalls += (
+                certificate_cautions(table) if "uncertainty" in reading.slots else []
+            )
             found.shortfalls += suspect_spreads(found.made) if target.has_replicates else []
 
 

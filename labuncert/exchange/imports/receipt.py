@@ -27,3 +27,5 @@ class Receipt(BaseModel):
     analytes: list[int] = []  # likewise
     charts: dict[int, ChartReceipt] = {}
     certified: list[CertifiedChange] = []
+    excluded: int = 0  # the values that the file itself excluded
+    signature: str = ""  # under which its mapping is remembered

@@ -5,7 +5,12 @@ from collections.abc import Sequence
 
 from labuncert.calc.errors import Problem
 from labuncert.core.validation import fold
-from labuncert.exchange.imports.kinds_of_row import is_no_sample, is_ordinary
+from labuncert.exchange.imports.kinds_of_row import (
+    ask_about_names,
+    guess_from_name,
+    is_no_sample,
+    is_ordinary,
+)
 from labuncert.exchange.imports.mapping import Mapping, RowUse, SampleUse
 from labuncert.exchange.imports.targets.base import Target
 from labuncert.tables.table import listed, quoted
@@ -39,8 +44,9 @@ class Screen:
         given = {name: use for name, use in self.mapping.types.items() if use}
         others = {name for name in self.counts if self.target.takes_only_samples}
         others = set(filter(is_no_sample, others))
-        if self.mapping.only_column and all(types <= others for types in self._types_of.values()):
-            others = set()  # the filter asks for just these
+        is_meant = self.mapping.only_column or not self.target.sorts_samples
+        if is_meant and all(types <= others for types in self._types_of.values()):
+            others = set()  # there is nothing else, so these are what is to be imported
         guessed: dict[str, RowUse] = {
             name: "leave out" if name in others else "keep" for name in self.counts
         }
@@ -66,12 +72,13 @@ class Screen:
         names = [name for name in dict.fromkeys(samples) if name not in self.left_out]
         guesses = self.target.takes_only_samples and self.mapping.version > 1
         guesses = guesses and not self.target.is_of_one_sample and not self.mapping.only_column
+        guesses = guesses and not all(map(is_no_sample, names))  # as in a study of blanks
         found: dict[str, SampleUse] = {}
         for name in names:
             if given.get(name):
                 found[name] = "leave out" if given[name] == "leave out" else "keep"
-            elif guesses and is_no_sample(name):
-                found[name] = "leave out"
+            elif guesses and (guess := guess_from_name(name)) != "sample":
+                found[name] = "leave out" if guess == "no sample" else ""
         return found
 
     def keeps(self, sample: str, sample_type: str) -> bool:
@@ -100,10 +107,11 @@ class Screen:
         if len(self.counts) > MOST_TYPES:
             return [Problem("columns", f"A column of sample types has over {MOST_TYPES} of them.")]
         unsettled = [quoted(name) for name, use in self.types.items() if not use]
+        problems = ask_about_names([name for name, use in self.names.items() if not use])
         if not unsettled:
-            return []
+            return problems
         message = (
             f"Rows of the type {listed(unsettled)} would be mixed with rows of another type, as "
             "replicates of one sample. Say whether to keep them or leave them out."
         )
-        return [Problem("types", message, "ambiguous")]
+        return [Problem("types", message, "ambiguous"), *problems]

@@ -119,6 +119,8 @@ def import_upload(
         if target.stores:
             archive_leftovers(actor=actor, receipt=target.replaced, reason=reason)
             stored.receipt.analytes += target.replaced.analytes
+            stored.receipt.excluded = sum("excluded" in entry for entry in reading.entries)
+            stored.receipt.signature = found.signature
             _keep(actor, found, stored)
         finish(found, stored)
     if not target.stores and upload.pk:  # customers' results are not ours to keep

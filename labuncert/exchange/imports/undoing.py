@@ -14,9 +14,9 @@ from labuncert.core.errors import Conflict
 from labuncert.core.roles import Actor, Role
 from labuncert.exchange.imports.earlier import receipt_from_the_trail
 from labuncert.exchange.imports.held import certified_rows, has_data, still_held
-from labuncert.exchange.imports.receipt import Receipt
+from labuncert.exchange.imports.receipt import CertifiedChange, Receipt
 from labuncert.exchange.imports.targets import TARGETS
-from labuncert.exchange.models import Upload
+from labuncert.exchange.models import RememberedMapping, Upload
 from labuncert.qc.models import ControlChart
 from labuncert.qc.services.results import remove_results
 from labuncert.studies.models import Study
@@ -30,7 +30,7 @@ class Undone:
 
     Attributes:
         changed: Values that someone has edited or removed since, and that are left as they are.
-        shared: Control results that stay because another import has them too.
+        shared: Values that stay because a later import has given them too.
     """
 
     removed: int = 0
@@ -65,6 +65,8 @@ def undo_import(*, actor: Actor, upload: Upload, reason: str) -> Undone:
     with trail.writing():
         receipt, undone = take_back(actor=actor, upload=upload, reason=reason)
         archive_leftovers(actor=actor, receipt=receipt, reason=reason)
+        # The mapping may be why it is taken back, so the next such file is matched afresh.
+        RememberedMapping.objects.filter(signature=receipt.signature).delete()
     return undone
 
 
@@ -143,6 +145,9 @@ def _from_certificate(
     material = ReferenceMaterial.objects.get(pk=upload.record_id)
     rows = certified_rows(material)
     for change in receipt.certified:
+        if _hand_on(upload, change):
+            undone.shared += 1
+            continue
         if change.after not in rows:
             undone.changed += 1
             continue
@@ -150,3 +155,18 @@ def _from_certificate(
         rows[place : place + 1] = [change.before] if change.before else []
         undone.removed += 1
     save_reference_material(actor=actor, record=material, values={"values": rows}, reason=reason)
+
+
+def _hand_on(upload: Upload, change: CertifiedChange) -> bool:
+    """If a later file gave the same analyte, let it restore what stood before this one."""
+    later = standing_imports().filter(target=upload.target, record_id=upload.record_id)
+    for other in (
+        later.filter(imported__gt=upload.imported).exclude(receipt=None).order_by("imported")
+    ):
+        theirs = receipt_of(other)
+        for own in theirs.certified:
+            if own.before == change.after:
+                own.before = change.before
+                Upload.objects.filter(pk=other.pk).update(receipt=theirs.model_dump())
+                return True
+    return False

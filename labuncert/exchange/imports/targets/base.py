@@ -100,6 +100,10 @@ class Target(ABC):
         """Whether blanks, calibrators and rinses have no place in it."""
         return False
 
+    def other_material(self, name: str) -> str:
+        """Return a sample's name if it is that of another record of this kind, or else ""."""
+        return ""
+
     def expected_range(self, analyte: Analyte) -> tuple[float | None, float | None]:
         """Return the lowest and highest level at which an analyte's results are expected."""
         return None, None

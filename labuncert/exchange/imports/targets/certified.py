@@ -64,6 +64,8 @@ class CertifiedValues(Target):
 
 def _certified(entry: Entry) -> Entry:
     row = {name: value for name, value in entry.items() if name != "entered"}
+    if not row.get("unit"):
+        raise Invalid("unit", "The unit is missing. Give it for every row, or match its column.")
     implied = "expanded" if "k" in row else "confidence" if "level" in row else ""
     row["form"] = fold(row.get("form", "")) or implied
     if not row["form"]:  # taking a ± for a standard uncertainty would double it

@@ -9,6 +9,7 @@ from typing import Any
 from labuncert.calc.errors import Invalid, Problem
 from labuncert.catalog.models import Analyte
 from labuncert.core.roles import Actor
+from labuncert.core.validation import fold
 from labuncert.exchange.imports.kinds_of_row import is_no_sample
 from labuncert.exchange.imports.receipt import ChartReceipt, Receipt
 from labuncert.exchange.imports.targets.base import ANALYTE, UNIT, Entry, Slot, Stored, Target
@@ -62,6 +63,13 @@ class ControlResults(Target):
     @property
     def takes_only_samples(self) -> bool:
         return not is_no_sample(self.record.material)  # a blank or a standard can be charted too
+
+    def other_material(self, name: str) -> str:
+        charts = ControlChart.objects.filter(analyte__method=self.record.method, archived=False)
+        others = set(map(fold, charts.values_list("material", flat=True))) - {
+            fold(self.record.material)
+        }
+        return name if fold(name) in others else ""
 
     def expected_range(self, analyte: Analyte) -> tuple[float | None, float | None]:
         chart = self.charts[analyte.name]

@@ -11,7 +11,7 @@ from labuncert.catalog.models import Analyte, Method
 from labuncert.catalog.services.methods import save_analyte
 from labuncert.core.roles import Actor
 from labuncert.core.validation import fold
-from labuncert.exchange.imports.held import fingerprint, has_data, still_held
+from labuncert.exchange.imports.held import fingerprint, has_data, still_held, vacated
 from labuncert.exchange.imports.receipt import Receipt
 from labuncert.exchange.imports.shortfalls import shortfalls_of
 from labuncert.exchange.imports.targets.base import ANALYTE, UNIT, Entry, Slot, Stored, Target
@@ -74,7 +74,9 @@ class StudyResults(Target):
 
     @cached_property
     def analytes(self) -> list[Analyte]:
-        return self.method.current_analytes()
+        # What only a replaced file brought in is taken afresh from this one, with its unit.
+        gone = vacated(self.replaced)
+        return [analyte for analyte in self.method.current_analytes() if analyte.pk not in gone]
 
     @property
     def is_of_one_sample(self) -> bool:
@@ -121,17 +123,15 @@ class StudyResults(Target):
         return Stored(len(rows), message, receipt=receipt)
 
     def _add(self, actor: Actor, analyte: Analyte) -> Analyte:
-        """Add an analyte, or restore the namesake that was archived with no results."""
+        """Add an analyte, or take over the namesake that an earlier import left with no results."""
         values = {"method": self.method, "name": analyte.name, "unit": analyte.unit}
         values |= {"lims_code": analyte.lims_code} if analyte.lims_code else {}
-        archived = self._archived.get(fold(analyte.name))
-        if archived is None or has_data(archived):
+        namesake = self._stored.get(fold(analyte.name))
+        if namesake is None or has_data(namesake):
             return save_analyte(actor=actor, record=None, values=values)
         values["archived"] = False
-        return save_analyte(actor=actor, record=archived, values=values, reason="Imported again.")
+        return save_analyte(actor=actor, record=namesake, values=values, reason="Imported again.")
 
     @cached_property
-    def _archived(self) -> dict[str, Analyte]:
-        return {
-            fold(analyte.name): analyte for analyte in self.method.analytes.filter(archived=True)
-        }
+    def _stored(self) -> dict[str, Analyte]:
+        return {fold(analyte.name): analyte for analyte in self.method.analytes.all()}

@@ -10,7 +10,7 @@ from labuncert.calc.errors import Invalid, Problem
 from labuncert.catalog.models import Analyte, Method
 from labuncert.core.roles import Actor
 from labuncert.core.validation import fold, unused_name
-from labuncert.exchange.imports.kinds_of_row import is_crm, is_no_sample
+from labuncert.exchange.imports.kinds_of_row import ask_about_names, guess_from_name, is_crm
 from labuncert.exchange.imports.mapping import Mapping, SampleUse
 from labuncert.exchange.imports.receipt import Receipt
 from labuncert.exchange.imports.shortfalls import shortfalls_of
@@ -57,7 +57,7 @@ class ValidationResults(StudyResults):
             message = f"The file names over {MOST_SAMPLES} samples. Import it into a study."
             raise Invalid("file", message)
         if name not in self.uses:
-            self.uses[name] = "leave out" if is_no_sample(name) else ""
+            self.uses[name] = "leave out" if guess_from_name(name) == "no sample" else ""
         return self.uses[name] != "leave out"
 
     def settle(self, mapping: Mapping, notes: list[str]) -> Mapping:
@@ -75,8 +75,8 @@ class ValidationResults(StudyResults):
         return mapping.model_copy(update={"samples": self.uses})
 
     def _guess(self, name: str) -> SampleUse:
-        if is_no_sample(name):
-            return "leave out"
+        if (guess := guess_from_name(name)) != "sample":
+            return "leave out" if guess == "no sample" else ""
         if self.method.empirical or not is_crm(name):
             return "precision"
         # Two CRMs must not become one by a guess.
@@ -86,10 +86,11 @@ class ValidationResults(StudyResults):
         return [name for name, use in self.uses.items() if use in uses]
 
     def problems(self) -> list[Problem]:
-        if not (unsettled := self._named("")):
-            return []
-        message = f"Say which is the CRM for the recovery study: {_listed(unsettled)}."
-        return [Problem("samples", message, "ambiguous")]
+        problems = ask_about_names([name for name in self._named("") if not is_crm(name)])
+        if crms := [name for name in self._named("") if is_crm(name)]:
+            message = f"Say which is the CRM for the recovery study: {_listed(crms)}."
+            problems.append(Problem("samples", message, "ambiguous"))
+        return problems
 
     def check(self, entries: Sequence[Entry], new: Sequence[Analyte]) -> None:
         trial = StudyResults(Study(method=self.method, kind="precision-pooled"))
