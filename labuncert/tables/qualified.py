@@ -79,6 +79,8 @@ class Limit(NamedTuple):
 def read_limit(text: str) -> Limit | None:
     """Split a result that is given as a limit, or return None for any other text."""
     text = text.strip()
+    if text[:1].isdigit():  # as dates and figures do, of which a file has very many
+        return None
     if _NOT_DETECTED.fullmatch(text):
         return Limit("<", sense="not detected")
     if _BELOW_LOD.fullmatch(text):

@@ -41,7 +41,7 @@ def take_summaries(
     columns = [
         index
         for index, name in enumerate(names)
-        if index < _LABELS_AT_THE_LEFT or _OF_LABELS.fullmatch(name)
+        if index < _LABELS_AT_THE_LEFT or _OF_LABELS.fullmatch(name[:100])
         if not _OF_PEOPLE.fullmatch(name)
     ]
     labelled = [row for rows in blocks for row in _by_label(rows, columns)]

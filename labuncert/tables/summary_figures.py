@@ -22,6 +22,7 @@ _MOST_LABEL_COLUMNS = 6
 _ROWS_LOOKED_AT = 50
 _MOST_TRIED_IN_VAIN = 8  # columns
 _MOST_FAILURES = 5  # of a label, before it is no longer tried
+_MOST_UNLABELLED = 500  # the same, for rows with no label
 _CLOSE = 20  # times the rounding
 _DIGITS = re.compile(r"\d+")
 
@@ -240,7 +241,11 @@ class _Search:
                 closes = column == self.labels[0] and all(
                     r.at(column) for r in rows[at + 2 : at + 3]
                 )
-                if differs or follows_mean or closes:
+                is_hopeful = (
+                    self.failures[column, text] < _MOST_UNLABELLED
+                    or (column, text) in self.sure_labels
+                )
+                if is_hopeful and (differs or follows_mean or closes):
                     yield column, text
             elif differs and self.failures[column, text] < _MOST_FAILURES:
                 labels = [[one.at(i) for i in self.labels] for one in rows[at : at + 2]]

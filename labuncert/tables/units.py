@@ -26,7 +26,8 @@ _AMONG_WORDS = re.compile(
     r"(?i:(?:[kmµμunp]?(?:g|mol|eq|bq)|mcg|[µμum]s|[mk]?i?u|cfu|mpn)"
     r"(?: ?(?-i:[A-Z][a-z]?[\dO]{0,3}))??(?: ?/ ?| per )(?:100 ?)?"
     r"(?:[kmµμud]?(?:g|l|lit(?:re|er))|cm|d?m[3³]))"
-    rf"|(?i:[kmµμunp]?(?:g|mol)[ ·.*][kmµμud]?[gl]){_INVERSE}|[mµμun]M|{_SPELT_OUT}|{_RATIO}|{_SIGNAL}"
+    rf"|(?i:[kmµμunp]?(?:g|mol)[ ·.*][kmµμud]?[gl]){_INVERSE}"
+    rf"|[mµμun]M|{_SPELT_OUT}|{_RATIO}|{_SIGNAL}"
     r")(?![^\W_])"
 )
 _BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))+)[)\]}]")

@@ -359,6 +359,7 @@ def test_total_and_dissolved_are_no_replicates(api):
         ("Sample,Pb | A,0.42 | A,-999 | A,0.44", "flags"),
         ("Sample,Pb | Vin blanc,0.42 | Vin blanc,0.44 | Vin rouge,0.1 | Vin rouge,0.11", "samples"),
         ("Sample,Pb | Blank,0.002 | Blank,0.004", "samples"),
+        ("Sample,Result (mg/L x 1000) | A,420 | A,440", "units"),
         ("Sample,Pb | Tief,0.12 | Tief,0.13 | Mittel,0.52 | Mittel,0.55 | Hoch,0.9", "summaries"),
         ("Sample,Pb (mg/L),,Sample,Pb (µg/L) | A,0.42,,B,52 | A,0.44,,B,55", "columns"),
     ],

@@ -17,9 +17,7 @@ from labuncert.tables.units import units_among
 from labuncert.ui.figures import typed
 
 FAR = 10  # times outside the range; a wrong prefix is 1000, and a range spans 100 or less
-_MULTIPLIER = re.compile(
-    r"[x×*] ?10{1,9}(?!\d)|[x×*] ?10 ?[\^⁻¹²³⁴⁵⁶]|\b10\^|\b1?e[-+]\d", re.IGNORECASE
-)
+_MULTIPLIER = re.compile(r"(?<![^\W\d])[x×*] ?10(0{1,9}\b| ?[\^⁻¹²³⁴⁵⁶]|\b)|\b10\^|\b1?[eE][-+]\d")
 _ADVICE = "Give the results' unit, or confirm that it is taken right."
 
 

@@ -43,6 +43,7 @@ _SAMPLE_HEADING = re.compile("|".join(LABELS["sample"].headings))
 _FACTOR = re.compile(r"fa[ck]t(or|eur)|vf|fd")
 _IN_A_DILUTION = re.compile(r"\b(dil|diln|dilution|df)\b")
 _PEAK_CODE = re.compile(r"[bdvstmpfr]{2,3}[*!x ]?[a-z]?|[bm]", re.IGNORECASE)  # as BB, BMB and MM
+LONGEST_HEADING = 300  # characters that are looked at
 _MOST_FLAGS = 40
 _MOST_VERDICTS = 8
 _LOWEST_SERIAL = 10_000  # results so large never lie so close together
@@ -77,7 +78,9 @@ class Contents:
     @cached_property
     def spellings(self) -> list[str]:
         """The words of its heading as they are matched: whole, and then the lowest row alone."""
-        names = dict.fromkeys([self.heading, " ".join(self.parts), self.parts[-1]])
+        names = dict.fromkeys(
+            [self.heading[:LONGEST_HEADING], " ".join(self.parts), self.parts[-1]]
+        )
         return [headings.words_of(headings.bare_name(name, self.unit)) for name in names]
 
     def says(self, pattern: re.Pattern[str]) -> bool:
@@ -223,7 +226,6 @@ def contents_of(table: Table) -> list[Contents]:
     for index, heading in enumerate(table.columns):
         different = dict.fromkeys(columns[index])
         cells = [cell for cell in different if cell is not None]
-        contents.append(
-            Contents(heading, parts[index], table.units[index], cells, None in different)
-        )
+        own = [part[:LONGEST_HEADING] for part in parts[index]]
+        contents.append(Contents(heading, own, table.units[index], cells, None in different))
     return contents

@@ -86,7 +86,7 @@ def is_bookkeeping(name: str) -> bool:
 
 def words_of(heading: str) -> str:
     """Return a heading as it is matched: in lower case, without brackets or punctuation."""
-    return " ".join(re.sub(r"\([^)]*\)|[_.:#()]", " ", fold(heading)).split())
+    return " ".join(re.sub(r"\([^)]*\)|[_.:#()]", " ", fold(heading[:1000])).split())
 
 
 def stem(heading: str) -> str:

@@ -28,7 +28,7 @@ def typed_mapping(data: QueryDict) -> dict[str, Any]:
         if data.get(name, data.get(f"was.{name}")) != data.get(f"was.{name}")
     }
     if "sheet" in changed and "was.sheet" in data:
-        for name in ("table", "first_row", "last_row"):
+        for name in ("table", "first_row", "last_row", "summaries", "assume_units", "dilution"):
             mapping.pop(name, None)
     if changed or "heading.0" not in data:
         return mapping
