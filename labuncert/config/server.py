@@ -28,6 +28,7 @@ def serve(listener: socket.socket, workers: int) -> None:
     application = get_wsgi_application()
     get_resolver().check()  # loads every view now, and not in the first request
     gc.freeze()  # or each full collection would walk those libraries, and stall a page
+    gc.set_threshold(20_000, 20, 20)  # by default, collections take a third of a long import
     waitress.create_server(
         application,
         sockets=[listener],

@@ -11,7 +11,6 @@ from labuncert.studies.kinds import STUDY_KINDS
 from tests.exchange.spreadsheets import draft
 from tests.stored_cases import CASES, sheet_of, store_case
 
-each_case = pytest.mark.parametrize("name", CASES)
 FURTHER = [
     {"name": "Purity", "value": 1, "uncertainty": 0.07},
     {"name": "Blank", "value": 1, "uncertainty": 0.4, "basis": "absolute"},
@@ -43,9 +42,7 @@ def test_its_workbook_writer_exists(approach):
     assert callable(import_string(approach.workbook))
 
 
-@each_case
-def test_a_further_source_adds_in_quadrature(api, name):
-    before = store_case(api, name, *CASES[name])
+def assert_a_further_source_adds_in_quadrature(api, before):
     after = api.patch(f"budgets/{before['id']}/", components=before["components"] + FURTHER)
     floor = max(component["floor"] or 0 for component in before["components_used"])
     # Where a bias is added to U, the sources are those of the corrected result.
@@ -83,10 +80,8 @@ def in_micrograms(study):
     return study | {"options": thousandfold(study["options"], names), "measurements": rows}
 
 
-@each_case
-def test_a_change_of_unit_changes_no_relative_figure(api, name):
+def assert_a_change_of_unit_changes_no_relative_figure(api, name, milligrams):
     studies, choices = CASES[name]
-    milligrams = store_case(api, name, studies, choices)
     scaled = thousandfold(choices, IN_UNIT)
     scaled["levels"] = [level * 1000 for level in choices.get("levels", [])]
     micrograms = store_case(api, f"{name} 2", map(in_micrograms, studies), scaled, "µg/kg")
@@ -107,13 +102,20 @@ def shuffled(study, dice):
     return study | {"measurements": rows}
 
 
-@each_case
-def test_the_order_of_rows_and_of_components_changes_nothing(api, name):
+def assert_the_order_of_rows_and_of_components_changes_nothing(api, name, first):
     studies, choices = CASES[name]
-    first = store_case(api, name, studies, choices)
     dice = random.Random(name)
-    second = store_case(api, f"{name} 2", [shuffled(study, dice) for study in studies], choices)
+    second = store_case(api, f"{name} 3", [shuffled(study, dice) for study in studies], choices)
     second = api.patch(f"budgets/{second['id']}/", components=second["components"][::-1])
     for figure in ("level", "u", "dof", "U"):
         assert column(second, figure) == pytest.approx(column(first, figure), rel=1e-9)
     assert {w["code"] for w in second["warnings"]} == {w["code"] for w in first["warnings"]}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_units_order_and_further_sources(api, name):
+    """One stored budget serves all three, since storing it is what takes the time."""
+    budget = store_case(api, name, *CASES[name])
+    assert_a_change_of_unit_changes_no_relative_figure(api, name, budget)
+    assert_the_order_of_rows_and_of_components_changes_nothing(api, name, budget)
+    assert_a_further_source_adds_in_quadrature(api, budget)

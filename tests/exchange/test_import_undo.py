@@ -53,6 +53,7 @@ def test_only_that_files_values_go_and_the_trail_says_why(api, analyst, study, s
         fill_in(analyst, f"/studies/{study['study']}/edit/", {"notes": "Saved"}).status_code == 302
     )
     assert undo(api, first)["removed"] == 2
+    assert fill_in(analyst, f"/studies/{study['study']}/edit/", {}).status_code == 302
     assert held() == {("Lead", "Pond"): [0.42, 0.47]}
     event = AuditEvent.objects.get(action="import undone")
     assert (event.reason, event.owner) == ("Wrong file", f"study:{study['study']}")

@@ -28,6 +28,9 @@ def test_its_backup_restores_whole(release, bare_installation):
     assert bare_installation.request("/api/v1/revisions/1/proforma.pdf")[1].startswith(b"%PDF")
     assert bare_installation.request("/api/v1/imports/1/file/")[1].startswith(b"Batch,Result")
     assert bare_installation.api("control-charts/1/results/")["count"] == 3
+    undone = bare_installation.api("imports/1/undo/", {"reason": "The wrong file"})
+    assert (undone["removed"], undone["changed"]) == (3, 0)
+    assert bare_installation.api("control-charts/1/results/")["count"] == 0
 
 
 @each_release

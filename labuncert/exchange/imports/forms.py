@@ -1,13 +1,11 @@
 """The choices on an import's preview page."""
 
-from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
-from django.utils.html import format_html
-from django.utils.safestring import SafeString
 
+from labuncert.exchange.imports.choices import CHOOSE, choice_lines, examples, select
 from labuncert.exchange.imports.flags import MEANINGS
 from labuncert.exchange.imports.layout import uses_of
 from labuncert.exchange.imports.mapping import (
@@ -23,7 +21,6 @@ from labuncert.exchange.imports.posted import typed_mapping as typed_mapping
 from labuncert.exchange.imports.preview import Preview
 from labuncert.exchange.imports.screening import MOST_TYPES
 from labuncert.tables.summaries import ANSWERS
-from labuncert.tables.table import Table
 from labuncert.ui.fields import LinesField
 from labuncert.ui.forms import PlainForm
 
@@ -44,9 +41,7 @@ _SAMPLE_USES = [
     ("leave out", "Leave out"),
 ]
 _ROW_USES = [("keep", "Keep"), ("leave out", "Leave out")]
-_CHOOSE = ("", "Choose…")
 _NEAR = 12  # columns between a flag and the results that it is offered to
-_EXAMPLES = 3  # cells that are shown of each column
 
 
 class FileForm(PlainForm):
@@ -141,11 +136,11 @@ class MappingForm(ReadingForm):
                 is_offered = any(note.startswith("Skipped as summaries") for note in found.notes)
             if is_open or self.initial[name] or is_offered:
                 self._choose(
-                    name, label, [_CHOOSE if is_open else ("", "As the file shows"), *choices]
+                    name, label, [CHOOSE if is_open else ("", "As the file shows"), *choices]
                 )
         if (chosen := found.mapping.encoding) or "encoding" in asked:
             choices = asked.get("encoding", [(chosen, chosen)])
-            self._choose("encoding", "Character set", [_CHOOSE, *choices])
+            self._choose("encoding", "Character set", [CHOOSE, *choices])
         if found.mapping.dilution or "dilution" in self.doubts:
             self.fields["dilution"] = forms.FloatField(
                 label="Multiply every result by", required=False, help_text="1 if they are final."
@@ -189,15 +184,15 @@ class MappingForm(ReadingForm):
             chosen = (found.mapping.columns or {}).get(heading, ColumnUse())
             # Only a column that nobody has looked at goes back unsettled.
             is_asked = heading in found.asked
-            first = [_CHOOSE] if is_asked else []
+            first = [CHOOSE] if is_asked else []
             first.append((IGNORE if chosen.use or is_asked else "", "Leave out"))
             line = {
                 "name": heading,
                 "heading": heading if column.unit in heading else f"{heading} ({column.unit})",
-                "examples": _examples(found.table, index),
+                "examples": examples(found.table, index),
                 "used": chosen.is_used,
                 "asked": is_asked,
-                "use": _select(f"use.{index}", f"{heading} holds", [*first, *uses], chosen.use),
+                "use": select(f"use.{index}", f"{heading} holds", [*first, *uses], chosen.use),
             }
             owners = whose if chosen.use in own else []
             if chosen.use in (FLAG, DILUTION) and len(results) > 1:
@@ -205,9 +200,7 @@ class MappingForm(ReadingForm):
                 names = dict.fromkeys(filter(None, [*near, chosen.analyte]))
                 owners = [("", "As the headings show"), *((name, name) for name in names)]
             if len(owners) > 1:
-                line["whose"] = _select(
-                    f"whose.{index}", f"{heading} is of", owners, chosen.analyte
-                )
+                line["whose"] = select(f"whose.{index}", f"{heading} is of", owners, chosen.analyte)
             if chosen.use in ACROSS or (chosen.use in slots and slots[chosen.use].scale):
                 line["unit"] = {
                     "given": found.mapping.units.get(heading, ""),
@@ -227,8 +220,8 @@ class MappingForm(ReadingForm):
             else []
         )
         return {
-            "use": _select("ticked.use", "The ticked columns hold", uses, ""),
-            "whose": _select(
+            "use": select("ticked.use", "The ticked columns hold", uses, ""),
+            "whose": select(
                 "ticked.whose", "The ticked columns are of", [*whose, *self.analytes], ""
             ),
         }
@@ -237,15 +230,15 @@ class MappingForm(ReadingForm):
         """Return the samples that have a use to choose, each with how many values it has."""
         found = self.found
         if found.target.sorts_samples:
-            return _lines("sample", found.target.samples, found.mapping.samples, _SAMPLE_USES)
+            return choice_lines("sample", found.target.samples, found.mapping.samples, _SAMPLE_USES)
         names = dict.fromkeys(found.reading.screen.names if found.reading else ())
-        return _lines("sample", names, found.mapping.samples, _ROW_USES)
+        return choice_lines("sample", names, found.mapping.samples, _ROW_USES)
 
     def types(self) -> list[dict[str, Any]]:
         """Return the sample types, each with how many rows it has."""
         reading = self.found.reading
         counts = reading.screen.counts if reading else {}
-        return _lines("type", counts, self.found.mapping.types, _ROW_USES)[:MOST_TYPES]
+        return choice_lines("type", counts, self.found.mapping.types, _ROW_USES)[:MOST_TYPES]
 
     def flags(self) -> list[dict[str, Any]]:
         """Return the flags on results, each with how often it comes."""
@@ -255,46 +248,4 @@ class MappingForm(ReadingForm):
             if reading
             else {}
         )
-        return _lines("flag", counts, meanings, list(MEANINGS.items()))
-
-
-def _examples(table: Table, index: int) -> list[str]:
-    texts = dict.fromkeys(row[index] for row in table.texts[:200] if row[index])
-    return list(texts)[:_EXAMPLES]
-
-
-def _lines(
-    kind: str,
-    counts: Mapping[str, int | None],
-    chosen: Mapping[str, str],
-    choices: list[tuple[str, str]],
-) -> list[dict[str, Any]]:
-    verb = "means" if kind == "flag" else "is for"
-    shown = []
-    for index, (name, count) in enumerate(counts.items()):
-        use = chosen.get(name, "")
-        title = name or "No name"
-        label = f"{title} {verb}" if kind == "sample" else f"The {kind} {title} {verb}"
-        select = _select(f"{kind}-use.{index}", label, choices if use else [_CHOOSE, *choices], use)
-        shown.append(
-            {"name": name, "title": title, "count": count, "use": select, "asked": not use}
-        )
-    return shown
-
-
-@lru_cache(maxsize=4096)
-def _option(value: str, words: str, is_chosen: bool) -> str:
-    return format_html(
-        '<option value="{}"{}>{}</option>', value, " selected" if is_chosen else "", words
-    )
-
-
-def _select(name: str, label: str, choices: list[tuple[str, str]], chosen: str) -> str:
-    """Draw a list without the template engine, which takes seconds over 200 lists of 200."""
-    options = SafeString(
-        "".join(_option(value, words, value == chosen) for value, words in choices)
-    )
-    identifier = name.replace(".", "-")
-    return format_html(
-        '<select name="{}" id="{}" aria-label="{}">{}</select>', name, identifier, label, options
-    )
+        return choice_lines("flag", counts, meanings, list(MEANINGS.items()))

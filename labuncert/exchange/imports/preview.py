@@ -6,24 +6,20 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from django.utils import timezone
-
-from labuncert.accounts.models import Laboratory
 from labuncert.calc.errors import Invalid, Problem
 from labuncert.calc.inputs import parse
 from labuncert.core.canonical import canonical, sha256
-from labuncert.core.errors import Conflict
 from labuncert.core.validation import fold
 from labuncert.exchange.imports.accounting import account_for
 from labuncert.exchange.imports.assumed_units import unit_questions
 from labuncert.exchange.imports.completing import completed
 from labuncert.exchange.imports.contents import Contents, contents_of
 from labuncert.exchange.imports.entries import Fault, Reading
-from labuncert.exchange.imports.held import edits_since
+from labuncert.exchange.imports.history import notice_repeat as notice_repeat
+from labuncert.exchange.imports.history import notice_replacement, suggest
 from labuncert.exchange.imports.layout import lay_out
 from labuncert.exchange.imports.made import Made, made_of, suspect_spreads
 from labuncert.exchange.imports.mapping import BEARING, NEW_ANALYTE, Mapping
-from labuncert.exchange.imports.matching import match_columns
 from labuncert.exchange.imports.mixtures import refuse_mixture
 from labuncert.exchange.imports.nesting import settle_across
 from labuncert.exchange.imports.remarks import (
@@ -33,11 +29,9 @@ from labuncert.exchange.imports.remarks import (
 )
 from labuncert.exchange.imports.targets import TARGETS
 from labuncert.exchange.imports.targets.base import Target
-from labuncert.exchange.imports.undoing import receipt_of, standing_imports
 from labuncert.exchange.models import RememberedMapping, Upload
 from labuncert.tables.reader import read_table
 from labuncert.tables.table import Question, Table, listed, quoted
-from labuncert.tables.titles import COMPOUND
 from labuncert.tables.writing import sheet_name
 
 # Not the answers about decimal marks, dates and per cent: the next file may be written otherwise.
@@ -158,9 +152,9 @@ def preview(upload: Upload, given: dict[str, Any], *, check: bool = True) -> Pre
     asked = {question.message for question in table.questions}
     found.notes += [note for note in table.notes if note not in asked]
     with found.placing():
-        _notice_replacement(found)
+        notice_replacement(found)
     if mapping.columns is None:
-        _suggest(found, given)
+        suggest(found, given)
     with found.placing():
         _read(found, check)
     if not given.get("sheet"):
@@ -168,63 +162,6 @@ def preview(upload: Upload, given: dict[str, Any], *, check: bool = True) -> Pre
     if target.stores:
         notice_repeat(found)
     return found
-
-
-def _remembered(found: Preview) -> RememberedMapping | None:
-    """Release 0.1.0 made no column of a block's titles, or one that it headed "Compound"."""
-    own = found.table.columns[len(found.table.from_titles) :]
-    headings = [found.table.columns, *([[COMPOUND, *own], own] if found.table.from_titles else [])]
-    signatures = [found.signature_of(columns) for columns in headings]
-    kept = RememberedMapping.objects.in_bulk(signatures, field_name="signature")
-    return next((kept[signature] for signature in signatures if signature in kept), None)
-
-
-def _suggest(found: Preview, given: dict[str, Any]) -> None:
-    changes = found.mapping.model_dump()
-    target = found.target
-    if kept := _remembered(found):
-        elsewhere = kept.mapping.pop("record", None) != target.record.pk
-        recalled = {"version": 1, **kept.mapping}
-        recalled = {name: value for name, value in recalled.items() if name not in given}
-        changes |= recalled | {"columns": kept.mapping["columns"]}
-        if elsewhere and changes["only_column"] and recalled.get("only_text"):
-            message = (
-                f"The filter {quoted(changes['only_text'])} is from an import into another record. "
-                "Check that it suits this one, and send it again."
-            )
-            found.problems.append(Problem("only_text", message, "ambiguous"))
-        found.notes.append("The columns are matched as they were in the last such file.")
-    else:
-        changes["columns"] = match_columns(found.table, target, found.contents)
-    if target.adds_analytes and not target.analytes and "other_analytes" not in given:
-        changes["other_analytes"] = "add"  # a new method takes its analytes from the file
-    found.mapping = Mapping.model_validate(changes)
-
-
-def _notice_replacement(found: Preview) -> None:
-    if found.mapping.replaces is None:
-        return
-    upload = found.upload
-    earlier = (
-        standing_imports()
-        .filter(pk=found.mapping.replaces, target=upload.target, record_id=upload.record_id)
-        .first()
-    )
-    if earlier is None:
-        raise Invalid("replaces", "That is no import into this record, or it has been taken back.")
-    try:
-        found.target.replaced = receipt_of(earlier)
-    except Conflict as error:
-        raise Invalid("replaces", str(error)) from None
-    if edits := edits_since(found.target.replaced):
-        raise Invalid(
-            "replaces",
-            f"Values of {quoted(earlier.name)} have been edited or excluded since ({edits:,}), and "
-            "a replacement would double or readmit them. Undo that import, and then import this.",
-        )
-    found.notes.append(f"It replaces {quoted(earlier.name)}, whose values are taken back first.")
-    if not found.mapping.reason.strip():
-        raise Invalid("reason", f"Enter a reason for replacing {quoted(earlier.name)}.", "required")
 
 
 def _settle_columns(found: Preview) -> None:
@@ -314,22 +251,3 @@ def _offer_other_sheets(found: Preview) -> None:
         sheets = listed([*map(quoted, table.sheets)], 40)
         message = f"Does the sheet {quoted(table.sheet)} hold the results? The sheets are {sheets}."
         found.problems.insert(0, Problem("sheet", message, "ambiguous"))
-
-
-def notice_repeat(found: Preview) -> None:
-    upload = found.upload
-    same_file = (
-        standing_imports().filter(sha256=upload.sha256).exclude(pk=found.mapping.replaces or 0)
-    )
-    for earlier in same_file[:20]:
-        day = timezone.localdate(earlier.imported, Laboratory.current().zone)
-        when = f"by {earlier.username} on {day}, as {quoted(earlier.name)}"
-        here = (earlier.target, earlier.record_id) == (upload.target, upload.record_id)
-        part = ("sheet", "first_row", "last_row", "table", "only_column", "only_text")
-        same = all(earlier.mapping.get(name) == getattr(found.mapping, name) for name in part)
-        if here and same and not found.mapping.again:
-            message = f"This file was already imported here {when}."
-            found.problems.append(Problem("again", message, "already_imported"))
-            return
-        if (note := f"This file was also imported {when}.") not in found.notes:
-            found.notes.append(note)
