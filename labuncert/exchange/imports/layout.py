@@ -66,6 +66,8 @@ def lay_out(
     for name in mapping.fixed:
         if name not in slots or slots[name].own:
             raise Invalid("fixed", f"{quoted(name)} cannot be given for all rows.")
+    if mapping.dilution not in (None, 1) and DILUTION not in allowed:
+        raise Invalid("dilution", "These figures are no results, so they cannot be diluted.")
     shared: dict[str, int] = {}
     groups: dict[str, list[Group]] = defaultdict(list)
     units: list[int] = []
