@@ -22,7 +22,7 @@ _OF_LABELS = re.compile(
 _OF_PEOPLE = re.compile(r"analyst|operator|by|user|initials|bearbeiter|prüfer", re.IGNORECASE)
 _LIMIT_ROW = re.compile(
     r"l?lo[dqr]|mdl|m?rl|(detection |reporting )?limit|mass|line|overall|all|target|nominal"
-    r"|expected|certified value|sollwert|grenzwert|wfr|recovery",
+    r"|expected|certified value|sollwert|grenzwert|wfr|recovery|mcl|uncertainty",
     re.IGNORECASE,
 )
 _MOST_STRAYS = 3
@@ -65,7 +65,9 @@ def take_summaries(
         report.skipped("as you chose", rows_in_doubt)
         return
     report.doubt("although under the last summary", after)
-    if doubtful and not answer:
+    if answer:
+        report.doubt("although they may be summaries", rows_in_doubt)
+    elif doubtful:
         message = (
             "These rows may be no results, but a mean, an SD or a limit of the others: "
             f"{places(rows_in_doubt)}. Are they results?"
@@ -85,7 +87,7 @@ def _replicated(rows: list[Row]) -> dict[int, Row]:
 
 def _limits(rows: list[Row]) -> list[Row]:
     """Return the rows at the top or the foot that are labelled as limits are, or not at all."""
-    ends = rows[:2] + rows[2:][-2:]
+    ends = rows[:2] + rows[2:][-_MOST_STRAYS - 1 :]
     found = [row for row in ends if _LIMIT_ROW.fullmatch(row.filled[0])]
     is_unlabelled = len(rows) > 1 and not rows[0].cells[0] and all(map(is_number, rows[0].filled))
     if is_unlabelled and all(row.cells[0] for row in rows[1:4]):

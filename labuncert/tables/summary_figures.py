@@ -116,7 +116,7 @@ def _match(
                 agreeing[name] += 1
                 scatter = statistics["sd" if name == "mean" else name].value
                 closely[name] += tolerance * _CLOSE < scatter
-                is_precise = is_precise or abs(own.value) > _CLOSE * own.rounding
+                is_precise |= abs(own.value) > max(_CLOSE * own.rounding, 5 * tolerance)
         if tried >= _MOST_TRIED_IN_VAIN and not agreeing:
             return None
     if after_a_mean:

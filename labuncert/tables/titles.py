@@ -16,7 +16,9 @@ _NAME = "Name"  # of a compound or of a sample, as the table below it shows
 _RESULT = "Result"
 _RESULT_WORD = re.compile(r"((final|calc\w*)\.? )?(conc|result|amount)", re.IGNORECASE)
 _KEYS = {
-    COMPOUND: re.compile(r"(compound|analyte?|component|element|substanz)( name)?( ?\d+)?", re.I),
+    COMPOUND: re.compile(
+        r"(compound|analyte?|component|element|substanz|peak(?= n))( name)?( ?\d+)?", re.I
+    ),
     SAMPLE: re.compile(r"sample( ?(name|id|label))?|probe(nname)?|[ée]chantillon|muestra", re.I),
     _NAME: re.compile("name", re.I),
     "Sample type": re.compile("(sample ?)?type", re.I),

@@ -34,7 +34,7 @@ SPREAD = re.compile(
     r"|(rel(ative)? )?(st(d|andard)? ?dev(iation)?( ?[sp])?|standardabweichung)|stabw"
     r"|[ée]cart type|variance|varianz|dev st|σ|sigma"
 )
-TOTAL = re.compile(r"sum|summe|(grand )?total")
+TOTAL = re.compile(r"sum|summe|(grand )?totals?")
 _OTHER = re.compile(  # summaries only beside one of those above
     r"[ns]|c ?v|vk|mw|sem|std|median?|min(imum)?|max(imum)?|range|count|number|anzahl"
     r"|recovery|wiederfindung|bias|lo[dq]|(mean|average|r?sd) .+"

@@ -316,6 +316,8 @@ def test_a_mapping_that_release_010_remembered_is_recalled(api, title):
     "text",
     [
         "Sample,Units,Cu Concentration,Cu Error1s,Zn Concentration,Zn Fit | A,ppm,37,8,118,2",
+        "Sample,Cu (ppm),Cu 2s (ppm),Zn (ppm),Zn U (ppm) | A,37,8,118,2",
+        "Sample,Compound,Conc (ppm) | A,Cu,37 | A,Zn,118 | A,Zn-d3,10 | A,In (IS),10",
         "Sample,Result(TOC),Result(Cu),Result(Zn),Unit | A,,37,118,ppm",
         "Sample,Raw.Mean,Cal.Mean,Cal.STD,Cal.Mean,Cal.Mean | ,0,0,0,0,0 | "
         ",Cu 324.754,Cu 324.754,Cu 324.754,Zn 213.857,Sc 424.683 | ,cps,ppm,ppm,ppm,% | "
@@ -359,6 +361,14 @@ def test_total_and_dissolved_are_no_replicates(api):
         ("Sample,Pb | A,0.42 | A,-999 | A,0.44", "flags"),
         ("Sample,Pb | Vin blanc,0.42 | Vin blanc,0.44 | Vin rouge,0.1 | Vin rouge,0.11", "samples"),
         ("Sample,Pb | Blank,0.002 | Blank,0.004", "samples"),
+        ("Name: Caffeine | SampleName,Amount | A,96.1 | A,97.0", "columns"),
+        ("Peak Name: Cd | Sample,Result | A,1.21 | A,1.24", "file"),
+        ("Sample,Name,Result | A,Caffeine,1.21 | A,Caffeine,1.24", "columns"),
+        ("Sample,Pb,reportable_result | A,5.3,Yes | A,5.4,Yes | A,7.9,No", "flags"),
+        ("Sample,Pb,Peak Type | A,5.3,Found | A,0,Missing | A,5.4,Found", "flags"),
+        ("Sample,Pb | Diluent,0.011 | Diluent,0.012 | A,1.21 | A,1.24", "samples"),
+        ("Sample,Statistic,Pb | A,x,1.22 | A,s,0.01 | B,x,2.22 | B,s,0.02", "columns"),
+        ("Sample,Pb | A,1.21 | A,1.24 | LOQ,0.05 | MCL,15 | Uncertainty,0.1", "summaries"),
         ("Sample,Result (mg/L x 1000) | A,420 | A,440", "units"),
         ("Sample,Pb | Tief,0.12 | Tief,0.13 | Mittel,0.52 | Mittel,0.55 | Hoch,0.9", "summaries"),
         ("Sample,Pb (mg/L),,Sample,Pb (µg/L) | A,0.42,,B,52 | A,0.44,,B,55", "columns"),
@@ -378,6 +388,9 @@ def test_what_is_said_in_words_is_not_passed_over(api, text, field):
         "Calibration | Name,Pb | L1,0.1 | L1,0.11 |  | Samples | Name,Pb | A,0.412 | A,0.448",
         "Name,Pb | Standards, | L1,0.1 | L1,0.11 | Samples, | A,0.412 | A,0.448",
         "Sample,Pb | A,0.412 | ,0.448 | ,0.430 | ,0.0255",
+        "Sample,sample_type_code,Pb | A,N,0.412 | A,N,0.448 | Q1,TB,0.06 | Q2,LB,0.01",
+        "Sample,Result,Status,Moisture (%) | A,0.412,Approved,12 | A,0.448,Released,12.1",
+        "Sample,Pb | A,0.412 | A,0.448 | Totals :,0.860",
     ],
 )
 def test_only_the_samples_results_are_stored(api, text):
@@ -390,6 +403,7 @@ def test_only_the_samples_results_are_stored(api, text):
     ("text", "summaries"),
     [
         ("Sample,Pb | A,8 | B,10 | C,9 | D,1", ""),
+        ("Sample,Pb,Checked | A,1.01,Y | A,1.01,Y | A,0.99,Y | A,1.05,N", ""),
         ("Sample,Pb | MW-1,0.12 | MW-1,0.13 | SD-2,0.52 | SD-2,0.55", ""),
         ("Sample,Analyst,Pb | A,JS,1.01 | A,SD,0.99 | A,MW,1.05 | A,JS,1.02", ""),
         ("Sample,Pb | Low,0.12 | Mean,0.52 | High,0.92 | Top,1.3", "none"),
@@ -427,3 +441,12 @@ def test_a_certificate_takes_only_its_own_certified_values(api):
     assert "“indicative”" in asked(api, text, **where)["columns"]
     text = lines("Element,Value,U,k,Unit | Pb,10.5,4,2,mg/kg |  | Uncertainties are relative")
     assert not previewed(api, text, **where)["ready"]
+
+
+def test_replicated_standards_are_not_dropped_from_a_study_unasked(api):
+    method_with(api, PB)
+    study = api.post("studies/", method="M", kind="precision-pooled")["id"]
+    text = lines("Sample,Pb | Std 5,5.01 | Std 5,4.99 | QC,2.5 | QC,2.6")
+    assert "“Std 5”" in asked(api, text, target="study", study=study)["samples"]
+    imported(api, text, target="study", study=study, mapping={"samples": {"Std 5": "keep"}})
+    assert held() == {("Pb", "Std 5"): [5.01, 4.99], ("Pb", "QC"): [2.5, 2.6]}

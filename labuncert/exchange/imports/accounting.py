@@ -23,6 +23,7 @@ from labuncert.tables.numbers import readings
 from labuncert.tables.table import listed, quoted
 from labuncert.tables.units import units_among
 
+_NAME = re.compile(r"(\w*\d )?name")
 _OF_A_CERTIFICATE = re.compile(r"\b(crm|material|status|type|kind|remarks?|notes?)\b")
 
 
@@ -88,6 +89,7 @@ class _Auditor:
             return question
         return (
             self._other_analytes(index, column)
+            or self._unknown_names(column)
             or self._second_table(index, column)
             or self._of_a_certificate(index, column)
             or self.grouping.question(index, column)
@@ -106,6 +108,19 @@ class _Auditor:
                     "out."
                 )
         return ""
+
+    def _unknown_names(self, column: Contents) -> str:
+        """Ask about a column "Name" beside one of results whose analyte no column gives."""
+        if len(self.results) != 1 or "analyte" in self.reading.layout.shared or not column.texts:
+            return ""
+        if not _NAME.fullmatch(column.spellings[0]) or column.has_figures:
+            return ""
+        if not headings.says_result([self.contents[self.results[0]].heading.replace(".", " ")]):
+            return ""
+        return (
+            f"{column.label} has {quoted(column.texts[0])}. Match it as the analyte if that is "
+            "what it names, or leave it out."
+        )
 
     def _second_table(self, index: int, column: Contents) -> str:
         """Ask about a second column of samples that stands between columns of results."""

@@ -1,5 +1,6 @@
 """Finds the analyte that a file names, or makes a new one of the name."""
 
+import re
 from collections.abc import Iterable
 
 from labuncert.calc.errors import Problem
@@ -13,6 +14,8 @@ from labuncert.exchange.imports.targets.base import Target
 from labuncert.tables.table import listed, quoted
 from labuncert.tables.units import split_unit
 from labuncert.tables.words import DILUTION
+
+_ISOTOPE_LABEL = re.compile(r"[- ](d\d{1,2}|13C\d*)$", re.IGNORECASE)  # of an internal standard
 
 
 def known_analyte(name: str, target: Target) -> Analyte | None:
@@ -74,7 +77,8 @@ class Analytes:
             return Analyte(name=name)
         if not (self.target.adds_analytes and (is_new or self.mapping.other_analytes == "add")):
             raise ValueError(f"{quoted(name)} is not among the analytes here.")
-        if not is_new and is_beside_results(name, unit):
+        is_labelled = _ISOTOPE_LABEL.sub("", name) in self._names.keys() - {name}
+        if not is_new and (is_labelled or is_beside_results(name, unit)):
             if DILUTION.fullmatch(name):
                 raise ValueError("This row holds dilutions. Put them in a column of their own.")
             self._not_analytes[quoted(name)] = None

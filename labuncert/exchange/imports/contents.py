@@ -17,7 +17,8 @@ from labuncert.tables.units import as_unit, units_among
 UNIT = "unit"
 SIGNS = frozenset({"<", ">", "<=", ">=", "≤", "≥", "＜", "＞"})
 REJECTION = re.compile(
-    r"\b(reject\w*|invalid|fail\w*|lost|outlier|exclu\w*|do not (use|report)|void|skip|cancel\w*"
+    r"\b(reject\w*|invalid|fail\w*|lost|outlier|exclu\w*|do not (use|report)|void|skip"
+    r"|missing|cancel\w*"
     r"|discard\w*|withdrawn|verworfen|ungültig|ausrei(ß|ss)er|rejeté\w?|annulé\w?|perdu)\b",
     re.IGNORECASE,
 )
@@ -30,10 +31,10 @@ _FLAG_HEADING = re.compile(
 )
 _REMARK_HEADING = re.compile(
     r"(.*[ /])?(status|errors?|warnings?|remarks?|comments?|notes?|info|memo|bemerkung(en)?"
-    r"|anmerkung|hinweis|kommentar|remarques?|commentaires?|observa\w+)"
+    r"|anmerkung|hinweis|kommentar|remarques?|commentaires?|observa\w+|peak type)"
 )
 _VERDICT_HEADING = re.compile(
-    r"(.*[ /])?(status|statut|valid\w*|used?|include\w?|reportable|accept\w*|qc|ok|gültig"
+    r"(.*[ /])?(status|statut|valid\w*|used?|include\w?|reportable( \w+)?|accept\w*|qc|ok|gültig"
     r"|ausrei(ß|ss)er)\??"
 )
 _TYPE_HEADING = re.compile(

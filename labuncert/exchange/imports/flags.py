@@ -28,7 +28,10 @@ _CODES: dict[str, FlagMeaning] = {
     **dict.fromkeys(("=", "J", "D", "+", "-"), "as measured"),
 }
 _SOUND = re.compile(
-    r"ok|pass(ed)?|valid(ated)?|accepted|approved|detected|normal|final|n/?a|none|null|-+", re.I
+    r"found|released|authori[sz]ed|completed?|reviewed|verified|checked|reported|in control"
+    r"|freigegeben|validé|"
+    r"ok|pass(ed)?|valid(ated)?|accepted|approved|detected|normal|final|n/?a|none|null|-+",
+    re.I,
 )
 _YES = ("y", "yes", "true", "1", "ja", "oui")
 _NO = ("n", "no", "false", "0", "nein", "non")

@@ -15,9 +15,12 @@ WIDE_RSD = 0.25  # above this, a column that sorts the results into levels is lo
 EXPLAINED = 0.9  # the share of the sum of squares that such a column accounts for
 # Results that differ in one of these are not of the same thing, however close they lie.
 _DIVIDING = re.compile(
-    r"\b(fraction|filtered|dissolved|basis|wavelength|isotope|line|tune|mode|level|spiked?)\b"
+    r"\b(fraction|filtered|dissolved|basis|wavelength|isotope|line|tune|mode|level|spiked?"
+    r"|statistics?|quantity)\b"
 )
-_REPLICATE = re.compile(r"(rep\w*|inj\w*|r|run|reading|#)?\.? ?\d+|[a-h]|\d\d?:\d\d.*", re.I)
+_REPLICATE = re.compile(
+    r"(rep\w*|inj\w*|r|run|reading|#)?\.? ?\d+|[a-hyn]|yes|no|\d\d?:\d\d.*", re.I
+)
 _MAY_BE_A_NAME = re.compile(r"\bid\b|^column", re.IGNORECASE)
 
 
@@ -42,9 +45,10 @@ class Grouping:
         if len(names) < 2 or date_readings(names[0]) or not self._varies_among_replicates(index):
             return ""
         if is_a_division or self._may_name_samples(column, names) or self._sorts_into_levels(index):
+            match = "Match it as the sample, keep" if "sample" in self.reading.slots else "Keep"
             return (
                 f"{column.label} has {listed([*map(quoted, names)], 4)}, whose results would be "
-                "taken for replicates. Match it as the sample, keep rows by it, or leave it out."
+                f"taken for replicates. {match} rows by it, or leave it out."
             )
         return ""
 

@@ -37,12 +37,12 @@ _BESIDE = re.compile(
     r"|sigma|unc\w*|accuracy|dev(iation)?|rec(overy)?|s/n|width|istd|internal st\w*|dil\w*|df"
     r"|l?lo[dqr]|[mi]dl|[mp]?[rq]l|lld|limit|expected|exp|nominal|target|theor\w*|std conc\w*"
     r"|(actual|specified) (conc|amount)\w*|sum of conc|r2|slope|fläche|bec|raw|standard conc\w*"
-    r"|std$)\b|±|\+/-"
+    r"|std$)\b|±|\+/-| ([123] ?[sσ]|σ|u|is)$"
 )
 # What a program notes of each injection. With a unit of concentration, it may be an analyte.
 _BOOKKEEPING = re.compile(
     r"\b(no|nr|num(ber)?|seq\w*|index|id|vial|cup|pos(ition)?|tray|rack|well|rep(licate)?s?|inj\w*"
-    r"|weight|wt|wgt|mass|vol(ume)?|level|ratio|sum|total|date|file\w*|path|method|analyst"
+    r"|size|weight|wt|wgt|mass|vol(ume)?|level|ratio|sum|total|date|file\w*|path|method|analyst"
     r"|operator|user|by|instrument|comments?|remarks?|notes?|status|order|column|temp\w*|z)\b"
 )
 _NO_RESULT_UNIT = re.compile(

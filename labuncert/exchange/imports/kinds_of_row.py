@@ -21,7 +21,12 @@ _OF_THE_LABORATORY = re.compile(
     r"|digest\w*|extraction|double|check|mix|low|mid|high|level|conc|solution|sample|after|before"
     r"|initial|continuing|verification|internal|curve|point|\w*pp[mbt]\w*|\w{1,2})"
 )
-_PERHAPS = re.compile(r"(di|uhq|milli-?q|mq) ?(water|h2o)?|.*\bhno3|t[ée]moin.*|gamme.*|bw ?\d*")
+_PERHAPS = re.compile(
+    r"(di|uhq|milli-?q|mq) ?(water|h2o)?|.*\bhno3|t[ée]moin.*|gamme.*|(bw|upw|pb[ws]|diluent) ?\d*"
+    r"|mobile phase|ics(a|ab)|s0|0([.,]0+)? ?(pp[mbt]|\w+/\w+)"
+)
+_BLANK_CODES = ("tb", "lb", "eb", "fb", "rb")  # trip, laboratory, equipment, field and rinse
+_STANDARD = re.compile(r"std|standard|[ée]talon|[ck]al|^mb")
 _SPIKED = re.compile(r"spik|fortif|(?<![a-z])lfb|\+ ?\d")
 _ORDINARY = re.compile(
     r"(regular |field |normal )?(samples?|samp|smp|probe)|unk(nown)?|analyte|target|normal"
@@ -39,6 +44,16 @@ def is_no_sample(name: str) -> bool:
     """Tell whether a name or a type is that of a blank, a calibrator or a rinse."""
     folded = fold(name)
     return bool(_NO_SAMPLE.search(folded)) and not (_CRM.search(folded) or _SPIKED.search(folded))
+
+
+def is_no_samples_type(sample_type: str) -> bool:
+    """Tell whether a type is that of a blank, a calibrator or a rinse, be it only a code."""
+    return is_no_sample(sample_type) or fold(sample_type) in _BLANK_CODES
+
+
+def may_be_studied(name: str) -> bool:
+    """Tell whether a name is a standard's or a code, whose replicates a study could be of."""
+    return bool(_STANDARD.search(fold(name)))
 
 
 def guess_from_name(name: str) -> Literal["sample", "no sample", "unsure"]:

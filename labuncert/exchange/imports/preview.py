@@ -144,6 +144,8 @@ def preview(upload: Upload, given: dict[str, Any], *, check: bool = True) -> Pre
         given = {"version": 1, **given}
     mapping = parse(Mapping, given)
     options = mapping.model_dump(include=_READING)
+    if mapping.version < 2 and not mapping.summaries:
+        options["summaries"] = "keep"  # as release 0.1.0 kept the doubtful rows
     table = read_table(bytes(upload.content), **{k: v or None for k, v in options.items()})
     titles = {fold(sheet_name(t)): name for name, t in target_of(upload).tables.items()}
     target = target_of(upload, mapping.table or titles.get(fold(table.sheet), ""))

@@ -10,6 +10,7 @@ from labuncert.exchange.imports.contents import Contents
 from labuncert.exchange.imports.elements import ELEMENTS
 from labuncert.exchange.imports.entries import Reading
 from labuncert.exchange.imports.mapping import IGNORE
+from labuncert.exchange.imports.matching import names_samples
 from labuncert.exchange.imports.targets.base import Target
 from labuncert.tables import titles
 from labuncert.tables.numbers import readings
@@ -46,6 +47,8 @@ def dilution_questions(reading: Reading, contents: Sequence[Contents]) -> list[P
     has_column = any(column.bearing == "dilution" for column in contents)
     if mapping.dilution or mapping.version < 2 or has_column:
         return []
+    if "setting" in reading.slots:  # a calibration's standards are all dilutions
+        return []
     stated = [
         (f"Row {row.number}", " ".join(row.filled))
         for row in reading.table.titles
@@ -75,7 +78,10 @@ def certificate_cautions(table: Table) -> list[str]:
 
 
 def names_another_analyte(table: Table, target: Target) -> bool:
-    """Tell whether a title or the sheet's name is of an element other than the only analyte."""
+    """Tell whether a title or the sheet's name is of something other than the only analyte."""
+    named = titles.settings(table.titles).get("Name")
+    if named and known_analyte(named, target) is None and any(map(names_samples, table.columns)):
+        return True  # the samples have their column, so that is the name of a compound
     texts = [table.sheet, *(" ".join(row.filled) for row in table.titles)]
     names = {name for name in ELEMENTS.values() if name not in ("lead", "tin", "argon", "helium")}
     own = fold(target.only_analyte)

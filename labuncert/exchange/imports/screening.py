@@ -9,7 +9,9 @@ from labuncert.exchange.imports.kinds_of_row import (
     ask_about_names,
     guess_from_name,
     is_no_sample,
+    is_no_samples_type,
     is_ordinary,
+    may_be_studied,
 )
 from labuncert.exchange.imports.mapping import Mapping, RowUse, SampleUse
 from labuncert.exchange.imports.targets.base import Target
@@ -43,7 +45,7 @@ class Screen:
     def _settled_types(self) -> dict[str, RowUse]:
         given = {name: use for name, use in self.mapping.types.items() if use}
         others = {name for name in self.counts if self.target.takes_only_samples}
-        others = set(filter(is_no_sample, others))
+        others = set(filter(is_no_samples_type, others))
         is_meant = self.mapping.only_column or not self.target.sorts_samples
         if is_meant and all(types <= others for types in self._types_of.values()):
             others = set()  # there is nothing else, so these are what is to be imported
@@ -69,7 +71,8 @@ class Screen:
         if self.target.sorts_samples:
             return {}
         given = self.mapping.samples
-        names = [name for name in dict.fromkeys(samples) if name not in self.left_out]
+        rows = Counter(samples)
+        names = [name for name in rows if name not in self.left_out]
         guesses = self.target.takes_only_samples and self.mapping.version > 1
         guesses = guesses and not self.target.is_of_one_sample and not self.mapping.only_column
         guesses = guesses and not all(map(is_no_sample, names))  # as in a study of blanks
@@ -78,7 +81,9 @@ class Screen:
             if given.get(name):
                 found[name] = "leave out" if given[name] == "leave out" else "keep"
             elif guesses and (guess := guess_from_name(name)) != "sample":
-                found[name] = "leave out" if guess == "no sample" else ""
+                is_replicated = rows[name] > 1 or not self.target.has_replicates
+                is_sure = guess == "no sample" and not (is_replicated and may_be_studied(name))
+                found[name] = "leave out" if is_sure else ""
         return found
 
     def keeps(self, sample: str, sample_type: str) -> bool:

@@ -16,6 +16,7 @@ _STATEMENT = re.compile(
 )
 _OF_SOMETHING_ELSE = re.compile(r"spik|std|standard|stock|limit|lo[dq]|calib|nominal", re.I)
 _LIKE_A_UNIT = re.compile(r"[(\[]([^)\]]*([/%µμ]|pp[mbt]|\b[mnu]g)[^)\]]*)[)\]]", re.IGNORECASE)
+_OF_THE_SAMPLE = re.compile(r"moisture|dry|solids|yield|feuchte|trocken", re.IGNORECASE)
 _CELLS_LOOKED_AT = 2000
 
 
@@ -69,7 +70,9 @@ def mentions(table: Table, contents: Sequence[Contents], settled: set[int]) -> l
         headed = [column.unit, *(match[0] for match in _in_words(column.heading))]
         for unit in filter(units_among, headed):
             is_of_results = "/" in unit or unit.lower().startswith("pp")
-            if is_of_results or not column.is_beside_results:
+            if is_of_results or not (
+                column.is_beside_results or _OF_THE_SAMPLE.search(column.heading)
+            ):
                 found.append(Mention(unit, f"the heading {column.label}"))
         if not column.is_beside_results:
             for text in column.texts[:_CELLS_LOOKED_AT]:
