@@ -450,3 +450,43 @@ def test_replicated_standards_are_not_dropped_from_a_study_unasked(api):
     assert "“Std 5”" in asked(api, text, target="study", study=study)["samples"]
     imported(api, text, target="study", study=study, mapping={"samples": {"Std 5": "keep"}})
     assert held() == {("Pb", "Std 5"): [5.01, 4.99], ("Pb", "QC"): [2.5, 2.6]}
+
+
+def blocks(first, second):
+    return (
+        f"ID#,1 | Name,Pb | ,Sample Name,Ret. Time,{first} | 1,Pond,2.1,0.42 | 2,Pond,2.2,0.44 | "
+        f" | ID#,2 | Name,Cd | ,Sample Name,Ret. Time,{second} | 1,Pond,3.1,0.11 | 2,Pond,3.2,0.12"
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        blocks("Calc. Conc.", "Conc."),
+        blocks("Conc. Rerun", "Conc."),
+        blocks("Result", "Amount"),
+        "Sample,Analyte,Result,Conc. | "
+        "Pond,Pb,0.42, | Pond,Pb,0.44, | Pond,Cd,,0.11 | Pond,Cd,,0.12",
+    ],
+)
+def test_rows_whose_results_stand_in_another_column_are_not_lost(api, text):
+    method_with(api, METALS)
+    assert "has results in rows where" in " ".join(asked(api, lines(text)).values())
+
+
+@pytest.mark.parametrize(
+    ("use", "cadmium"), [("value", {("Cd", "Pond"): [0.11, 0.12]}), ("ignore", {})]
+)
+def test_the_other_column_can_be_matched_or_left_out(api, use, cadmium):
+    method_with(api, METALS)
+    uses = {"Compound": "analyte", "Sample Name": "sample", "Result": "value", "Amount": use}
+    mapping = {"version": 2, "columns": {name: {"use": uses[name]} for name in uses}}
+    imported(api, lines(blocks("Result", "Amount")), mapping=mapping)
+    assert held() == {("Pb", "Pond"): [0.42, 0.44]} | cadmium
+
+
+def test_a_row_that_is_empty_in_both_columns_raises_no_question(api):
+    method_with(api, PB)
+    text = "Sample,Analyte,Result,Conc. | Pond,Pb,, | Pond,Pb,0.42,0.42 | Pond,Pb,0.44,0.44"
+    imported(api, lines(text))
+    assert held() == {("Pb", "Pond"): [0.42, 0.44]}

@@ -88,7 +88,8 @@ class _Auditor:
         if column.could_be_results and (question := self._rival(index, column)):
             return question
         return (
-            self._other_analytes(index, column)
+            self._missing_results(index, column)
+            or self._other_analytes(index, column)
             or self._unknown_names(column)
             or self._second_table(index, column)
             or self._of_a_certificate(index, column)
@@ -216,6 +217,19 @@ class _Auditor:
         if not differs or is_recovery or (is_settled and not is_finished):
             return ""
         return f"Both {taken.label} and {column.label} could be the result. Leave one out."
+
+    def _missing_results(self, index: int, column: Contents) -> str:
+        """Ask about a column that holds the results of rows which would otherwise be lost."""
+        if self.is_across or len(self.results) != 1 or not column.could_be_results:
+            return ""
+        if not headings.says_result(column.parts):
+            return ""
+        if all(self.table.rows[row][index] is None for row in self.reading.empty_rows):
+            return ""
+        return (
+            f"{column.label} has results in rows where {self.contents[self.results[0]].label} has "
+            "none. Match it as a result too, or leave it out."
+        )
 
     def _other_analytes(self, index: int, column: Contents) -> str:
         """Ask about a column that names the analyte otherwise, as Na2O does beside Na."""

@@ -61,6 +61,7 @@ class Reading:
     skipped: dict[str, None] = field(default_factory=dict)
     # The entries whose unit was assumed, by their index.
     assumed: list[int] = field(default_factory=list)
+    empty_rows: list[int] = field(default_factory=list)  # which were kept, but have no result
 
     def __post_init__(self) -> None:
         self.slots = {slot.name: slot for slot in self.target.slots}
@@ -84,16 +85,16 @@ class Reading:
         self.converter = Converter(
             self.table, self.mapping, self.layout, self.slots, kept, self.notes
         )
-        empty = 0
         for row in rows:
             groups = [group for group in self.layout.groups if self._is_filled(row.index, group)]
-            empty += not groups
+            if not groups:
+                self.empty_rows.append(row.index)
             before = len(self.faults)
             if sum(self._entry(row, group) for group in groups):
                 self.faults[before:before] = row.faults
             if len(self.faults) >= MOST_FAULTS and self.target.stores:
                 break
-        self._take_notes(empty)
+        self._take_notes()
         return self
 
     def problems(self) -> list[Problem]:
@@ -115,7 +116,8 @@ class Reading:
         self.screen = Screen(self.mapping, self.target, kinds)
         return [row for row, kind in zip(rows, kinds, strict=True) if self.screen.keeps(*kind)]
 
-    def _take_notes(self, empty: int) -> None:
+    def _take_notes(self) -> None:
+        empty = len(self.empty_rows)
         notes = [f"Rows with no result, left out: {empty:,}."] if empty else []
         if self.no_results:
             marks = listed([f"{n:,} as {quoted(mark)}" for mark, n in self.no_results.items()], 6)
