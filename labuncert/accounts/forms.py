@@ -8,6 +8,9 @@ from labuncert.accounts.services.tokens import DEFAULT_DAYS
 from labuncert.ui.fields import CountField
 from labuncert.ui.forms import PlainForm, RecordForm
 
+# The names that forms give to a password. What is typed there is never sent back in a page.
+PASSWORD_NAMES = frozenset({"password", "again", "current"})
+
 
 def password_field(label: str, *, new: bool = False, **options: Any) -> forms.CharField:
     attributes = {"autocomplete": "new-password" if new else "current-password"}

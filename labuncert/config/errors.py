@@ -1,10 +1,18 @@
 """Error pages, in the API's shape under /api/."""
 
+import logging
+import sys
+
 from django.core.exceptions import DisallowedHost, RequestDataTooBig, TooManyFieldsSent
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
+from labuncert.accounts.views.held import offer_again
+from labuncert.core import storage
 from labuncert.core.requests import request_id
+from labuncert.ui.repeats import is_a_sent_form
+
+logger = logging.getLogger(__name__)
 
 
 def _answer(request: HttpRequest, status: int, code: str, title: str, detail: str) -> HttpResponse:
@@ -33,6 +41,22 @@ def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    """Answer a form that failed the CSRF check, by the cause of the failure."""
+    sent_from = request.headers.get("Origin", "")
+    own = f"{request.scheme}://{request.get_host()}"
+    if sent_from == own:  # so it is one of our pages, whose cookie is gone or new
+        cause = "This form is from an earlier sign-in, or the browser refuses this site's cookies."
+        return offer_again(request, cause, 403)
+    if sent_from:
+        detail = (
+            f"The form came from {sent_from[:200]!r}, but this server was reached as {own}. "
+            "If a proxy stands between them, it must pass on the Host header with its port and "
+            "set X-Forwarded-Proto, and LABUNCERT_HTTPS must be on if it ends TLS."
+        )
+        logger.warning("A form was refused. %s", detail)
+        title = "This form came from another address"
+        return _answer(request, 403, "csrf", title, f"Nothing was saved. {detail}")
+    logger.warning("A form was refused: %r", reason[:200])
     detail = "Nothing was saved. Go back, copy what you typed, and load the form again."
     return _answer(request, 403, "csrf", "This form is from an earlier sign-in", detail)
 
@@ -42,5 +66,10 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
+    if fault := storage.refused_write(sys.exception()):
+        cause = f"{fault.message} Tell whoever runs the server."
+        if getattr(request, "csrf_processing_done", False) and is_a_sent_form(request):
+            return offer_again(request, cause, 503)
+        return _answer(request, 503, "storage", "Nothing was saved", cause)
     detail = f"The server's log has the cause, under the request id {request_id.get()}."
     return _answer(request, 500, "error", "Something went wrong", detail)

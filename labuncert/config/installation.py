@@ -63,6 +63,33 @@ def _url(name: str) -> SplitResult:
     return parts
 
 
+def has_https() -> bool:
+    return setting("HTTPS").lower() in ("1", "true", "yes", "on")
+
+
+def host_names() -> list[str]:
+    """Return the names that the server answers to, besides loopback."""
+    names = setting("ALLOWED_HOSTS").replace(",", " ").split()
+    if host := _url("URL").hostname:
+        names.append(f"[{host}]" if ":" in host else host)
+    return names
+
+
+def public_url() -> str:
+    """Return the address that browsers use, where it is known and is not the server's own."""
+    if url := setting("URL").rstrip("/"):
+        parts = _url("URL")
+        scheme = "https" if has_https() else "http"
+        if not parts.hostname or parts.username or url != f"{scheme}://{parts.netloc}":
+            raise ImproperlyConfigured(
+                f"LABUNCERT_URL is an address with no path, such as {scheme}://lab.example:8443. "
+                "It starts with https:// only if LABUNCERT_HTTPS is on."
+            )
+        return url
+    exact = [name for name in host_names() if not name.startswith((".", "*"))]
+    return f"https://{exact[0]}" if has_https() and exact else ""
+
+
 def passwords() -> list[str]:
     """Those in the URLs, as written and as decoded."""
     found = []

@@ -10,10 +10,10 @@ DATA_DIR = installation.data_dir()
 SECRET_KEY = installation.secret_key(DATA_DIR)
 DATABASES = {"default": installation.database(DATA_DIR)}
 DEBUG = False
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
-ALLOWED_HOSTS += installation.setting("ALLOWED_HOSTS").replace(",", " ").split()
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *installation.host_names()]
 
-HTTPS = installation.setting("HTTPS").lower() in ("1", "true", "yes", "on")
+HTTPS = installation.has_https()
+PUBLIC_URL = installation.public_url()
 if HTTPS:  # behind a proxy that ends TLS and sets this header
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
@@ -56,7 +56,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "labuncert.accounts.views.held.SignInRequired",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "labuncert.accounts.authentication.time_zone_middleware",
@@ -74,6 +74,7 @@ JOB_TASK = "labuncert.config.celery.run_job"
 JOB_KINDS = {
     "audit-check": "labuncert.exchange.audit_check.run",
     "calculation": "labuncert.calculators.long.run",
+    "daily-backup": "labuncert.exchange.daily_backup.run",
     "import": "labuncert.exchange.imports.running.run",
     "method-pdf": "labuncert.budgets.proforma.collecting.run",
     "recalculation": "labuncert.budgets.recalculation.recalculate",
@@ -129,6 +130,7 @@ AUTH_PASSWORD_VALIDATORS = [
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = datetime.timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_CLIENT_IP_CALLABLE = "labuncert.accounts.services.lockout.client_address"
 AXES_RESET_ON_SUCCESS = True
 AXES_DISABLE_ACCESS_LOG = True  # sign-ins are in the audit trail
 AXES_ENABLE_ADMIN = False

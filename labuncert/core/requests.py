@@ -1,12 +1,16 @@
-"""An id for each request, shared by its response, its log lines and its audit events."""
+"""What identifies a request: an id for its log lines and events, and a digest of its content."""
 
+import hashlib
+import json
 import logging
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponse
+from django.utils.crypto import salted_hmac
 
 request_id: ContextVar[str] = ContextVar("request_id", default="")
 Handler = Callable[[HttpRequest], HttpResponse]
@@ -39,3 +43,17 @@ class RequestIdFilter(logging.Filter):
         meta = getattr(getattr(record, "request", None), "META", {})
         record.request_id = request_id.get() or meta.get("labuncert.request_id", "-")
         return True
+
+
+def keyed_digest(content: object) -> str:
+    """Return a digest of what a request sent. It is keyed, because that may hold a password."""
+    text = json.dumps(content, sort_keys=True, default=_file_digest)
+    return salted_hmac("idempotency", text, algorithm="sha256").hexdigest()
+
+
+def _file_digest(file: UploadedFile) -> str:
+    digest = hashlib.sha256()
+    for chunk in file.chunks():
+        digest.update(chunk)
+    file.seek(0)
+    return digest.hexdigest()

@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 from django.contrib import messages
@@ -17,14 +17,19 @@ from labuncert.calc.errors import Invalid
 from labuncert.core.errors import Conflict, StaleVersion
 from labuncert.core.roles import Role, actor_of
 from labuncert.ui.forms import PageForm, RecordForm
+from labuncert.ui.repeats import answer_form_once, is_a_sent_form
 
 
 class Page(View):
     role: str = Role.VIEWER
+    saves_once = True  # False where a POST stores nothing, and need not wait for other writers
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         actor_of(request).require(self.role)
-        return super().dispatch(request, *args, **kwargs)
+        answer = partial(super().dispatch, request, *args, **kwargs)
+        if self.saves_once and is_a_sent_form(request):
+            return answer_form_once(request, answer)
+        return answer()
 
 
 def searched(rows: QuerySet, request: HttpRequest, fields: tuple[str, ...]) -> QuerySet:

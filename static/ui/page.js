@@ -3,7 +3,7 @@
 (() => {
   const dialog = document.getElementById("dialog");
   let addsTo = null;
-  let unsaved = Boolean(document.querySelector("form[data-guard] .note.error"));
+  let unsaved = Boolean(document.querySelector("form[data-guard] .note.error, form[data-unsaved]"));
 
   document.addEventListener("click", (event) => {
     if (event.target.matches("[data-print]")) window.print();
@@ -31,6 +31,12 @@
     else if ("guard" in event.target.dataset) unsaved = false;
   });
 
+  // The second click of a double click must not send the form again.
+  document.addEventListener("click", (event) => {
+    const button = event.target.closest("button");
+    if (event.detail > 1 && button?.type === "submit" && button.form) event.preventDefault();
+  });
+
   window.addEventListener("beforeunload", (event) => {
     if (unsaved) event.preventDefault();
   });
@@ -38,8 +44,14 @@
   document.addEventListener("htmx:beforeSwap", (event) => {
     // A lapsed session answers with the sign-in page, which does not belong in a panel.
     if (!event.detail.xhr.responseURL.includes("/sign-in/")) return;
-    event.detail.serverResponse =
-      '<p class="note error">You are signed out. <a href="/sign-in/" target="_blank">Sign in in another tab</a> before you save.</p>';
+    // The panel stays as it is, since it may hold typing.
+    const panel = event.detail.target;
+    event.detail.shouldSwap = false;
+    panel.querySelector("[data-signed-out]")?.remove();
+    panel.insertAdjacentHTML(
+      "afterbegin",
+      '<p class="note error" role="alert" data-signed-out>You are signed out. <a href="/sign-in/" target="_blank">Sign in in another tab</a>, then go on here.</p>',
+    );
   });
 
   document.addEventListener("htmx:afterSwap", (event) => {
@@ -48,9 +60,13 @@
   });
 
   // Signing in again changes the token, and a form left open must still save.
+  // Until then a form keeps its own, by which the server knows it if it comes twice.
+  const cookieToken = () => document.cookie.match(/(?:^|; )csrftoken=(\w+)/)?.[1];
+  const firstToken = cookieToken();
   function refreshToken() {
-    const token = document.cookie.match(/(?:^|; )csrftoken=(\w+)/)?.[1];
-    for (const input of token ? document.getElementsByName("csrfmiddlewaretoken") : []) input.value = token;
+    const token = cookieToken();
+    if (!token || token === firstToken) return;
+    for (const input of document.getElementsByName("csrfmiddlewaretoken")) input.value = token;
   }
   document.addEventListener("submit", refreshToken, true);
   document.addEventListener("input", refreshToken, true);

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
-from axes.handlers.proxy import AxesProxyHandler
 from django.conf import settings
 from django.contrib import auth
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest
 
 from labuncert.accounts.models import User
+from labuncert.accounts.services import lockout
 from labuncert.audit import trail
 from labuncert.calc.errors import Invalid
 from labuncert.core.roles import Actor, Role, actor_for
@@ -17,17 +17,20 @@ from labuncert.core.roles import Actor, Role, actor_for
 
 def check_password(request: HttpRequest, username: str, password: str) -> User:
     """Counts towards the lockout. Call it outside a transaction, or a failure is forgotten."""
-    if AxesProxyHandler.is_locked(request, {"username": username}):
+    known = User.objects.filter(username=username).first()
+    # An unknown name is not kept: it is often a password typed into the wrong box.
+    name = username if known else lockout.stand_in_for(username)
+    origin = lockout.address_only(request)
+    if lockout.is_locked(origin, name):
         minutes = settings.AXES_COOLOFF_TIME.seconds // 60
         raise Invalid(
             "password",
             f"Too many wrong passwords: this account is locked for {minutes} minutes.",
             "locked",
         )
-    user: Any = auth.authenticate(request, username=username, password=password)
+    user: Any = auth.authenticate(origin, username=name, password=password)
     if user is None:
-        # An unknown name is not kept: it is often a password typed into the wrong box.
-        if known := User.objects.filter(username=username).first():
+        if known:
             trail.record(Actor("not signed in", Role.VIEWER, "form"), "wrong password", known)
         raise Invalid("password", "The username or the password is wrong.")
     return user

@@ -5,17 +5,13 @@ import datetime
 from knox.models import AuthToken
 
 from labuncert.accounts.models import User
+from labuncert.accounts.services.access import described, end_token
 from labuncert.accounts.services.users import save_user
 from labuncert.audit import trail
 from labuncert.calc.errors import Invalid
-from labuncert.core.models import Snapshot
 from labuncert.core.roles import Actor, Role
 
 DEFAULT_DAYS, MOST_DAYS = 365, 3650
-
-
-def _described(token: AuthToken) -> Snapshot:
-    return {"token": f"{token.token_key}…", "expires": token.expiry.isoformat(timespec="seconds")}
 
 
 def issue_token(*, actor: Actor, user: User, days: int = DEFAULT_DAYS) -> tuple[AuthToken, str]:
@@ -29,7 +25,7 @@ def issue_token(*, actor: Actor, user: User, days: int = DEFAULT_DAYS) -> tuple[
         raise Invalid("days", f"A token lasts from 1 to {MOST_DAYS} days.")
     with trail.writing():
         token, secret = AuthToken.objects.create(user, datetime.timedelta(days=days))
-        trail.record(actor, "token made", user, after=_described(token))
+        trail.record(actor, "token made", user, after=described(token))
     return token, secret
 
 
@@ -52,6 +48,4 @@ def issue_service_token(*, actor: Actor, name: str, role: str, days: int = DEFAU
 def revoke_token(*, actor: Actor, token: AuthToken) -> None:
     if actor.user_id != token.user_id:
         actor.require(Role.ADMIN)
-    with trail.writing():
-        if AuthToken.objects.filter(pk=token.pk).delete()[0]:
-            trail.record(actor, "token revoked", token.user, before=_described(token))
+    end_token(actor, token)

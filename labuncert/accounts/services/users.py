@@ -4,13 +4,13 @@ import datetime
 
 from axes.utils import reset as unlock
 from django.contrib.auth.password_validation import validate_password
-from django.contrib.auth.tokens import default_token_generator
 from django.core import signing
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.urls import reverse
 
 from labuncert.accounts.models import User
+from labuncert.accounts.services.access import end_access, password_links
 from labuncert.audit import trail
 from labuncert.audit.editing import editing
 from labuncert.calc.errors import Invalid
@@ -42,10 +42,14 @@ def save_user(
             for fixed in ("username", "is_service") if user.pk else ():
                 if values.get(fixed, getattr(user, fixed)) != getattr(user, fixed):
                     raise Invalid(fixed, "This cannot change once the account exists.")
+            was_archived = user.archived
             fill(user, values, skip=["password"])
             user.username = User.normalize_username(user.username)
             refuse_duplicate(user, "username")
             user.save()
+            # An archived account is refused anyway. What it held must not wake up with it.
+            if was_archived and not user.archived:
+                end_access(actor, user, "It dates from before the account was archived.")
             if had_administrator and not _administrators().exists():
                 raise Invalid("role", "This is the last administrator. Appoint another first.")
         if values.get("password"):
@@ -53,7 +57,8 @@ def save_user(
     return user
 
 
-def set_password(*, actor: Actor, user: User, password: str) -> User:
+def set_password(*, actor: Actor, user: User, password: str, by_link: bool = False) -> User:
+    """Set a password. A reset, by someone else or by a link, also revokes the account's tokens."""
     if actor.user_id != user.pk:
         actor.require(Role.ADMIN)
     _refuse_token_or_service(actor, user)
@@ -65,6 +70,8 @@ def set_password(*, actor: Actor, user: User, password: str) -> User:
         user.set_password(password)
         user.save(update_fields=["password"])
         unlock(username=user.username)
+        if by_link or actor.user_id != user.pk:
+            end_access(actor, user, "The password was reset.")
         trail.record(actor, "password set", user)
     return user
 
@@ -74,7 +81,7 @@ def password_link(*, actor: Actor, user: User) -> str:
     actor.require(Role.ADMIN)
     _refuse_token_or_service(actor, user)
     trail.record(actor, "password link made", user)
-    return reverse("password-link", args=[user.pk, default_token_generator.make_token(user)])
+    return reverse("password-link", args=[user.pk, password_links.make_token(user)])
 
 
 def _refuse_token_or_service(actor: Actor, user: User) -> None:

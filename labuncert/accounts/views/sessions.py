@@ -5,7 +5,6 @@ from typing import Any
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
 from django.contrib.auth.decorators import login_not_required
-from django.contrib.auth.tokens import default_token_generator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import path
@@ -16,6 +15,7 @@ from django.views.decorators.http import require_POST
 from labuncert.accounts import forms
 from labuncert.accounts.models import User
 from labuncert.accounts.services import sessions, users
+from labuncert.accounts.services.access import password_links
 from labuncert.calc.errors import Invalid
 from labuncert.core.roles import actor_for, actor_of
 from labuncert.ui.forms import PageForm
@@ -80,12 +80,17 @@ def setup(request: HttpRequest, token: str) -> HttpResponse:
 @never_cache
 def password_link(request: HttpRequest, pk: int, token: str) -> HttpResponse:
     user = User.objects.filter(pk=pk, archived=False).first()
-    if user is None or not default_token_generator.check_token(user, token):
+    if user is None or not password_links.check_token(user, token):
         return _used_link(request)
-    form, actor = forms.NewPasswordForm(request.POST or None), actor_for(user, "form")
-    if attempt(
-        form, lambda: users.set_password(actor=actor, user=user, password=form.values()["password"])
-    ):
+    form = forms.NewPasswordForm(request.POST or None)
+
+    def reset() -> User:
+        actor = actor_for(user, "form")
+        password = form.values()["password"]
+        return users.set_password(actor=actor, user=user, password=password, by_link=True)
+
+    if attempt(form, reset):
+        request.session.flush()  # the reset may have ended this very session
         sessions.sign_in(request, user)
         return redirect("home")
     return _page(request, form, f"Choose a password for {user}", button="Save and sign in")

@@ -39,6 +39,8 @@ def _numbered(answers: list[dict[str, Any]]) -> list[str]:
 
 
 class Results(Page):
+    saves_once = False
+
     def get(self, request: HttpRequest) -> HttpResponse:
         return self.page(ResultsForm(initial={"method": request.GET.get("method")}), [])
 

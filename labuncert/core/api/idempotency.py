@@ -1,15 +1,12 @@
 """`Idempotency-Key`: a retried POST gets the first answer, and nothing is done twice."""
 
 import datetime
-import hashlib
 import json
 import zlib
 from collections.abc import Callable
 
-from django.core.files.uploadedfile import UploadedFile
 from django.db import IntegrityError, transaction
 from django.utils import timezone
-from django.utils.crypto import salted_hmac
 from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -17,6 +14,7 @@ from rest_framework.response import Response
 from labuncert.calc.errors import Invalid
 from labuncert.core.api.exceptions import refusal
 from labuncert.core.models import IdempotencyKey
+from labuncert.core.requests import keyed_digest
 
 HEADER = "Idempotency-Key"
 KEPT_FOR = datetime.timedelta(days=7)
@@ -28,11 +26,7 @@ def answer_once(
     key = request.headers[HEADER]
     if not (0 < len(key) <= 255 and key.isascii() and key.isprintable()):
         raise Invalid(HEADER, "The key must be 1 to 255 printable ASCII characters.")
-    # Keyed, because a body may hold a password.
-    content = json.dumps(
-        [request.get_full_path(), request.data], sort_keys=True, default=_file_digest
-    )
-    digest = salted_hmac("idempotency", content, algorithm="sha256").hexdigest()
+    digest = keyed_digest([request.get_full_path(), request.data])
     owner = {"username": request.user.get_username(), "key": key}
     # Work that stores nothing is done first, so that it does not hold up other writers.
     response = None if stores else handle()
@@ -58,11 +52,3 @@ def _replay(kept: IdempotencyKey, digest: str) -> Response:
         raise refusal(422, "key_reused", f"This {HEADER} was used for a different request.")
     data = json.loads(zlib.decompress(kept.body) or "null")
     return Response(data, kept.status, headers={**kept.headers, "Idempotent-Replayed": "true"})
-
-
-def _file_digest(file: UploadedFile) -> str:
-    digest = hashlib.sha256()
-    for chunk in file.chunks():
-        digest.update(chunk)
-    file.seek(0)
-    return digest.hexdigest()
