@@ -14,6 +14,7 @@ SPREAD = 1.035
 # U under Student's t need not rise steadily, so it might peak between the points tried.
 MARGIN = 1.002
 MOST_BANDS = 1000
+MOST_PER_CENT = 100  # SENAITE refuses more, so such a band is given in the budget's unit
 _POINTS = 24
 
 
@@ -43,6 +44,8 @@ def _figures(rule: Rule, low: float, high: float, *, relative: bool) -> list[flo
 def _furthest(fits: Callable[[float], bool], low: float, high: float) -> float:
     if fits(high):
         return high
+    if low and not fits(low):
+        return low
     good, bad = low, high
     for _ in range(200):
         middle = (good + bad) / 2
@@ -53,19 +56,31 @@ def _furthest(fits: Callable[[float], bool], low: float, high: float) -> float:
     return tidy if tidy > low else good
 
 
+def _stated(rule: Rule, largest: float) -> str:
+    return rounding.significant(largest * (MARGIN if rule.k == "t" else 1), 3, up=True)
+
+
+def _error(rule: Rule, low: float, high: float, *, relative: bool) -> str:
+    """Return the one figure that states U from low to high, or nothing if none can."""
+    figures = _figures(rule, low, high, relative=relative)
+    if not figures or max(figures) > SPREAD * min(figures):
+        return ""
+    if not relative:
+        return _stated(rule, max(figures))
+    per_cent = _stated(rule, 100 * max(figures))
+    return f"{per_cent}%" if float(per_cent) <= MOST_PER_CENT else ""
+
+
 def _band(rule: Rule, low: float, high: float) -> Band:
-    def reach(relative: bool) -> float:
-        def fits(end: float) -> bool:
-            figures = _figures(rule, low, end, relative=relative)
-            return bool(figures) and max(figures) <= SPREAD * min(figures)
+    """Return the band from `low` that reaches furthest, in per cent where that does as well."""
 
-        return _furthest(fits, low, high)
+    def widest(relative: bool) -> Band:
+        end = _furthest(lambda end: bool(_error(rule, low, end, relative=relative)), low, high)
+        return Band(low, end, _error(rule, low, end, relative=relative))
 
-    end, relative = max((reach(False), False), (reach(True), True))
-    relative = relative and bool(_figures(rule, low, end, relative=True))
-    top = max(_figures(rule, low, end, relative=relative)) * (MARGIN if rule.k == "t" else 1)
-    error = rounding.significant(top * (100 if relative else 1), 3, up=True)
-    return Band(low, end, error + "%" * relative)
+    in_unit = widest(relative=False)
+    in_per_cent = widest(relative=True)
+    return in_per_cent if in_per_cent.error and in_per_cent.high >= in_unit.high else in_unit
 
 
 def bands(rule: Rule) -> list[Band]:
