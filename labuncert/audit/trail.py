@@ -8,6 +8,7 @@ from django.db import models, transaction
 from django.utils import timezone
 
 from labuncert.audit.models import GENESIS, AuditEvent, TrailHead
+from labuncert.core import storage
 from labuncert.core.canonical import canonical
 from labuncert.core.models import Snapshot
 from labuncert.core.requests import request_id
@@ -61,6 +62,7 @@ def record(
         event.save(force_insert=True)
         last.event, last.hash = event.id, event.hash
         last.save()
+        transaction.on_commit(storage.wrote)
     return event
 
 

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from contextlib import closing, suppress
 
 from labuncert import __version__
 
@@ -36,10 +37,35 @@ def main() -> None:
         sys.exit(f"{command} would bypass the audit trail. {_UNAUDITED[command]}")
     os.environ["DJANGO_SETTINGS_MODULE"] = "labuncert.config.settings"
     from django.core.exceptions import ImproperlyConfigured
-    from django.core.management import execute_from_command_line
 
     try:
         import labuncert.config.settings  # noqa: F401  (here, so that a bad setting is one line)
     except (ImproperlyConfigured, OSError) as error:
         sys.exit(f"labuncert cannot start: {error}")
-    execute_from_command_line(["labuncert", *sys.argv[1:]])
+    _run(command)
+
+
+def _run(command: str) -> None:
+    """Run a command, and turn a database or a disk that cannot be used into one line."""
+    import django
+    from django.core.management import CommandError, execute_from_command_line
+    from django.db import DatabaseError, InterfaceError, OperationalError, connection
+
+    from labuncert.core import database, storage
+
+    django.setup()
+    from labuncert.exchange.upgrade import refuse_later_release
+
+    try:
+        if not {"help", "--help", "-h"} & {command, sys.argv[-1]} and not database.is_missing():
+            # A command that needs a database that is down says so itself.
+            with suppress(DatabaseError), closing(connection):
+                refuse_later_release()
+        execute_from_command_line(["labuncert", *sys.argv[1:]])
+    except CommandError as error:
+        sys.exit(f"CommandError: {error}")
+    except (DatabaseError, InterfaceError, OSError) as error:
+        # SQLite reports a damaged file as a plain DatabaseError.
+        if not (type(error) in (OperationalError, DatabaseError) or storage.fault_behind(error)):
+            raise
+        sys.exit(f"CommandError: {database.failure(error)}")

@@ -7,6 +7,8 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views.decorators.cache import never_cache
 
 from labuncert.audit import trail
+from labuncert.core import storage
+from labuncert.jobs.services import are_untaken
 
 ALIVE_EVERY = 15  # seconds
 
@@ -15,12 +17,16 @@ def show_alive(process: str) -> None:
     (settings.DATA_DIR / f"{process}.alive").touch()
 
 
-def _database_answers() -> bool:
+def _database_parts() -> dict[str, str]:
+    """Return the state of the database, and of what it tells about. Only faults are added."""
     try:
         trail.head()
-    except Error:
-        return False
-    return True
+        fault = storage.present_fault()
+        parts = {"database": "ok"} | ({"jobs": "untaken"} if are_untaken() else {})
+    except Error as error:
+        fault = storage.fault_behind(error)
+        parts = {"database": "down"}
+    return parts | ({"storage": fault.code} if fault else {})
 
 
 def _broker_answers() -> bool:
@@ -42,10 +48,11 @@ def _broker_answers() -> bool:
 @login_not_required
 @never_cache
 def health(request: HttpRequest) -> HttpResponse:
-    """Without the broker only jobs wait, so a load balancer must keep this server."""
-    parts = {"database": _database_answers()}
+    """While the database can be read, results get their U, so a balancer must keep this server."""
+    parts = _database_parts()
     if settings.BROKER_URL:
-        parts["broker"] = _broker_answers()
-    status = "ok" if all(parts.values()) else "degraded" if parts["database"] else "down"
-    words = {name: "ok" if answers else "down" for name, answers in parts.items()}
-    return JsonResponse({"status": status, **words}, status=200 if parts["database"] else 503)
+        parts["broker"] = "ok" if _broker_answers() else "down"
+    if parts["database"] == "down":
+        return JsonResponse({"status": "down", **parts}, status=503)
+    is_well = set(parts.values()) == {"ok"}
+    return JsonResponse({"status": "ok" if is_well else "degraded", **parts})

@@ -10,6 +10,7 @@ from django.db import InterfaceError, OperationalError, connection
 
 from labuncert.budgets import recalculation
 from labuncert.config.health import ALIVE_EVERY, show_alive
+from labuncert.exchange import daily_backup
 from labuncert.jobs import services
 from labuncert.jobs.models import AUDIT_CHECK
 
@@ -35,6 +36,7 @@ def keep_schedule() -> NoReturn:
             if time.monotonic() >= chores_due:
                 chores_due = time.monotonic() + CHORES_EVERY
                 chores()
+                daily_backup.start_if_due()
             show_alive("scheduler")
         except (OperationalError, InterfaceError) as error:
             logger.warning("The schedule waits for the database: %s", error)

@@ -22,6 +22,9 @@ logger = logging.getLogger(__name__)
 
 def serve(listener: socket.socket, workers: int) -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    # Closing the terminal is a clean stop too, unless nohup has said to ignore it.
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
+        signal.signal(signal.SIGHUP, lambda *_: sys.exit(0))
     if workers > 1:
         _supervise(listener, workers)
         return
@@ -42,8 +45,7 @@ def serve(listener: socket.socket, workers: int) -> None:
 
 def _supervise(listener: socket.socket, workers: int) -> None:
     def started() -> BaseProcess:
-        # Spawned, since this process has threads and a database connection. As daemons, they
-        # are stopped when it exits.
+        # Spawned, since this process has threads and a database connection.
         process = multiprocessing.get_context("spawn").Process(
             target=_work, args=(listener, settings.ALLOWED_HOSTS), daemon=True
         )
@@ -51,12 +53,19 @@ def _supervise(listener: socket.socket, workers: int) -> None:
         return process
 
     processes = [started() for _ in range(workers)]
-    while wait([process.sentinel for process in processes]):
-        time.sleep(1)  # one that cannot start must not spin
-        for index, process in enumerate(processes):
-            if not process.is_alive():
-                logger.warning("A web process ended with %s, and is replaced.", process.exitcode)
-                processes[index] = started()
+    try:
+        while wait([process.sentinel for process in processes]):
+            time.sleep(1)  # one that cannot start must not spin
+            for index, process in enumerate(processes):
+                if not process.is_alive():
+                    code = process.exitcode
+                    logger.warning("A web process ended with %s, and is replaced.", code)
+                    processes[index] = started()
+    finally:  # they must have made their last commit before the database is closed
+        for process in processes:
+            process.terminate()
+        for process in processes:
+            process.join()
 
 
 def _work(listener: socket.socket, hosts: list[str]) -> None:

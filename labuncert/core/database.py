@@ -1,10 +1,14 @@
 """What differs between SQLite and PostgreSQL."""
 
+import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from django.db import OperationalError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
+
+from labuncert.core import storage
 
 
 @contextmanager
@@ -77,3 +81,43 @@ def unknown_migrations() -> list[str]:
 
 def is_set_up() -> bool:
     return "audit_auditevent" in connection.introspection.table_names()
+
+
+def is_missing() -> bool:
+    """Return whether there is no SQLite file yet. Looking into the database would make one."""
+    return connection.vendor == "sqlite" and not Path(connection.settings_dict["NAME"]).exists()
+
+
+def failure(error: Exception) -> str:
+    """Return one line that says why the database could not be used."""
+    if fault := storage.fault_behind(error):
+        return fault.message
+    first_line = str(error).strip().partition("\n")[0]
+    return f"The database cannot be opened or used: {first_line}."
+
+
+_last_writers: list[sqlite3.Connection] = []
+
+
+def close_for_exit(wait_seconds: int = 8) -> bool:
+    """Move every commit from SQLite's write-ahead log into its main file. Return whether it did.
+
+    SQLite does so itself only when the last connection closes, and a server's threads never close
+    theirs. The write lock is then kept until the process ends, so that no thread commits after it.
+    """
+    if connection.vendor != "sqlite":
+        return True
+    name = connection.settings_dict["NAME"]
+    last = sqlite3.connect(name, timeout=wait_seconds, isolation_level=None)
+    _last_writers.append(last)
+    try:
+        for _ in range(3):
+            is_blocked = last.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]
+            last.execute("BEGIN IMMEDIATE")
+            log = Path(f"{name}-wal")
+            if not is_blocked and not (log.exists() and log.stat().st_size):
+                return True
+            last.execute("ROLLBACK")  # a reader held it up, or a commit came in between
+    except sqlite3.Error:
+        return False
+    return False

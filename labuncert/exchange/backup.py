@@ -18,7 +18,7 @@ from typing import Any
 
 from django.core.management import call_command
 from django.core.management.color import no_style
-from django.db import DatabaseError, connection, models, transaction
+from django.db import DataError, Error, IntegrityError, connection, models, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
@@ -27,6 +27,7 @@ from labuncert.core import database
 
 FORMAT = "labuncert-backup", 1
 MANIFEST = "manifest.json"
+UNFINISHED = ".unfinished-backup-"  # how the folder is named that holds a backup being written
 # Django's bookkeeping, jobs, sign-in sessions and lockout counters are not the laboratory's data.
 _NOT_DATA = {"auth", "axes", "contenttypes", "jobs", "sessions"}
 Migration = tuple[str, str]
@@ -57,7 +58,7 @@ def _as_json(value: Any) -> str:
 
 def write_backup(path: Path) -> dict[str, Any]:
     """Written beside `path` and then renamed, so that no half backup is ever left there."""
-    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+    with tempfile.TemporaryDirectory(prefix=UNFINISHED, dir=path.parent) as folder:
         partial = Path(folder) / "backup"
         partial.touch(0o600)  # it holds password hashes
         with database.one_moment(), zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -91,6 +92,16 @@ def _write_table(archive: zipfile.ZipFile, model: Any) -> dict[str, Any]:
 
 
 def restore_backup(path: Path) -> dict[str, Any]:
+    """Raises `BackupError`, whose message says whether the file or the database is at fault."""
+    try:
+        return _restore(path)
+    except Error as error:
+        raise BackupError(
+            f"{database.failure(error)} The restore did not finish, and the backup is unchanged."
+        ) from None
+
+
+def _restore(path: Path) -> dict[str, Any]:
     try:
         with zipfile.ZipFile(path) as archive:
             manifest = _manifest(archive)
@@ -104,7 +115,9 @@ def restore_backup(path: Path) -> dict[str, Any]:
         KeyError,
         ValueError,
         TypeError,
-        DatabaseError,
+        EOFError,
+        DataError,
+        IntegrityError,
     ) as error:
         raise BackupError(f"{path} is damaged or is no labuncert backup ({error}).") from None
     call_command("migrate", verbosity=0, interactive=False)

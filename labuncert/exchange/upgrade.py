@@ -11,16 +11,19 @@ from labuncert.core import database
 from labuncert.exchange.backup import write_backup
 
 
-def upgrade() -> Path | None:
-    """Gives the backup's path, if one was needed."""
-    try:
-        unknown = database.unknown_migrations()
-    except OperationalError as error:
-        raise CommandError(f"The database cannot be opened: {error}") from None
-    if unknown:
+def refuse_later_release() -> None:
+    if unknown := database.unknown_migrations():
         raise CommandError(
             f"The database is from a later release ({unknown[0]}). Install that one."
         )
+
+
+def upgrade() -> Path | None:
+    """Gives the backup's path, if one was needed."""
+    try:
+        refuse_later_release()
+    except OperationalError as error:
+        raise CommandError(database.failure(error)) from None
     if not database.pending_migrations():
         return None
     kept = None
@@ -38,18 +41,19 @@ def require_data() -> None:
     try:
         ready = database.is_set_up()
     except OperationalError as error:
-        raise CommandError(f"The database cannot be opened: {error}") from None
+        raise CommandError(database.failure(error)) from None
     if not ready:
         raise CommandError(
             "There is no labuncert database here. Check LABUNCERT_DATA_DIR and "
             "LABUNCERT_DATABASE_URL."
         )
+    refuse_later_release()
 
 
 def require_current() -> None:
-    """For workers and schedulers, which leave migrating to `serve`."""
+    """For commands that read the records, and leave migrating to `serve`."""
     require_data()
-    if database.pending_migrations() or database.unknown_migrations():
+    if database.pending_migrations():
         raise CommandError(
             "The database is of another release. Install one release everywhere, and start "
             "`labuncert serve` first."

@@ -15,6 +15,7 @@ class JobState(models.TextChoices):
 
 UNFINISHED = (JobState.QUEUED, JobState.RUNNING)
 AUDIT_CHECK = "audit-check"
+DAILY_BACKUP = "daily-backup"
 
 
 class JobManager(models.Manager["Job"]):

@@ -15,6 +15,7 @@ from django.utils import timezone
 from django.utils.module_loading import import_string
 
 from labuncert.calc.errors import Invalid
+from labuncert.core import storage
 from labuncert.core.errors import Conflict
 from labuncert.core.requests import under
 from labuncert.jobs.models import Job, JobState
@@ -83,7 +84,8 @@ def run(pk: int) -> None:
 
 
 def _attempt(running: Running) -> None:
-    job, pk = running.job, running.job.pk
+    job = running.job
+    pk = job.pk
     try:
         with _beating(running):
             import_string(settings.JOB_KINDS[job.kind])(running)
@@ -92,11 +94,21 @@ def _attempt(running: Running) -> None:
     except (Invalid, Conflict, PermissionDenied) as error:
         logger.info("Job %s was refused; its page says why.", pk)
         running.mine.update(state=JobState.FAILED, message=str(error)[:2000])
-    except (OperationalError, InterfaceError):
-        logger.warning("Job %s lost the database, and will be tried again.", pk)
-    except Exception:
-        logger.exception("Job %s failed.", pk)
-        message = f"The server's log has the cause, under the request id {job.request_id}."
-        running.mine.update(state=JobState.FAILED, message=message)
+    except Exception as error:
+        _failed(running, error)
     else:
         logger.info("Job %s is done.", pk)
+
+
+def _failed(running: Running, error: Exception) -> None:
+    job = running.job
+    if fault := storage.refused_write(error):
+        logger.error("Job %s failed. %s", job.pk, fault.message)
+        message = f"{fault.message} Nothing was stored."
+    elif isinstance(error, OperationalError | InterfaceError):
+        logger.warning("Job %s lost the database, and will be tried again.", job.pk)
+        return
+    else:
+        logger.error("Job %s failed.", job.pk, exc_info=error)
+        message = f"The server's log has the cause, under the request id {job.request_id}."
+    running.mine.update(state=JobState.FAILED, message=message)

@@ -61,11 +61,23 @@ def start_once(*, kind: str, title: str, every: datetime.timedelta) -> None:
         transaction.on_commit(partial(dispatch, job.pk, job.request_id))
 
 
-def failed_audit_check() -> Job | None:
-    """The latest check that came to an end, if it failed."""
-    ended = Job.objects.filter(kind=AUDIT_CHECK, state__in=(JobState.DONE, JobState.FAILED))
-    latest = ended.first()
+def last_failure(kind: str) -> Job | None:
+    """Return the latest job of this kind that came to an end, if it failed."""
+    latest = Job.objects.filter(kind=kind, state__in=(JobState.DONE, JobState.FAILED)).first()
     return latest if latest and latest.state == JobState.FAILED else None
+
+
+def failed_audit_check() -> Job | None:
+    return last_failure(AUDIT_CHECK)
+
+
+def are_untaken() -> bool:
+    """Return whether a job has waited past the timeout while no worker is busy with another."""
+    long_ago = timezone.now() - datetime.timedelta(seconds=settings.JOB_TIMEOUT)
+    # The sweep renews a waiting job's heartbeat, so its age tells.
+    waiting = Job.objects.filter(state=JobState.QUEUED, created__lt=long_ago)
+    busy = Job.objects.filter(state=JobState.RUNNING, heartbeat__gte=long_ago)
+    return waiting.exists() and not busy.exists()
 
 
 def cancel_job(*, actor: Actor, job: Job) -> Job:

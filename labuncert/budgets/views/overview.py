@@ -19,8 +19,10 @@ from labuncert.budgets.rule import Rule
 from labuncert.budgets.verdict import NEEDS_REVIEW
 from labuncert.budgets.watching import refresh, verdicts, watched
 from labuncert.catalog.models import Method
+from labuncert.core import storage
 from labuncert.core.roles import Role, actor_of
-from labuncert.jobs.services import failed_audit_check
+from labuncert.jobs.models import DAILY_BACKUP
+from labuncert.jobs.services import failed_audit_check, last_failure
 from labuncert.ui.views import Page, searched
 
 DUE_WITHIN = datetime.timedelta(days=30)
@@ -82,8 +84,11 @@ class Home(Page):
             }
             for method in shown
         ]
-        alarm = failed_audit_check() if actor_of(request).has(Role.ADMIN) else None
-        context = {"page_obj": page, "rows": rows, "failed_check": alarm, **_attention()}
+        context = {"page_obj": page, "rows": rows, **_attention()}
+        if actor_of(request).has(Role.ADMIN):
+            context["failed_check"] = failed_audit_check()
+            context["failed_backup"] = last_failure(DAILY_BACKUP)
+            context["storage_fault"] = storage.present_fault()
         return render(request, "budgets/home.html", context)
 
 

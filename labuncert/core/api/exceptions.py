@@ -6,6 +6,7 @@ from drf_standardized_errors.handler import ExceptionHandler
 from rest_framework import exceptions
 
 from labuncert.calc.errors import Invalid
+from labuncert.core import storage
 from labuncert.core.errors import Conflict, StaleVersion
 
 
@@ -35,4 +36,6 @@ class Handler(ExceptionHandler):
             return refusal(413, "too_large", f"A request takes at most {limit} MB.")
         if isinstance(exc, SuspiciousOperation):  # such as too many query parameters
             return exceptions.ParseError(str(exc))
+        if fault := storage.refused_write(exc):
+            return refusal(503, "storage", f"{fault.message} Nothing was saved.")
         return super().convert_known_exceptions(exc)

@@ -1,12 +1,13 @@
 from typing import Any
 
+from django.conf import settings
 from django.core.management import BaseCommand, CommandError, CommandParser
 
 from labuncert.accounts.models import User
 from labuncert.accounts.services.users import password_link
 from labuncert.calc.errors import Invalid
 from labuncert.core.roles import COMMAND_LINE
-from labuncert.exchange.upgrade import require_data
+from labuncert.exchange.upgrade import require_current
 
 
 class Command(BaseCommand):
@@ -17,10 +18,11 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("username")
-        parser.add_argument("--url", default="http://127.0.0.1:8000", help="the server's address")
+        address = settings.PUBLIC_URL or "http://127.0.0.1:8000"
+        parser.add_argument("--url", default=address, help="the server's address")
 
     def handle(self, *args: Any, username: str, url: str, **options: Any) -> None:
-        require_data()
+        require_current()
         people = User.objects.filter(archived=False, is_service=False)
         if (user := people.filter(username=username).first()) is None:
             names = ", ".join(person.username for person in people) or "none"

@@ -13,6 +13,7 @@ from labuncert import __version__
 from labuncert.accounts.services.users import setup_link
 from labuncert.config.schedule import keep_schedule
 from labuncert.config.server import serve
+from labuncert.core import database
 from labuncert.exchange.examples import load_examples
 from labuncert.exchange.upgrade import upgrade
 
@@ -36,23 +37,32 @@ class Command(BaseCommand):
     ) -> None:
         if workers < 1:
             raise CommandError("--workers is 1 or more.")
+        if workers > 1 and sys.platform == "win32":
+            raise CommandError("--workers above 1 is not supported on Windows. Leave it out.")
         # Bound first: a second server must stop before it migrates the first one's database.
         listener = _bind(host, port)
         if kept := upgrade():
             self.say(f"The database was backed up to {kept} and upgraded.")
         if examples and (loaded := load_examples()):
             self.say(f"Loaded the examples {', '.join(map(str, loaded))}.")
-        url = f"http://{_name_to_browse(host)}:{listener.getsockname()[1]}"
+        own_url = f"http://{_name_to_browse(host)}:{listener.getsockname()[1]}"
+        url = settings.PUBLIC_URL or ("https://YOUR-PROXY" if settings.HTTPS else own_url)
         listener.listen()  # so that whoever follows the link at once waits, and is not refused
         lines = [f"labuncert {__version__} is at {url}/ with its data in {settings.DATA_DIR}"]
+        if url != own_url:
+            lines += [f"It listens for the proxy on {own_url}"]
         # This thread's connection stays open from here on, which is how `restore` sees a server.
         if link := setup_link():
             lines += ["Open this one-time link to create the administrator:", url + link]
         self.say("\n".join(lines))
         if not settings.BROKER_URL:
             threading.Thread(target=keep_schedule, daemon=True, name="schedule").start()
-        with suppress(KeyboardInterrupt):
+        with suppress(KeyboardInterrupt, SystemExit):
             serve(listener, workers)
+        if not database.close_for_exit():
+            self.stderr.write(
+                "The database could not be closed. Keep its -wal file with it."
+            )
 
 
 def _bind(host: str, port: int) -> socket.socket:

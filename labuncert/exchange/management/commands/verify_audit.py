@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError, CommandParser
 
 from labuncert.calc.errors import Invalid
-from labuncert.exchange.upgrade import require_data
+from labuncert.exchange.upgrade import require_current
 from labuncert.exchange.verification import verify
 
 
@@ -15,7 +15,7 @@ class Command(BaseCommand):
         parser.add_argument("--anchor", default="", help="from an approved proforma or a backup")
 
     def handle(self, *args: Any, anchor: str, **options: Any) -> None:
-        require_data()
+        require_current()
         try:
             verdict = verify(anchor)
         except Invalid as error:
