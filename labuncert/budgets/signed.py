@@ -26,16 +26,33 @@ from labuncert.core.models import STATED_FIELDS
 Content = dict[str, Any]
 
 
+class SignedNames(NamedTuple):
+    """What a revision's method and analyte were called. Its rule names the matrices."""
+
+    ref: str = ""
+    name: str = ""
+    lims_code: str = ""  # release 0.1.0 did not record it
+
+
 class Signed(NamedTuple):
     """All that a result needs from a revision."""
 
     rule: Rule
     doubts: list[Caution]
     gives_probability: bool = True
+    names: SignedNames = SignedNames()
+    entered_by: list[str] | None = None  # release 0.1.0 did not record it
 
 
 def read(content: Content) -> Signed:
     """Read a revision's content, whichever release wrote it."""
+    inputs = content["inputs"]
+    lims_code = content.get("lims_code", "")
+    names = SignedNames(inputs["method"]["ref"], inputs["analyte"]["name"], lims_code)
+    return _figures(content)._replace(names=names, entered_by=content.get("entered_by"))
+
+
+def _figures(content: Content) -> Signed:
     rule = Rule.of_revision(content)
     warnings = [Caution.model_validate(warning) for warning in content["warnings"]]
     doubts = [warning for warning in warnings if warning.severity == "doubt"]

@@ -1,7 +1,16 @@
 from django.urls import path
 
 from labuncert.budgets.api.budgets import budget_pdf, method_pdf, revision_pdf
-from labuncert.budgets.views import budgets, compare, methods, overview, results, signoff, sources
+from labuncert.budgets.views import (
+    budgets,
+    compare,
+    methods,
+    naming,
+    overview,
+    results,
+    signoff,
+    sources,
+)
 from labuncert.catalog.views import MethodEdit
 from labuncert.ui.views import record_routes
 
@@ -11,6 +20,7 @@ urlpatterns = [
     path("methods/<int:pk>/make-budgets/", methods.MakeBudgets.as_view(), name="make-budgets"),
     path("methods/<int:pk>/submit/", signoff.Submit.as_view(), name="submit"),
     path("methods/<int:method>/review/", signoff.Review.as_view(), name="review"),
+    path("methods/<int:pk>/new-names/", naming.NewNames.as_view(), name="new-names"),
     path("methods/<int:pk>/sources/", sources.Sources.as_view(), name="sources"),
     *record_routes(
         "sources", sources.SourcePage, sources.SourceEdit, new="methods/<int:method>/sources/new/"

@@ -89,6 +89,28 @@ class Analyte(Record):
         return self.method
 
 
+Named = Method | Analyte | Matrix
+# The fields by which a LIMS asks for a result's uncertainty.
+NAMING_FIELDS = {Method: ("ref",), Analyte: ("name", "lims_code"), Matrix: ("name",)}
+
+
+class ConfirmedName(models.Model):
+    """A later name that the revisions submitted until then answer to. The table is append-only."""
+
+    kind = models.CharField(max_length=10)  # "method", "analyte" or "matrix"
+    record_id = models.PositiveBigIntegerField()
+    text = models.CharField(max_length=200)
+    at = models.DateTimeField()
+    # In the trail. Null for a name that was in use at the upgrade from release 0.1.0.
+    event = models.PositiveBigIntegerField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.text
+
+
 class ReferenceMaterial(Record):
     code = models.CharField(max_length=100, help_text="Such as SRM 1846.")
     producer = models.CharField(max_length=200, blank=True)

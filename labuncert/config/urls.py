@@ -3,7 +3,7 @@ from rest_framework.routers import SimpleRouter
 
 from labuncert.accounts import api as accounts
 from labuncert.audit.api import AuditEventViewSet
-from labuncert.budgets.api import budgets, jobs, results, revisions, sources
+from labuncert.budgets.api import budgets, jobs, naming, results, revisions, sources
 from labuncert.catalog import api as catalog
 from labuncert.config import errors, reference
 from labuncert.config.health import health
@@ -45,6 +45,7 @@ api = [
     path("results/evaluate/", results.EvaluateRoute.as_view()),
     path("compare/", revisions.CompareRoute.as_view()),
     path("methods/<int:pk>/start-sources/", sources.StartSources.as_view()),
+    path("methods/<int:pk>/new-names/", naming.NewNamesRoute.as_view()),
     path("methods/<int:pk>/guide/", studies.GuideRoute.as_view()),
     path("study-kinds/", studies.StudyKindsRoute.as_view()),
     path("ping/", accounts.Ping.as_view()),

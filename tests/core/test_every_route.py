@@ -82,6 +82,8 @@ TABLE = {
     "/api/v1/sources/resolve/": "POST analyst",
     "/methods/{method}/make-budgets/": "POST analyst",
     "/methods/{method}/submit/": "GET analyst, POST analyst",
+    "/methods/{method}/new-names/": "GET viewer, POST approver",
+    "/api/v1/methods/{method}/new-names/": "GET viewer, POST approver",
     "/methods/{method}/review/": "GET viewer, POST approver",
     "/revisions/{revision}/": "GET viewer, POST approver",
     "/budgets/{budget}/proforma/": "GET viewer",

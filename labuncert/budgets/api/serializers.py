@@ -3,6 +3,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from labuncert.budgets import signatures
 from labuncert.budgets.comparison import has_moved
 from labuncert.budgets.draft.approaches import APPROACHES
 from labuncert.budgets.draft.build import drafts
@@ -197,6 +198,8 @@ class RevisionSerializer(serializers.ModelSerializer):
     review_date = serializers.DateField(allow_null=True)
     decisions = DecisionSerializer(many=True)
     doubts = serializers.SerializerMethodField()
+    signed_method = serializers.CharField(source="signed.names.ref", help_text="Its ref then.")
+    signed_analyte = serializers.CharField(source="signed.names.name", help_text="Its name then.")
 
     class Meta:
         model = Revision
@@ -210,6 +213,16 @@ class RevisionSerializer(serializers.ModelSerializer):
 
 class RevisionContentSerializer(RevisionSerializer):
     content = serializers.DictField(help_text="Its canonical JSON hashes to `fingerprint`.")
+    entered_by = serializers.SerializerMethodField()
+    marks = serializers.SerializerMethodField()
+
+    def get_entered_by(self, revision: Revision) -> list[str]:
+        """The accounts that entered or changed the records behind it."""
+        return signatures.entered_by(revision)
+
+    def get_marks(self, revision: Revision) -> list[str]:
+        """What weakens its signatures, such as a password reset shortly before."""
+        return signatures.marks(revision, revision.approval, self.get_entered_by(revision))
 
 
 class CommentSerializer(Strict):

@@ -29,3 +29,7 @@ class DecisionForm(PlainForm):
         widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"),
     )
     password = password_field("Your password", required=False, help_text="It signs the approval.")
+
+
+class ConfirmNamesForm(PlainForm):
+    reason = forms.CharField(max_length=2000, help_text="Why they mean what was signed.")

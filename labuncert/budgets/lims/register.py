@@ -1,15 +1,18 @@
 """Which approved revisions were in force for an analyte, in a matrix, at a time."""
 
 import datetime
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 from labuncert.accounts.models import Laboratory
 from labuncert.audit import trail
+from labuncert.audit.models import AuditEvent
 from labuncert.budgets.lims.rows import Refused
-from labuncert.budgets.models import Revision, State
+from labuncert.budgets.models import Revision
+from labuncert.budgets.names import Answers, Confirmations, ever_approved, new_names
 from labuncert.budgets.rule import Rule
-from labuncert.catalog.models import Analyte, Matrix, Method
+from labuncert.catalog.models import Method
 from labuncert.core.validation import fold
 
 MOST_KEPT = 20_000  # spellings of a method, an analyte and a matrix
@@ -22,6 +25,7 @@ class Entry:
     start: datetime.datetime
     end: datetime.datetime | None
     is_narrow: bool  # it covers only some of its method's matrices
+    answers: Answers = field(default_factory=lambda: Answers({}, {}, {}))
 
     @cached_property
     def cautions(self) -> list[dict[str, str]]:
@@ -33,12 +37,47 @@ class Entry:
             return self.end is None
         return self.start <= moment and (self.end is None or moment < self.end)
 
+    def holds_for(self, matrix: str) -> bool:
+        return not matrix or not self.rule.matrices or fold(matrix) in self.answers.matrices
+
+
+class _Listing:
+    """One method's approved revisions, by each name and code that they answer to."""
+
+    def __init__(self, method: Method) -> None:
+        self.method = method
+        self.entries: dict[str, list[Entry]] = defaultdict(list)
+        confirmations = Confirmations(method)
+        matrices = set(method.matrices.values_list("pk", flat=True))
+        for revision in ever_approved(method):
+            assert revision.period
+            held = revision.rule.matrix_ids
+            is_narrow = bool(held) and not matrices.issubset(held)
+            answers = confirmations.answers(revision)
+            entry = Entry(revision, revision.rule, *revision.period, is_narrow, answers)
+            for name in answers.analytes:
+                self.entries[name].append(entry)
+
+    @cached_property
+    def analytes(self) -> set[str]:
+        """Today's names and codes."""
+        rows = self.method.analytes.values_list("name", "lims_code")
+        return {fold(text) for texts in rows for text in texts if text}
+
+    @cached_property
+    def unconfirmed(self) -> dict[tuple[str, str], str]:
+        """A sentence on each new name, by its kind of record and its folded text."""
+        return {
+            (str(new.record._meta.model_name), fold(new.text)): str(new)
+            for new in new_names(self.method)
+        }
+
 
 class Register:
     """Asks the database once for each method. It holds until the next event in the trail."""
 
     def __init__(self) -> None:
-        self._methods: dict[int, tuple[dict[str, int], dict[int, list[Entry]]]] = {}
+        self._listings: dict[int, _Listing] = {}
         self._found: dict[tuple[str, str, str], list[Entry]] = {}
 
     @cached_property
@@ -46,63 +85,75 @@ class Register:
         return Laboratory.current().zone
 
     @cached_property
-    def _refs(self) -> dict[str, int]:
-        return {fold(ref): pk for pk, ref in Method.objects.values_list("pk", "ref")}
+    def _bearers(self) -> dict[str, set[int]]:
+        """The methods that have each ref, or once had it."""
+        events = AuditEvent.objects.filter(object_type="method").order_by()
+        earlier = events.values_list("object_id", "object_name").distinct()
+        bearers = defaultdict(set)
+        for pk, ref in (*Method.objects.values_list("pk", "ref"), *earlier):
+            bearers[fold(ref)].add(int(pk))
+        return bearers
 
-    @cached_property
-    def _matrix_ids(self) -> dict[str, int]:
-        return {fold(name): pk for pk, name in Matrix.objects.values_list("pk", "name")}
-
-    def _load(self, method: int) -> tuple[dict[str, int], dict[int, list[Entry]]]:
-        rows = Analyte.objects.filter(method=method).values_list("pk", "name", "lims_code")
-        names = {fold(text): pk for pk, *texts in rows for text in texts if text}
-        entries: dict[int, list[Entry]] = {}
-        matrices = set(Matrix.objects.filter(method=method).values_list("pk", flat=True))
-        approved = Revision.objects.filter(
-            budget__analyte__method=method, decisions__action=State.APPROVED
-        )
-        for revision in approved.select_related("budget"):
-            if period := revision.period:
-                held = revision.rule.matrix_ids
-                entry = Entry(
-                    revision, revision.rule, *period, bool(held) and not matrices.issubset(held)
-                )
-                entries.setdefault(revision.budget.analyte_id, []).append(entry)
-        return names, entries
+    def _listings_for(self, ref: str) -> list[_Listing]:
+        bearers = sorted(self._bearers.get(fold(ref), ()))
+        if missing := [pk for pk in bearers if pk not in self._listings]:
+            for method in Method.objects.filter(pk__in=missing):
+                self._listings[method.pk] = _Listing(method)
+        return [self._listings[pk] for pk in bearers if pk in self._listings]
 
     def _ever(self, ref: str, analyte: str) -> list[Entry]:
-        if (method := self._refs.get(fold(ref))) is None:
-            raise Refused("no_budget", f"There is no method “{ref}”.")
-        if method not in self._methods:
-            self._methods[method] = self._load(method)
-        names, entries = self._methods[method]
-        if fold(analyte) not in names:
-            raise Refused("no_budget", f"The method {ref} has no analyte “{analyte}”.")
-        return entries.get(names[fold(analyte)], [])
-
-    def _holds_for(self, rule: Rule, matrix: str) -> bool:
-        if not matrix or not rule.matrices:
-            return True
-        if fold(matrix) in self._matrix_ids:
-            return self._matrix_ids[fold(matrix)] in rule.matrix_ids
-        return fold(matrix) in map(fold, rule.matrices)  # its name when it was approved
+        return [
+            entry
+            for listing in self._listings_for(ref)
+            for entry in listing.entries.get(fold(analyte), ())
+            if fold(ref) in entry.answers.refs
+        ]
 
     def entries(
         self, ref: str, analyte: str, matrix: str, moment: datetime.datetime | None
     ) -> list[Entry]:
         key = ref, analyte, matrix
         if (held := self._found.get(key)) is None:
-            held = [e for e in self._ever(ref, analyte) if self._holds_for(e.rule, matrix)]
+            held = [entry for entry in self._ever(ref, analyte) if entry.holds_for(matrix)]
             if len(self._found) < MOST_KEPT:
                 self._found[key] = held
-        if found := [entry for entry in held if entry.in_force(moment)]:
-            return found
-        others = [entry for entry in self._ever(ref, analyte) if entry.in_force(moment)]
-        if not others:
-            when = f" was in force at {moment:%Y-%m-%d %H:%M} UTC" if moment else " is in force"
-            raise Refused("no_budget", f"No approved budget for {analyte}{when}.")
-        covered = ", ".join(dict.fromkeys(name for entry in others for name in entry.rule.matrices))
-        raise Refused("out_of_scope", f"The approved budgets cover {covered}, and not {matrix}.")
+        found = [entry for entry in held if entry.in_force(moment)]
+        if not found:
+            raise self._refusal(ref, analyte, matrix, moment)
+        return found if len(found) == 1 else _of_one_analyte(found, ref, analyte)
+
+    def _refusal(
+        self, ref: str, analyte: str, matrix: str, moment: datetime.datetime | None
+    ) -> Refused:
+        listings = self._listings_for(ref)
+        asked = [("method", fold(ref)), ("analyte", fold(analyte)), ("matrix", fold(matrix))]
+        renamed = [
+            one.unconfirmed[key] for one in listings for key in asked if key in one.unconfirmed
+        ]
+        advice = f" {renamed[0]} An approver must confirm that first." if renamed else ""
+        ever = self._ever(ref, analyte)
+        if others := [entry for entry in ever if entry.in_force(moment)]:
+            covered = ", ".join(dict.fromkeys(n for entry in others for n in entry.rule.matrices))
+            message = f"The approved budgets cover {covered}, and not {matrix}.{advice}"
+            return Refused("out_of_scope", message)
+        named = [listing for listing in listings if fold(listing.method.ref) == fold(ref)]
+        if not ever and not named:
+            return Refused("no_budget", f"There is no method “{ref}”.")
+        if not ever and fold(analyte) not in named[0].analytes:
+            return Refused("no_budget", f"The method {ref} has no analyte “{analyte}”.")
+        when = f" was in force at {moment:%Y-%m-%d %H:%M} UTC" if moment else " is in force"
+        return Refused("no_budget", f"No approved budget for {analyte}{when}.{advice}")
+
+
+def _of_one_analyte(entries: list[Entry], ref: str, name: str) -> list[Entry]:
+    """Where two analytes were signed under these names, keep the one that took them last."""
+    if len({entry.revision.budget.analyte_id for entry in entries}) == 1:
+        return entries
+    last = max(
+        entries, key=lambda e: max(e.answers.refs[fold(ref)], e.answers.analytes[fold(name)])
+    )
+    analyte = last.revision.budget.analyte_id
+    return [entry for entry in entries if entry.revision.budget.analyte_id == analyte]
 
 
 def current_register() -> Register:

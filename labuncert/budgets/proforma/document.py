@@ -5,7 +5,7 @@ from typing import Any
 
 from labuncert import __version__
 from labuncert.accounts.models import Laboratory
-from labuncert.budgets import tree, wording
+from labuncert.budgets import signatures, tree, wording
 from labuncert.budgets.draft.approaches import APPROACHES, VAM
 from labuncert.budgets.draft.state import Draft, Use
 from labuncert.budgets.models import Decision, Revision, State
@@ -211,7 +211,14 @@ def of_revision(revision: Revision, approval: Decision | None = None, anchor: st
             notes.append(blocks.paragraph("Approved by its preparer, as this laboratory allows."))
         if approval.comment:
             notes.append(blocks.boxes([("Approver's comment", approval.comment)]))
-    seals = [("Fingerprint (SHA-256)", revision.fingerprint)]
+    entered = signatures.entered_by(revision)
+    notes += map(blocks.paragraph, signatures.marks(revision, approval, entered))
+    seals = [
+        ("Data entered by", ", ".join(entered)),
+        ("LIMS code", revision.signed.names.lims_code),
+    ]
+    seals = [(label, text) for label, text in seals if text]
+    seals.append(("Fingerprint (SHA-256)", revision.fingerprint))
     notes.append(blocks.boxes(seals + ([("Audit trail anchor", anchor)] if anchor else [])))
     mark = {"approved": "", "submitted": "DRAFT"}.get(state, state.upper())
     status = f"Revision {revision.number}, {state}"

@@ -17,6 +17,7 @@ from labuncert.budgets.draft.build import drafts, with_parts
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import Budget, Decision, Print, Revision, State
 from labuncert.budgets.proforma import document, printing
+from labuncert.budgets.signatures import who_entered
 from labuncert.calc.errors import Invalid
 from labuncert.calc.names import some_of
 from labuncert.core.canonical import canonical, sha256
@@ -52,7 +53,8 @@ def submit(
                 )
         if explain_doubts:
             _require_reason([draft.budget for draft in current if draft.doubts], comment, "submit")
-        return [_freeze(actor, draft, comment) for draft in current]
+        entered = who_entered(current)
+        return [_freeze(actor, draft, comment, entered[draft.budget.pk]) for draft in current]
 
 
 def _require_reason(doubted: Sequence[Budget], comment: str, action: str) -> None:
@@ -62,7 +64,7 @@ def _require_reason(doubted: Sequence[Budget], comment: str, action: str) -> Non
         raise Invalid("comment", message, "required")
 
 
-def _freeze(actor: Actor, draft: Draft, comment: str) -> Revision:
+def _freeze(actor: Actor, draft: Draft, comment: str, entered_by: list[str]) -> Revision:
     budget = draft.budget
     if budget.archived:
         raise Conflict(f"The budget of {budget.label} is archived.")
@@ -86,6 +88,8 @@ def _freeze(actor: Actor, draft: Draft, comment: str) -> Revision:
             "budget": budget.pk,
             "number": revision.number,
             "prepared": {"by": actor.signature, "at": revision.submitted_at.isoformat()},
+            "entered_by": entered_by,
+            "lims_code": draft.analyte.lims_code,
             "inputs": draft.inputs,
             "rule": draft.rule.model_dump(),
             "result": draft.outcome.result.model_dump(),

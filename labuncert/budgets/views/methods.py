@@ -13,6 +13,7 @@ from labuncert.budgets.comparison import has_moved
 from labuncert.budgets.draft.approaches import VAM, approach_for
 from labuncert.budgets.draft.build import drafts, with_parts
 from labuncert.budgets.models import Budget, Equations, Revision, State
+from labuncert.budgets.names import new_names
 from labuncert.budgets.proforma import collecting
 from labuncert.budgets.services.making import make_budgets
 from labuncert.budgets.views.overview import Line
@@ -133,6 +134,7 @@ class MethodPage(RecordPage):
         states = [n.source.state for n in tree.nodes(method.sources.all()) if n.is_leaf]
         pending = [s["title"] for s in stages if not s["done"] and not s["optional"]]
         return {
+            "new_names": new_names(method),
             "stages": stages,
             "sources": states and {"listed": len(states), "open": states.count("open")},
             "analyte_count": count,

@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from labuncert.accounts.services import sessions
-from labuncert.budgets import comparison, wording
+from labuncert.budgets import comparison, signatures, wording
 from labuncert.budgets.draft.build import draft_of, drafts, with_parts
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.forms.signoff import DecisionForm, SubmitForm
@@ -123,8 +123,15 @@ def _summary(revision: Revision, draft: Any) -> dict[str, Any]:
     waiting = revision.state == State.SUBMITTED
     warnings = [Caution.model_validate(warning) for warning in revision.content["warnings"]]
     own_data = revision.content.get("own_data")
+    entered = signatures.entered_by(revision, draft)
+    names = revision.signed.names
+    analyte = revision.budget.analyte
     return {
         "revision": revision,
+        "entered_by": entered,
+        "marks": signatures.marks(revision, revision.approval, entered),
+        "names": names,
+        "is_renamed": (names.ref, names.name) != (analyte.method.ref, analyte.name),
         "expanded": wording.relative_span(revision.rule),
         "scope": wording.scope(revision.rule),
         "doubts": [doubt.message for doubt in revision.doubts],

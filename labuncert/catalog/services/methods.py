@@ -8,6 +8,7 @@ from labuncert.audit.editing import editing, touch
 from labuncert.calc import units
 from labuncert.calc.errors import Invalid, Problems
 from labuncert.catalog.models import Analyte, Method
+from labuncert.catalog.services.confirming import renaming
 from labuncert.catalog.services.samples import Names
 from labuncert.core.roles import Actor
 from labuncert.core.validation import (
@@ -34,7 +35,10 @@ def save_method(
 ) -> Method:
     """`analytes` adds or changes analytes, by `id` or else by name. It removes none."""
     with trail.writing():
-        with editing(actor, record or Method(), version, reason) as method:
+        with (
+            renaming(actor, record, reason),
+            editing(actor, record or Method(), version, reason) as method,
+        ):
             refuse_duplicate(fill(method, values), "ref")
             method.save()
             if "matrices" in values:
@@ -75,7 +79,10 @@ def save_analyte(
     version: int | None = None,
     reason: str = "",
 ) -> Analyte:
-    with editing(actor, record or Analyte(), version, reason) as analyte:
+    with (
+        renaming(actor, record, reason),
+        editing(actor, record or Analyte(), version, reason) as analyte,
+    ):
         set_once(analyte, values, "method")
         old_unit = analyte.unit
         _check_analyte(fill(analyte, values))

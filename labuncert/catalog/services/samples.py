@@ -3,6 +3,7 @@
 from labuncert.audit.editing import editing
 from labuncert.calc.errors import Invalid
 from labuncert.catalog.models import Matrix, Sample
+from labuncert.catalog.services.confirming import renaming
 from labuncert.core.roles import Actor
 from labuncert.core.validation import Values, fill, fold, refuse_duplicate
 
@@ -15,7 +16,10 @@ def save_matrix(
     version: int | None = None,
     reason: str = "",
 ) -> Matrix:
-    with editing(actor, record or Matrix(), version, reason) as matrix:
+    with (
+        renaming(actor, record, reason),
+        editing(actor, record or Matrix(), version, reason) as matrix,
+    ):
         refuse_duplicate(fill(matrix, values), "name")
         matrix.save()
     return matrix

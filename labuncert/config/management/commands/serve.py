@@ -60,9 +60,7 @@ class Command(BaseCommand):
         with suppress(KeyboardInterrupt, SystemExit):
             serve(listener, workers)
         if not database.close_for_exit():
-            self.stderr.write(
-                "The database could not be closed. Keep its -wal file with it."
-            )
+            self.stderr.write("The database could not be closed. Keep its -wal file with it.")
 
 
 def _bind(host: str, port: int) -> socket.socket:
