@@ -39,20 +39,20 @@ def _is_empty(value: Any) -> bool:
     return value is False or value in (None, "", [], {})
 
 
-def _label(key: str) -> str:
+def label_of(key: str) -> str:
     # Keys of child rows are users' names, which hold a space, a capital or no underscore.
     return _WORDS.get(key, key.replace("_", " ") if key.isidentifier() and key.islower() else key)
 
 
-def _words(value: Any) -> str:
+def in_words(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
         return typed(value)
     if isinstance(value, list):
-        return "; ".join(map(_words, value))
+        return "; ".join(map(in_words, value))
     if isinstance(value, dict):
-        parts = (f"{_label(k)} {_words(v)}" for k, v in value.items() if not _is_empty(v))
+        parts = (f"{label_of(k)} {in_words(v)}" for k, v in value.items() if not _is_empty(v))
         return ", ".join(parts)
     return "" if value is None else str(value)
 
@@ -72,10 +72,10 @@ def _walk(old: dict[str, Any], new: dict[str, Any], path: tuple[str, ...]) -> It
         was, now = old.get(key), new.get(key)
         if was == now or (_is_empty(was) and _is_empty(now)):
             continue
-        here = (*path, _label(key))
+        here = (*path, label_of(key))
         both = isinstance(was, dict) and isinstance(now, dict)
         if both or _holds_rows(was) or _holds_rows(now):
             yield from _walk(was or {}, now or {}, here)
         else:
             name = " › ".join(here)
-            yield Change(name[0].upper() + name[1:], _words(was), _words(now))
+            yield Change(name[0].upper() + name[1:], in_words(was), in_words(now))

@@ -12,6 +12,7 @@ from labuncert.core.models import Snapshot, Versioned
 from labuncert.core.roles import Actor, Role
 
 RecordT = TypeVar("RecordT", bound=Versioned)
+EDITS = ("created", "changed", "archived", "restored")  # the actions whose events hold a snapshot
 
 
 @contextmanager
@@ -65,9 +66,7 @@ def _changed_rows(side: Snapshot, other: Snapshot) -> Snapshot:
 
 
 def _stale(record: Versioned, version: int) -> StaleVersion:
-    edits = trail.history_of(record).filter(
-        action__in=["created", "changed", "archived", "restored"]
-    )
+    edits = trail.history_of(record).filter(action__in=EDITS)
     events = list(edits[: min(10, max(1, record.version - version))])
     who = ", ".join(dict.fromkeys(event.actor for event in events))
     lines = [f"{event.object_name}. {change}" for event in events for change in event.changes]

@@ -81,6 +81,16 @@ class Verdict:
     head: str
     events: int
     fault: str = ""  # names the first broken event
+    # Records and triggers that are not as the trail says. Looked for once the chain is whole.
+    differences: tuple[str, ...] = ()
+
+    @property
+    def is_whole(self) -> bool:
+        return not (self.fault or self.differences)
+
+    def findings(self, separator: str = " ") -> str:
+        """Return all that is wrong, in words."""
+        return separator.join(filter(None, (self.fault, *self.differences)))
 
 
 def verify(anchor: str = "") -> Verdict:

@@ -9,12 +9,13 @@ from django.db import models
 from labuncert.accounts.models import Laboratory
 from labuncert.accounts.services.resets import reset_before
 from labuncert.audit.models import AuditEvent
+from labuncert.audit.sums import SEALED
 from labuncert.budgets.draft.build import draft_of, with_parts
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import Decision, Revision
 from labuncert.studies.kinds.base import StudyData
 
-_NOT_ENTRIES = ("archived", "restored", "simulated", "results sealed")
+_NOT_ENTRIES = ("archived", "restored", "simulated", SEALED)
 
 
 def _holders_of(data: StudyData) -> Iterator[models.Model | None]:

@@ -32,7 +32,11 @@ class Sample(Record):
         constraints = [models.UniqueConstraint(fields=["name", "matrix"], name="sample_name")]
 
     def __str__(self) -> str:
-        return f"{self.name} ({self.matrix})" if self.matrix else self.name
+        return self.title(self.name, self.matrix.name if self.matrix else None)
+
+    @staticmethod
+    def title(name: str, matrix: str | None) -> str:
+        return f"{name} ({matrix})" if matrix else name
 
 
 class Method(Record):

@@ -14,7 +14,13 @@ class VerdictSerializer(serializers.Serializer):
     whole = serializers.BooleanField()
     head = serializers.CharField()
     events = serializers.IntegerField()
-    fault = serializers.CharField(help_text="Names the first broken event.")
+    fault = serializers.CharField(
+        help_text="Names the first broken event, or else the first record that differs."
+    )
+    differences = serializers.ListField(
+        child=serializers.CharField(),
+        help_text="Each record or trigger that is not as it should be.",
+    )
 
 
 class VerifyRoute(Route):
@@ -22,7 +28,8 @@ class VerifyRoute(Route):
     def get(self, request: Request) -> Response:
         """Check the whole trail, as `labuncert verify_audit` does."""
         verdict = verify(request.query_params.get("anchor", ""))
-        return Response({"whole": not verdict.fault, **asdict(verdict)})
+        fault = verdict.fault or next(iter(verdict.differences), "")
+        return Response({"whole": verdict.is_whole, **asdict(verdict), "fault": fault})
 
 
 urlpatterns = [path("audit-events/verify/", VerifyRoute.as_view())]

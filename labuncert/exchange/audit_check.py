@@ -11,9 +11,9 @@ logger = logging.getLogger(__name__)
 
 def run(job: Running) -> None:
     verdict = verify()
-    if verdict.fault:
-        logger.error("The audit trail is broken. %s", verdict.fault)
-        raise Conflict(f"The audit trail is broken. {verdict.fault}")
+    if not verdict.is_whole:
+        logger.error("The audit trail is broken. %s", verdict.findings())
+        raise Conflict(f"The audit trail is broken. {verdict.findings()}")
     job.finish(
         f"The audit trail is whole: {verdict.events} events.",
         result={"events": verdict.events, "head": verdict.head},

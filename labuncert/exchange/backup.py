@@ -24,6 +24,7 @@ from django.utils import timezone
 
 from labuncert import __version__
 from labuncert.core import database
+from labuncert.exchange.stored.results import seal_long_imports
 
 FORMAT = "labuncert-backup", 1
 MANIFEST = "manifest.json"
@@ -121,6 +122,7 @@ def _restore(path: Path) -> dict[str, Any]:
     ) as error:
         raise BackupError(f"{path} is damaged or is no labuncert backup ({error}).") from None
     call_command("migrate", verbosity=0, interactive=False)
+    seal_long_imports()
     return manifest
 
 

@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from labuncert.core import database
 from labuncert.exchange.backup import write_backup
+from labuncert.exchange.stored.results import seal_long_imports
 
 
 def refuse_later_release() -> None:
@@ -24,8 +25,12 @@ def upgrade() -> Path | None:
         refuse_later_release()
     except OperationalError as error:
         raise CommandError(database.failure(error)) from None
-    if not database.pending_migrations():
-        return None
+    kept = _migrate() if database.pending_migrations() else None
+    seal_long_imports()  # also after a plain `migrate`
+    return kept
+
+
+def _migrate() -> Path | None:
     kept = None
     if connection.vendor == "sqlite" and database.is_set_up():
         kept = settings.DATA_DIR / "backups" / f"before-upgrade-{timezone.now():%Y%m%dT%H%M%S}.zip"

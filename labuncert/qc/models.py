@@ -36,7 +36,11 @@ class ControlChart(Record):
         constraints = [models.UniqueConstraint(fields=["analyte", "material"], name="one_chart")]
 
     def __str__(self) -> str:
-        return f"{self.analyte} in {self.material}"
+        return self.title(self.analyte.name, self.material)
+
+    @staticmethod
+    def title(analyte: str, material: str) -> str:
+        return f"{analyte} in {material}"
 
     @property
     def method(self) -> Method | None:

@@ -151,6 +151,9 @@ def _count(label: str) -> "models.PositiveIntegerField[int | None, int | None]":
     )
 
 
+_NOT_VALUES = ("study", "analyte", "role", "row", "entered", "more_labels")
+
+
 class Measurement(models.Model):
     """One result, or a summary of several. The study's kind says which columns it uses."""
 
@@ -246,8 +249,12 @@ class Measurement(models.Model):
         return getattr(self, name)
 
     def snapshot(self) -> Snapshot:
-        omit = ["study", "analyte", "role", "row", "entered", "more_labels"]
-        return filled(field_values(self, omit=omit) | (self.more_labels or {}))
+        return filled(field_values(self, omit=_NOT_VALUES) | (self.more_labels or {}))
+
+    def by_ids(self) -> Snapshot:
+        """Return the snapshot with its sample as an id, which no renaming changes."""
+        values = field_values(self, omit=(*_NOT_VALUES, "sample")) | {"sample": self.sample_id}
+        return filled(values | (self.more_labels or {}))
 
 
 class Simulation(models.Model):

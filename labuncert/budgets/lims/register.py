@@ -88,10 +88,11 @@ class Register:
     def _bearers(self) -> dict[str, set[int]]:
         """The methods that have each ref, or once had it."""
         events = AuditEvent.objects.filter(object_type="method").order_by()
-        earlier = events.values_list("object_id", "object_name").distinct()
         bearers = defaultdict(set)
-        for pk, ref in (*Method.objects.values_list("pk", "ref"), *earlier):
-            bearers[fold(ref)].add(int(pk))
+        for pk, ref in Method.objects.values_list("pk", "ref"):
+            bearers[fold(ref)].add(pk)
+        for object_id, ref in events.values_list("object_id", "object_name").distinct():
+            bearers[fold(ref)].add(int(object_id))
         return bearers
 
     def _listings_for(self, ref: str) -> list[_Listing]:

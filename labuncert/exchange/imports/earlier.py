@@ -7,7 +7,7 @@ import json
 from collections import Counter
 from typing import Any
 
-from labuncert.audit import trail
+from labuncert.audit import sums, trail
 from labuncert.audit.models import AuditEvent
 from labuncert.catalog.models import ReferenceMaterial
 from labuncert.core.canonical import canonical
@@ -52,7 +52,7 @@ def _measurements(study: Study, after: dict[str, Any]) -> list[str]:
     rows = list(study.measurements.select_related("analyte", "sample__matrix").order_by("id"))
     if "count" in after:
         for some in (rows[-after["count"] :], rows[: after["count"]]):
-            if summed_up(some) == after:
+            if summed_up(some).items() <= after.items():
                 return [*map(fingerprint, some)]
         raise Conflict(_UNKNOWN)
     listed = after["measurements"]
@@ -93,7 +93,7 @@ def _keys(chart: ControlChart, event: AuditEvent, after: dict[str, Any]) -> list
 
 def _without_exclusions(said: dict[str, Any]) -> str:
     results = {name: row | {"excluded": ""} for name, row in said.get("results", {}).items()}
-    return canonical(said | {"results": results})
+    return canonical(said | {"results": results, sums.FIELD: ""})
 
 
 def _certificate(receipt: Receipt, event: AuditEvent | None, upload: Upload) -> None:

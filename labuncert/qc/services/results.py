@@ -2,19 +2,19 @@
 
 import datetime
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from django.db.models import F
 from django.utils import timezone
 
 from labuncert.accounts.models import Laboratory
-from labuncert.audit import trail
+from labuncert.audit import sums, trail
 from labuncert.calc.errors import Invalid, Problem
 from labuncert.calc.inputs import HIGHEST_RECOVERY, MOST_VALUES
 from labuncert.core.canonical import canonical, sha256
 from labuncert.core.errors import Conflict
-from labuncert.core.models import filled
+from labuncert.core.models import Snapshot, filled
 from labuncert.core.roles import Actor, Role
 from labuncert.core.validation import Values
 from labuncert.qc import baseline
@@ -141,7 +141,7 @@ def store_results(*, actor: Actor, chart: ControlChart, results: Sequence[Contro
         if new:
             ControlResult.objects.bulk_create(new, batch_size=5000)
             _results_changed(chart, min(result.measured_at for result in new))
-            trail.record(actor, "results added", chart, after=described(new))
+            trail.record(actor, "results added", chart, after=_with_sum(new))
     return Added(len(new), len(results) - len(new))
 
 
@@ -154,7 +154,7 @@ def remove_results(*, actor: Actor, chart: ControlChart, keys: Collection[str], 
             ControlResult.objects.filter(pk__in=[r.pk for r in gone[start : start + 900]]).delete()
         if gone:
             _results_changed(chart, min(result.measured_at for result in gone))
-            trail.record(actor, "results removed", chart, before=described(gone), reason=reason)
+            trail.record(actor, "results removed", chart, before=_with_sum(gone), reason=reason)
     return len(gone)
 
 
@@ -165,18 +165,40 @@ def described(results: Sequence[ControlResult]) -> dict[str, object]:
             canonical([(result.key, result.qualified or result.value) for result in results])
         )
         return {"count": len(results), "SHA-256 of the keys and values": digest}
-    rows = (
-        filled(
-            {
-                "measured": r.measured_at.isoformat(),
-                "batch": r.batch,
-                "value": r.qualified or r.value,
-                "excluded": r.excluded,
-            }
-        )
-        for r in results
-    )
+    rows = map(_listed, results)
     return {"count": len(results), "results": {f"result {n}": row for n, row in enumerate(rows, 1)}}
+
+
+def _listed(result: ControlResult) -> Snapshot:
+    return filled(
+        {
+            "measured": result.measured_at.isoformat(),
+            "batch": result.batch,
+            "value": result.qualified or result.value,
+            "excluded": result.excluded,
+        }
+    )
+
+
+def exclusion(row: Snapshot) -> list[list[object]]:
+    """Return what an exclusion adds to a check sum. Its event does not give the batch."""
+    if not row.get("excluded"):
+        return []
+    return [["excluded", row["measured"], row.get("value"), row["excluded"]]]
+
+
+def summed(row: Snapshot) -> list[list[object]]:
+    """Return what a listed result adds to a check sum. Stored trails depend on its shape."""
+    return [[row["measured"], row.get("batch", ""), row.get("value")], *exclusion(row)]
+
+
+def summed_rows(results: Iterable[ControlResult]) -> Iterator[list[object]]:
+    return (item for result in results for item in summed(_listed(result)))
+
+
+def _with_sum(results: Sequence[ControlResult]) -> Snapshot:
+    said = described(results)
+    return said if "results" in said else said | sums.as_field(summed_rows(results))
 
 
 def _results_changed(chart: ControlChart, earliest: datetime.datetime) -> None:

@@ -1,8 +1,8 @@
 """Adding measurements below those that a study has."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
-from labuncert.audit import trail
+from labuncert.audit import sums, trail
 from labuncert.audit.editing import editing, touch
 from labuncert.catalog.models import Analyte
 from labuncert.catalog.services.methods import AnalyteNames
@@ -66,7 +66,7 @@ def append_measurements(
         else:  # the imported file has them, and the trail has its hash
             _store(study, rows)
             touch(study)
-            trail.record(actor, "results added", study, after=summed_up(rows))
+            trail.record(actor, "results added", study, after=_with_sum(rows))
     return rows
 
 
@@ -82,7 +82,7 @@ def remove_measurements(
         else:
             _delete(rows)
             touch(study)
-            trail.record(actor, "results removed", study, before=summed_up(rows), reason=reason)
+            trail.record(actor, "results removed", study, before=_with_sum(rows), reason=reason)
 
 
 def _delete(rows: Sequence[Measurement]) -> None:
@@ -95,6 +95,15 @@ def summed_up(rows: Sequence[Measurement]) -> Snapshot:
     """Return what the trail keeps of measurements that are too many to list."""
     digest = sha256(canonical([(row.analyte.name, row.row, row.centre) for row in rows]))
     return {"count": len(rows), "SHA-256 of the analytes, rows and values": digest}
+
+
+def summed_rows(rows: Iterable[Measurement]) -> Iterator[tuple[int, str, Snapshot]]:
+    """Give what goes into a check sum of measurements. Stored trails depend on its shape."""
+    return ((row.analyte_id, str(row), row.by_ids()) for row in rows)
+
+
+def _with_sum(rows: Sequence[Measurement]) -> Snapshot:
+    return summed_up(rows) | sums.as_field(summed_rows(rows))
 
 
 def _store(study: Study, rows: Sequence[Measurement]) -> None:

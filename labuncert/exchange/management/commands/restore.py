@@ -22,8 +22,9 @@ class Command(BaseCommand):
         except BackupError as error:
             raise CommandError(str(error)) from None
         verdict = verify(manifest["audit_head"])
-        if verdict.fault:
-            raise CommandError(f"The data are restored, but their trail is broken. {verdict.fault}")
+        if not verdict.is_whole:
+            findings = verdict.findings("\n")
+            raise CommandError(f"The data are restored, but their trail is broken. {findings}")
         self.stdout.write(
             f"Restored the backup of {manifest['made']}. Its {verdict.events} events verify."
         )

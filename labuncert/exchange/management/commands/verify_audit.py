@@ -8,7 +8,7 @@ from labuncert.exchange.verification import verify
 
 
 class Command(BaseCommand):
-    help = "Check the audit trail and the signed revisions. Exits 0 if they are whole."
+    help = "Check the trail, and every record against it. Exits 0 if they are whole."
     requires_system_checks = []
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -20,8 +20,8 @@ class Command(BaseCommand):
             verdict = verify(anchor)
         except Invalid as error:
             raise CommandError(str(error)) from None
-        if verdict.fault:
-            raise CommandError(f"The audit trail is broken. {verdict.fault}")
+        if not verdict.is_whole:
+            raise CommandError("The audit trail is broken. " + verdict.findings("\n"))
         self.stdout.write(
             f"The audit trail is whole: {verdict.events} events. Head: {verdict.head}"
         )

@@ -1,0 +1,1 @@
+"""Holds the stored records to what the trail says of them."""
