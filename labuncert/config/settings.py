@@ -60,6 +60,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "labuncert.accounts.authentication.time_zone_middleware",
+    "labuncert.ui.direction.direction_middleware",
 ]
 ROOT_URLCONF = "labuncert.config.urls"
 WSGI_APPLICATION = "labuncert.config.wsgi.application"

@@ -4,21 +4,20 @@ import io
 import json
 import textwrap
 import threading
-import warnings
 from functools import lru_cache
 from itertools import cycle
 from typing import Any
 
 from labuncert.calc.working import Bars, Column, Fishbone, Plot
 from labuncert.core.canonical import canonical
-from labuncert.ui import fishbone
+from labuncert.ui import fishbone, fonts
+from labuncert.ui.direction import set_apart
 
 ACCENT, MUTED, INK = "#0b5d7a", "#a9bcc6", "#1d2930"
 WIDTH = 5.6  # inches
 MOST_POINTS = 2000  # more are drawn as pixels, which keeps the file small
 MOST_BARS = 30
 _STYLE: Any = {
-    "font.family": "DejaVu Sans",
     "font.size": 8.5,
     "text.parse_math": False,  # a $ in a user's label is a dollar sign
     "svg.hashsalt": "labuncert",
@@ -59,9 +58,10 @@ def _draw(spec_json: str, unit: str) -> bytes:
     import matplotlib  # slow to load, and commands draw nothing
     from matplotlib.figure import Figure
 
-    spec = json.loads(spec_json)
-    with _drawing, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+    lettering = fonts.Lettering(spec_json + unit)
+    spec = fonts.each_text(json.loads(spec_json), lettering.printed)
+    unit = lettering.printed(unit)
+    with _drawing, matplotlib.rc_context(_STYLE | {"font.family": _families(lettering)}):
         if spec["type"] == "fishbone":
             figure = Figure()
             fishbone.draw(figure, Fishbone(**spec))
@@ -80,9 +80,23 @@ def _draw(spec_json: str, unit: str) -> bytes:
     return out.getvalue()
 
 
+def _families(lettering: fonts.Lettering) -> list[str]:
+    """Return the fonts' names for matplotlib, whose own list may be older than the fonts."""
+    from matplotlib.font_manager import FontEntry, fontManager
+
+    names = [fonts.MAIN]
+    for family in lettering.families:
+        names.append(name := f"labuncert {family.name}")
+        if not any(entry.name == name for entry in fontManager.ttflist):
+            fontManager.ttflist += [
+                FontEntry(face.path, face.number, name, weight=face.weight, size="scalable")
+                for face in family.faces
+            ]
+    return names
+
+
 def _label(text: str, width: int = 40) -> str:
-    printable = "".join(c if c.isprintable() else " " for c in text)
-    return textwrap.fill(printable, width, max_lines=2, placeholder="…")
+    return set_apart(textwrap.fill(text, width, max_lines=2, placeholder="…"))
 
 
 def _axis(column: Column, unit: str) -> tuple[str, float]:

@@ -4,6 +4,8 @@ import textwrap
 from typing import Any
 
 from labuncert.calc.working import Bone, Fishbone
+from labuncert.ui.direction import set_apart
+from labuncert.ui.fonts import can_slant
 
 MARKS = {"covered": "✓", "quantified": "±", "dismissed": "–", "open": "?"}
 KEY = "✓ covered by a study     ± quantified     – dismissed with a reason     ? open"
@@ -15,10 +17,8 @@ MOST_ON_A_BRANCH = 22
 
 
 def _wrapped(bone: Bone, width: int) -> str:
-    name = "".join(c if c.isprintable() else " " for c in bone.name)
-    return textwrap.fill(
-        f"{MARKS.get(bone.state, '')} {name}".strip(), width, max_lines=2, placeholder="…"
-    )
+    marked = f"{MARKS.get(bone.state, '')} {bone.name}".strip()
+    return set_apart(textwrap.fill(marked, width, max_lines=2, placeholder="…"))
 
 
 def _lines(branch: list[Bone]) -> list[tuple[Bone, str, float]]:
@@ -76,7 +76,7 @@ def _branch(axes: Any, branch: list[Bone], foot: float, length: float, sign: int
         x = left + 8 * (bone.depth - 1)
         style = {
             "color": _COLOURS.get(bone.state, INK),
-            "style": "normal" if bone.state else "italic",
+            "style": "italic" if not bone.state and can_slant(text) else "normal",
         }
         axes.text(x, y + 1.5, text, va="bottom", size=SIZE, linespacing=1.1, **style)
         # A cause of a cause hangs under it, and does not reach the branch.

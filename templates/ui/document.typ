@@ -6,7 +6,8 @@
 #let rule = 0.5pt + rgb("#8796a0")
 
 #set document(title: data.title)
-#set text(font: "DejaVu Sans", size: 8pt, lang: "en", hyphenate: false, ligatures: false)
+// With no fallback, a character that these fonts lack stops the PDF, and is never drawn as a box.
+#set text(font: data.fonts, fallback: false, size: 8pt, lang: "en", hyphenate: false, ligatures: false)
 #set par(leading: 0.55em, spacing: 0.9em)
 #set block(spacing: 7pt)
 #set sub(typographic: false, size: 0.75em, baseline: 0.22em)
@@ -15,9 +16,9 @@
 #show heading.where(level: 2): set text(size: 9.5pt)
 #show heading: set block(above: 13pt, below: 7pt)
 
-// A word with no spaces must still wrap inside its box.
+// A word with no spaces must still wrap inside its box. Arabic and Hebrew would come out reversed.
 #let wrapped(words, longest: 24) = {
-  show regex("\S{" + str(longest) + ",}"): word => word.text.clusters().map(box).join()
+  show regex("[^\s\p{Arabic}\p{Hebrew}]{" + str(longest) + ",}"): word => word.text.clusters().map(box).join()
   words
 }
 
@@ -119,6 +120,7 @@
       header-ascent: 4mm,
       footer: context text(size: 7pt, fill: muted, {
         sheet.software
+        if data.has_codes [. A code such as \[U+0041\] stands for a character that no font had.]
         h(1fr)
         [page #counter(page).get().first() of #counter(page).final().first()]
       }),

@@ -10,6 +10,7 @@ from labuncert.budgets.draft.build import drafts
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import Budget, Component, Decision, Equations, Revision, State
 from labuncert.budgets.own_data import OwnData
+from labuncert.budgets.proforma import printing
 from labuncert.budgets.services.budgets import MOST_COMPONENTS
 from labuncert.budgets.watching import verdicts
 from labuncert.calc import budget as combined
@@ -215,6 +216,11 @@ class RevisionContentSerializer(RevisionSerializer):
     content = serializers.DictField(help_text="Its canonical JSON hashes to `fingerprint`.")
     entered_by = serializers.SerializerMethodField()
     marks = serializers.SerializerMethodField()
+    unprintable = serializers.SerializerMethodField()
+
+    def get_unprintable(self, revision: Revision) -> list[str]:
+        """While it waits: the characters that its PDF would print as codes, for want of a font."""
+        return printing.unprintable(revision) if revision.state == State.SUBMITTED else []
 
     def get_entered_by(self, revision: Revision) -> list[str]:
         """The accounts that entered or changed the records behind it."""

@@ -1,5 +1,6 @@
 """Which version of a budget gets printed."""
 
+import json
 from collections.abc import Iterable, Iterator
 
 from labuncert.accounts.models import Laboratory
@@ -10,7 +11,7 @@ from labuncert.budgets.models import Budget, Print, Revision, State
 from labuncert.budgets.proforma import document
 from labuncert.catalog.models import Method
 from labuncert.core.errors import Conflict
-from labuncert.ui import pdf
+from labuncert.ui import fonts, pdf
 
 
 def render(shown: document.Document) -> bytes:
@@ -23,6 +24,14 @@ def render(shown: document.Document) -> bytes:
     sheet = {**shown, "heading": "Uncertainty Budget", "header": header}
     title = f"Uncertainty budget: {shown['ref']}"
     return pdf.render(title, sheet, laboratory.paper, bytes(laboratory.logo))
+
+
+def unprintable(revision: Revision, approver: str = "") -> list[str]:
+    """Return the characters of a revision's PDF that no font here has."""
+    texts = [revision.signature, revision.signed.names.lims_code, approver]
+    texts += [revision.comment] if revision.doubts else []
+    texts.append(json.dumps(revision.content["proforma"], ensure_ascii=False))
+    return fonts.Lettering("".join(texts)).unprintable
 
 
 def standing_revision(draft: Draft) -> Revision | None:

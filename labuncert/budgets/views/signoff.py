@@ -15,13 +15,15 @@ from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.forms.signoff import DecisionForm, SubmitForm
 from labuncert.budgets.models import Budget, Equations, Revision, State
 from labuncert.budgets.own_data import OwnData
+from labuncert.budgets.proforma import printing
 from labuncert.budgets.services import signoff
 from labuncert.calc.budget import Combined
 from labuncert.calc.errors import Invalid
 from labuncert.calc.working import Caution
 from labuncert.catalog.models import Method
 from labuncert.core.errors import Conflict
-from labuncert.core.roles import Role, actor_of
+from labuncert.core.roles import Actor, Role, actor_of
+from labuncert.ui import fonts
 from labuncert.ui.figures import counted
 from labuncert.ui.views import Page, attempt
 
@@ -91,6 +93,8 @@ def _decide(request: HttpRequest, form: DecisionForm) -> list[Revision]:
         return signoff.send_back(**shared)
     if not values["password"]:
         raise Invalid("password", "An approval needs your password.")
+    if warning := fonts.warning_of(fonts.Lettering(values["comment"]).unprintable):
+        raise Invalid("comment", f"{warning} Write the comment without them.")
     confirmed = sessions.confirm(request, actor, values["password"])
     try:
         return signoff.approve(
@@ -118,7 +122,12 @@ class Deciding(Page):
         raise NotImplementedError
 
 
-def _summary(revision: Revision, draft: Any) -> dict[str, Any]:
+def _font_warning(revision: Revision, reader: Actor) -> str:
+    signature = reader.signature if reader.has(Role.APPROVER) else ""
+    return fonts.warning_of(printing.unprintable(revision, signature))
+
+
+def _summary(revision: Revision, draft: Any, reader: Actor) -> dict[str, Any]:
     earlier = revision.budget.in_force
     waiting = revision.state == State.SUBMITTED
     warnings = [Caution.model_validate(warning) for warning in revision.content["warnings"]]
@@ -130,6 +139,7 @@ def _summary(revision: Revision, draft: Any) -> dict[str, Any]:
         "revision": revision,
         "entered_by": entered,
         "marks": signatures.marks(revision, revision.approval, entered),
+        "fonts": _font_warning(revision, reader) if waiting else "",
         "names": names,
         "is_renamed": (names.ref, names.name) != (analyte.method.ref, analyte.name),
         "expanded": wording.relative_span(revision.rule),
@@ -175,7 +185,7 @@ class Review(Deciding):
             ticked = not revision.doubts
             if form.is_bound:
                 ticked = str(revision.pk) in self.request.POST.getlist("revisions")
-            rows.append(_summary(revision, draft) | {"ticked": ticked})
+            rows.append(_summary(revision, draft, actor_of(self.request)) | {"ticked": ticked})
         rows.sort(key=lambda row: not row["doubts"])
         context = {"form": form, "method": method, "rows": rows, "shared": _take_shared(rows)}
         context["doubted"] = sum(bool(row["doubts"]) for row in rows)
@@ -193,7 +203,7 @@ class RevisionPage(Deciding):
         draft = draft_of(revision.budget)
         context = {
             "revision": revision,
-            "row": _summary(revision, draft),
+            "row": _summary(revision, draft, actor),
             "studies": list(dict.fromkeys(use.study for use in draft.uses if use.study)),
             "form": form,
             "coverage": wording.coverage(rule.k),
