@@ -10,6 +10,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import cache, lru_cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -133,12 +134,26 @@ class Lettering:
         public = frozenset(c for c in beyond if unicodedata.category(c) not in ("Co", "Cs"))
         found = _drawn_by(public, _han_forms("".join(public))) if public else {}
         self.families = sorted(set(found.values()), key=_preference)
-        self.unprintable = sorted(beyond - found.keys())
+        self.unprintable = sorted((beyond - found.keys()) | _stray_marks(text, found))
         self._codes = {ord(character): code_of(character) for character in self.unprintable}
 
     def printed(self, text: str) -> str:
         """Return the text as it can be drawn."""
         return visible(text).translate(self._codes) if self._codes else visible(text)
+
+
+def _stray_marks(text: str, found: dict[str, Family]) -> set[str]:
+    """Return the accents that stand on a letter of another font: no one font draws the pair."""
+    if not found:
+        return set()
+    return {
+        mark
+        for letter, mark in set(pairwise(text))
+        if unicodedata.category(mark).startswith("M")
+        and found.get(letter) != found.get(mark)
+        and "VARIATION SELECTOR" not in unicodedata.name(mark, "")
+        and letter not in _JOINERS
+    }
 
 
 def _han_forms(text: str) -> str:

@@ -5,6 +5,7 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
+from labuncert.core.errors import Conflict
 from labuncert.core.folders import TEMPLATE_FOLDER
 from labuncert.ui import charts, fonts
 from labuncert.ui.direction import set_apart
@@ -37,7 +38,15 @@ def render(title: str, sheet: dict[str, Any], paper: str, logo: bytes = b"") -> 
     data["logo"] = list(logo)  # as numbers, since typst takes only text files from memory
     sources: Any = {**files, "data.json": json.dumps(data).encode()}
     found = fonts.for_typst(system=bool(lettering.families))
-    return typst.compile(sources, font_paths=found, pdf_standards="a-2b")
+    try:
+        return typst.compile(sources, font_paths=found, pdf_standards="a-2b")
+    except typst.TypstError as error:
+        if not lettering.families:
+            raise
+        names = ", ".join(family.name for family in lettering.families)
+        raise Conflict(
+            f"The PDF cannot be made with the server's fonts ({names}): {error}"
+        ) from None
 
 
 def joined(title: str, parts: Iterable[tuple[str, bytes]]) -> bytes:

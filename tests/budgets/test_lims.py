@@ -124,13 +124,14 @@ def test_a_shared_boundary_takes_the_larger_u(api, lead, approve, evaluate):
     assert [evaluate(value=value)["k"] for value in (7.9, 8, 8.1)] == [2, 3, 3]
 
 
-def test_budgets_that_differ_by_matrix_need_it_named(api, lead, approve, evaluate):
+def test_budgets_that_differ_by_matrix_need_it_named(api, lead, approve, approver, evaluate):
     api.patch(f"budgets/{lead['budget']}/", matrices=["soil"])
     approve(lead["budget"])
     assert evaluate(value=8)["assumed_matrices"] == ["soil"]
     approve(api.post("budgets/", method="PB", analyte="lead", matrices=["sludge"], k=3)["id"])
     assert evaluate(value=8)["status"] == "invalid"
-    api.patch(f"matrices/{api.rows('matrices/?name=soil')[0]['id']}/", name="topsoil")
+    soil = api.rows("matrices/?name=soil")[0]["id"]
+    approver.patch(f"matrices/{soil}/", name="topsoil", reason="The same matrix.")
     assert [evaluate(value=8, matrix=name)["k"] for name in ("soil", "topsoil", "sludge")] == [
         2,
         2,
@@ -202,3 +203,20 @@ def test_bands_never_understate_and_overstate_by_5_per_cent_at_most(
         for level in (min(band.high, band.low + (band.high - band.low) * i / 7) for i in range(8)):
             true = rule.expanded(level)
             assert true * (1 - 1e-12) <= senaite(ranges, level) <= true * 1.05
+
+
+@pytest.mark.parametrize(("absolute", "relative"), [(0, 0.6), (0, 0.499), (0.4, 0.45)])
+def test_no_band_is_over_100_per_cent(absolute, relative):
+    components = [
+        {"name": "a", "u": absolute, "basis": "absolute"},
+        {"name": "r", "u": relative, "basis": "relative"},
+    ]
+    scope = {"unit": "g", "low": 1, "high": 50, "loq": None, "matrices": [], "matrix_ids": []}
+    rule = Rule(k=2.0, factor=1, round_up=False, components=components, **scope)
+    ranges = [band.for_senaite() for band in bands(rule)]
+    per_cents = [float(row["errorvalue"][:-1]) for row in ranges if "%" in row["errorvalue"]]
+    assert max(per_cents, default=0) <= 100
+    assert bool(per_cents) == (relative < 0.5)
+    for level in range(1, 51):
+        true = 2 * math.hypot(absolute, relative * level)
+        assert true * (1 - 1e-12) <= senaite(ranges, level) <= true * 1.05

@@ -1,0 +1,28 @@
+from tests.support import PASSWORD
+
+
+def test_typing_outlives_a_session_and_a_double_click_saves_once(installation, visitor):
+    installation.start()
+    user = visitor().become_administrator()
+    user.open("/matrices/new/")
+    user.enter({"Name": "soil", "Description": "two\nlines"})
+    user.page.context.clear_cookies(name="sessionid")
+    user.click("Save")
+    user.sees("Your session ended")
+    user.enter({"Username": "admin", "Password": PASSWORD})
+    user.click("Sign in and go on")
+    user.sees("Saved: soil")
+    user.sees("two lines")
+
+    user.open("/matrices/new/")
+    user.enter({"Name": "sludge"})
+    # The first answer is held back, so that the second click finds the form still there.
+    user.page.route("**/matrices/new/", lambda route: route.fulfill(response=slowly(route)))
+
+    def slowly(route):
+        response = route.fetch(max_redirects=0)
+        user.page.wait_for_timeout(400)
+        return response
+
+    user.page.get_by_role("button", name="Save").dblclick(delay=100, no_wait_after=True)
+    user.sees("Saved: sludge")
