@@ -10,6 +10,7 @@ from django.db import InterfaceError, OperationalError, connection
 
 from labuncert.budgets import recalculation
 from labuncert.config.health import ALIVE_EVERY, show_alive
+from labuncert.core import storage
 from labuncert.exchange import daily_backup
 from labuncert.jobs import services
 from labuncert.jobs.models import AUDIT_CHECK
@@ -41,7 +42,10 @@ def keep_schedule() -> NoReturn:
         except (OperationalError, InterfaceError) as error:
             logger.warning("The schedule waits for the database: %s", error)
             connection.close()
-        except Exception:  # the schedule must outlive any one round
-            logger.exception("A round of the schedule failed.")
+        except Exception as error:  # the schedule must outlive any one round
+            if fault := storage.fault_behind(error):
+                logger.warning("The schedule cannot write. %s", fault.message)
+            else:
+                logger.exception("A round of the schedule failed.")
             connection.close()
         time.sleep(min(ALIVE_EVERY, settings.JOB_TIMEOUT / 4))

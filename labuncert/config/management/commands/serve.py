@@ -13,7 +13,7 @@ from labuncert import __version__
 from labuncert.accounts.services.users import setup_link
 from labuncert.config.schedule import keep_schedule
 from labuncert.config.server import serve
-from labuncert.core import database
+from labuncert.core import database, storage
 from labuncert.exchange.examples import load_examples
 from labuncert.exchange.upgrade import upgrade
 
@@ -54,6 +54,8 @@ class Command(BaseCommand):
         # This thread's connection stays open from here on, which is how `restore` sees a server.
         if link := setup_link():
             lines += ["Open this one-time link to create the administrator:", url + link]
+        if fault := storage.present_fault():
+            lines.append(f"{fault.message} Nothing can be saved until that is mended.")
         self.say("\n".join(lines))
         if not settings.BROKER_URL:
             threading.Thread(target=keep_schedule, daemon=True, name="schedule").start()
