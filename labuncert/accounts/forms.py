@@ -9,7 +9,12 @@ from labuncert.ui.fields import CountField
 from labuncert.ui.forms import PlainForm, RecordForm
 
 # The names that forms give to a password. What is typed there is never sent back in a page.
-PASSWORD_NAMES = frozenset({"password", "again", "current"})
+PASSWORD_LABELS = {
+    "current": "The form's present password",
+    "password": "The form's password",
+    "again": "The form's password again",
+}
+PASSWORD_NAMES = frozenset(PASSWORD_LABELS)
 
 
 def password_field(label: str, *, new: bool = False, **options: Any) -> forms.CharField:

@@ -1,13 +1,14 @@
 """The names that a revision answers to.
 
-They are those that it was signed for, and those that an approver has confirmed since. A name that
-is confirmed for one record is taken from the earlier revisions of every other.
+For each naming field of each of its records, those are the name that was signed and the one that an
+approver confirmed last. It loses a name that is later confirmed for another record. Once another
+name is confirmed in its place, the signed one lasts only while no other record bears it.
 """
 
 import datetime
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from django.db.models import Q, QuerySet
 
@@ -17,16 +18,14 @@ from labuncert.catalog.services.confirming import names_of
 from labuncert.core.canonical import sha256
 from labuncert.core.validation import fold
 
-Since = dict[str, datetime.datetime]  # each folded name, and when it was signed or confirmed
-
 
 @dataclass(frozen=True)
 class Answers:
-    """What one revision answers to."""
+    """What one revision answers to, in folded names."""
 
-    refs: Since
-    analytes: Since  # names and LIMS codes
-    matrices: Since  # empty for any matrix
+    refs: set[str]
+    analytes: set[str]  # names and LIMS codes
+    matrices: dict[str, int]  # with the id of each one's matrix; empty for any matrix
 
 
 @dataclass(frozen=True)
@@ -36,6 +35,7 @@ class NewName:
     record: Named
     field: str
     signed: str  # what stood in that field
+    confirmed: str  # what an approver has put there since, if anything
     is_in_force: bool  # False where only past results are concerned
 
     @property
@@ -57,52 +57,92 @@ class NewName:
         return f"{self.record_key}:{self.field}:{sha256(self.text)[:16]}"
 
     def __str__(self) -> str:
+        how = "confirmed" if self.confirmed else "signed"
+        earlier = self.confirmed or self.signed
+        if fold(earlier) == fold(self.text):
+            return (
+                f"“{self.text}” was confirmed for another record after it was {how} for this one."
+            )
         if self.field != "lims_code":
             kind = self.record._meta.verbose_name
-            return f"The {kind} that was signed as “{self.signed}” is now named “{self.text}”."
-        was = f"“{self.signed}”" if self.signed else "none"
-        return f"{self.record} now has the LIMS code “{self.text}”. It was signed with {was}."
+            return f"The {kind} that was {how} as “{earlier}” is now named “{self.text}”."
+        was = f"“{earlier}”" if earlier else "none"
+        return f"{self.record} now has the LIMS code “{self.text}”. It was {how} with {was}."
 
 
-class Confirmations:
-    """The confirmed names that bear on one method, fetched together."""
+class SignedField(NamedTuple):
+    """One naming field of one of a revision's records, and what it held."""
+
+    kind: str
+    record_id: int
+    field: str
+    text: str
+
+
+def signed_fields(revision: Revision) -> list[SignedField]:
+    names, rule = revision.signed.names, revision.rule
+    analyte = revision.budget.analyte
+    matrices = zip(rule.matrix_ids, rule.matrices, strict=True)
+    return [
+        SignedField("method", analyte.method_id, "ref", names.ref),
+        SignedField("analyte", analyte.pk, "name", names.name),
+        SignedField("analyte", analyte.pk, "lims_code", names.lims_code),
+        *(SignedField("matrix", pk, "name", name) for pk, name in matrices),
+    ]
+
+
+class NameBook:
+    """Today's names and the confirmed ones that bear on one method, fetched together."""
 
     def __init__(self, method: Method) -> None:
-        self._of_record: dict[tuple[str, int], list[ConfirmedName]] = defaultdict(list)
+        records: list[Named] = [method, *method.analytes.all(), *Matrix.objects.all()]
+        self.records = {(str(one._meta.model_name), one.pk): one for one in records}
+        self._bearers = {
+            ("method", fold(r)): pk for pk, r in Method.objects.values_list("pk", "ref")
+        }
+        for (kind, pk), record in self.records.items():
+            self._bearers |= {(kind, fold(text)): pk for text in names_of(record).values()}
+        self._of_field: dict[tuple[str, int, str], list[ConfirmedName]] = defaultdict(list)
         self._latest: dict[tuple[str, str], ConfirmedName] = {}
         wanted = ~Q(kind="analyte") | Q(record_id__in=method.analytes.values("pk"))
         for name in ConfirmedName.objects.filter(wanted):
-            self._of_record[name.kind, name.record_id].append(name)
+            self._of_field[name.kind, name.record_id, name.field].append(name)
             self._latest[name.kind, fold(name.text)] = name
 
-    def held(self, revision: Revision, kind: str, pk: int, signed: Iterable[str]) -> Since:
-        """Return the names of one record that the revision answers to."""
-        submitted = revision.submitted_at
-        names = {fold(text): submitted for text in signed if text}
-        for name in self._of_record.get((kind, pk), ()):
-            if name.at >= submitted:
-                names[fold(name.text)] = name.at
-        return {
-            text: since
-            for text, since in names.items()
-            if not self._is_taken(kind, pk, text, since)
-        }
+    def bearer(self, kind: str, name: str) -> int | None:
+        """Return the id of the record that has this name or code today."""
+        return self._bearers.get((kind, fold(name)))
 
-    def _is_taken(self, kind: str, pk: int, text: str, since: datetime.datetime) -> bool:
-        latest = self._latest.get((kind, text))
-        return latest is not None and latest.record_id != pk and latest.at >= since
+    def confirmed(self, revision: Revision, signed: SignedField) -> list[ConfirmedName]:
+        """Return what was confirmed for the field since the revision was submitted."""
+        names = self._of_field.get((signed.kind, signed.record_id, signed.field), ())
+        return [name for name in names if name.at >= revision.submitted_at]
+
+    def held(self, revision: Revision, signed: SignedField) -> set[str]:
+        """Return the names in this field that the revision answers to."""
+        confirmed = self.confirmed(revision, signed)
+        # A name that was in use at the upgrade stands like a signed one.
+        earlier = [(signed.text, revision.submitted_at)]
+        earlier += [(name.text, name.at) for name in confirmed if name.event is None]
+        if confirmed:
+            own = (None, signed.record_id)
+            earlier = [pair for pair in earlier if self.bearer(signed.kind, pair[0]) in own]
+            earlier.append((confirmed[-1].text, confirmed[-1].at))
+        return {fold(text) for text, at in earlier if text and not self._is_taken(signed, text, at)}
+
+    def _is_taken(self, signed: SignedField, text: str, since: datetime.datetime) -> bool:
+        latest = self._latest.get((signed.kind, fold(text)))
+        return latest is not None and latest.record_id != signed.record_id and latest.at >= since
 
     def answers(self, revision: Revision) -> Answers:
-        signed, rule = revision.signed.names, revision.rule
-        analyte = revision.budget.analyte
-        matrices: Since = {}
-        for pk, name in zip(rule.matrix_ids, rule.matrices, strict=True):
-            matrices |= self.held(revision, "matrix", pk, [name])
-        return Answers(
-            refs=self.held(revision, "method", analyte.method_id, [signed.ref]),
-            analytes=self.held(revision, "analyte", analyte.pk, [signed.name, signed.lims_code]),
-            matrices=matrices,
-        )
+        answers = Answers(set(), set(), {})
+        for signed in signed_fields(revision):
+            held = self.held(revision, signed)
+            if signed.kind == "matrix":
+                answers.matrices.update(dict.fromkeys(held, signed.record_id))
+            else:
+                (answers.refs if signed.kind == "method" else answers.analytes).update(held)
+        return answers
 
 
 def ever_approved(method: Method) -> QuerySet[Revision]:
@@ -117,22 +157,17 @@ def new_names(method: Method) -> list[NewName]:
     revisions = sorted(ever_approved(method), key=lambda one: one.state != State.APPROVED)
     if not revisions:
         return []
-    confirmations = Confirmations(method)
-    matrices = Matrix.objects.in_bulk({pk for one in revisions for pk in one.rule.matrix_ids})
+    book = NameBook(method)
     found: dict[str, NewName] = {}
     for revision in revisions:
-        names, rule = revision.signed.names, revision.rule
-        signed_as: list[tuple[Named, dict[str, str]]] = [
-            (method, {"ref": names.ref}),
-            (revision.budget.analyte, {"name": names.name, "lims_code": names.lims_code}),
-        ]
-        for pk, name in zip(rule.matrix_ids, rule.matrices, strict=True):
-            signed_as.append((matrices[pk], {"name": name}))
-        for record, signed in signed_as:
-            kind = str(record._meta.model_name)
-            held = confirmations.held(revision, kind, record.pk, signed.values())
-            for field, text in names_of(record).items():
-                if fold(text) not in held:
-                    new = NewName(record, field, signed[field], revision.state == State.APPROVED)
-                    found.setdefault(new.key, new)
+        for signed in signed_fields(revision):
+            record = book.records[signed.kind, signed.record_id]
+            text = getattr(record, signed.field)
+            if text and fold(text) not in book.held(revision, signed):
+                confirmed = [name.text for name in book.confirmed(revision, signed)]
+                is_in_force = revision.state == State.APPROVED
+                new = NewName(
+                    record, signed.field, signed.text, "".join(confirmed[-1:]), is_in_force
+                )
+                found.setdefault(new.key, new)
     return list(found.values())

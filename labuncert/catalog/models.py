@@ -103,6 +103,7 @@ class ConfirmedName(models.Model):
 
     kind = models.CharField(max_length=10)  # "method", "analyte" or "matrix"
     record_id = models.PositiveBigIntegerField()
+    field = models.CharField(max_length=10)  # one of its `NAMING_FIELDS`
     text = models.CharField(max_length=200)
     at = models.DateTimeField()
     # In the trail. Null for a name that was in use at the upgrade from release 0.1.0.

@@ -11,7 +11,9 @@ from django.http import HttpRequest, HttpResponse
 from labuncert.core.requests import Handler
 
 _LETTER = "[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\U00010800-\U00010fff\U0001e800-\U0001efff]"
-_RUN = re.compile(f"{_LETTER}+(?:[ \u200c\u200d]+{_LETTER}+)*")
+# Between two such words, a space, a whole number or a bracket is still part of the name.
+_INNER = f"(?:[ \u200c\u200d0-9/'\"]|(?<! )-|\\((?:{_LETTER}|[ 0-9])*\\))"
+_RUN = re.compile(f"{_LETTER}++(?:{_INNER}{{1,30}}+{_LETTER}++)*")
 _OVERRIDES = re.compile("[\u200f\u202a-\u202e\u2066-\u2069]")
 _LEFT_TO_RIGHT = "\u200e"
 # What must stay as it is in a page: tags, and the elements whose text cannot hold one.

@@ -41,17 +41,24 @@
     if (unsaved) event.preventDefault();
   });
 
+  const SIGNED_OUT =
+    'You are signed out. <a href="/sign-in/" target="_blank">Sign in in another tab</a>, then go on here.';
+  const FAILED = "The server could not do that, so this part of the page is not up to date.";
+
   document.addEventListener("htmx:beforeSwap", (event) => {
     // A lapsed session answers with the sign-in page, which does not belong in a panel.
-    if (!event.detail.xhr.responseURL.includes("/sign-in/")) return;
+    const { xhr, target: panel } = event.detail;
+    const isSignedOut = xhr.responseURL.includes("/sign-in/") || xhr.status === 403;
+    if (!isSignedOut && xhr.status < 400) return;
     // The panel stays as it is, since it may hold typing.
-    const panel = event.detail.target;
     event.detail.shouldSwap = false;
-    panel.querySelector("[data-signed-out]")?.remove();
-    panel.insertAdjacentHTML(
-      "afterbegin",
-      '<p class="note error" role="alert" data-signed-out>You are signed out. <a href="/sign-in/" target="_blank">Sign in in another tab</a>, then go on here.</p>',
-    );
+    if (panel === dialog && !dialog.open) {
+      dialog.innerHTML = '<p class="actions"><button type="button" data-close>Close</button></p>';
+      dialog.showModal();
+    }
+    panel.querySelector("[data-not-done]")?.remove();
+    const words = isSignedOut ? SIGNED_OUT : FAILED;
+    panel.insertAdjacentHTML("afterbegin", `<p class="note error" role="alert" data-not-done>${words}</p>`);
   });
 
   document.addEventListener("htmx:afterSwap", (event) => {

@@ -54,11 +54,12 @@ def test_typing_outlives_the_cookies(browser, typed):
     assert Matrix.objects.get().description == HOSTILE
 
 
-def test_a_held_form_drops_passwords_and_asks_for_files_again(browser, typed):
+def test_a_held_form_asks_for_passwords_and_files_again(browser, typed):
     Session.objects.all().delete()
     file = SimpleUploadedFile("run 7.csv", b"1")
     held = browser.post("/start/", typed | {"password": "hush hush", "file": file}).text
     assert "Choose run 7.csv again" in held
+    assert 'name="password" autocomplete="off" required' in held
     assert "hush" not in held
 
 

@@ -10,6 +10,7 @@ from knox.models import AuthToken
 
 from labuncert.accounts.models import Laboratory, User
 from labuncert.audit import sums
+from labuncert.audit.models import AuditEvent
 from labuncert.budgets.models import Budget, Component
 from labuncert.catalog.models import Analyte, CertifiedValue, ConfirmedName, Matrix, Method, Sample
 from labuncert.core.roles import COMMAND_LINE
@@ -80,7 +81,7 @@ TAMPERING = {
         User.objects.get(username="admin"), datetime.timedelta(days=1)
     ),
     "the trail does not confirm it": lambda: ConfirmedName.objects.create(
-        kind="matrix", record_id=1, text="sludge", at=timezone.now(), event=1
+        kind="matrix", record_id=1, field="name", text="soil", at=timezone.now()
     ),
 }
 
@@ -94,6 +95,15 @@ def test_each_direct_edit_is_named(lab):
                 missed[words] = findings()
             transaction.set_rollback(True)
     assert missed == {}
+
+
+def test_an_analysts_renaming_cannot_be_stored_as_confirmed(lab, analyst):
+    pk = analyte("PB", "lead").pk
+    Api(client=analyst).patch(f"analytes/{pk}/", name="mercury", reason="An analyst's.")
+    event = AuditEvent.objects.first()
+    name = {"kind": "analyte", "record_id": pk, "field": "name", "text": "mercury"}
+    ConfirmedName.objects.create(**name, at=event.at, event=event.pk)
+    assert "the trail does not confirm it" in findings()
 
 
 def test_the_command_the_page_and_the_route_name_every_record(lab, api, analyst):

@@ -1,3 +1,5 @@
+import pytest
+
 from tests.support import PASSWORD
 
 
@@ -26,3 +28,13 @@ def test_typing_outlives_a_session_and_a_double_click_saves_once(installation, v
 
     user.page.get_by_role("button", name="Save").dblclick(delay=100, no_wait_after=True)
     user.sees("Saved: sludge")
+
+
+@pytest.mark.with_examples
+def test_a_dialog_says_that_the_session_has_ended(installation, visitor):
+    installation.start()
+    user = visitor().become_administrator()
+    user.open("/methods/1/studies/new/recovery-crm/")
+    user.page.context.clear_cookies(name="sessionid")
+    user.page.locator("[data-adds-to]").first.click()
+    user.sees("You are signed out", "dialog[open]")

@@ -92,6 +92,11 @@ def test_a_right_to_left_name_leaves_the_figures_in_order(api, name):
     assert sign_x < last_x
 
 
+def test_a_number_within_such_a_name_is_part_of_it():
+    for name in ("ميزان (2) دقيق", "מים 3 חמים", "מים-3/ב"):
+        assert set_apart_in_html(f"{name} (5.0), מים") == f"<bdi>{name}</bdi> (5.0), <bdi>מים</bdi>"
+
+
 def test_a_page_sets_such_a_name_apart_and_leaves_what_is_typed_alone():
     kept = '<input data-x="a>b" value="מים"><textarea>מים</textarea><option>מים</option>'
     page = f"{kept}<p>מי שתייה, 1 to 20; \u202e5</p>"

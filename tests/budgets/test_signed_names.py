@@ -3,7 +3,8 @@
 import pytest
 from django.utils import timezone
 
-from tests.support import Api, fill_in, form_data
+from labuncert.exchange.verification import verify
+from tests.support import PASSWORD, Api, fill_in, form_data
 
 REASON = "Only the spelling changed."
 
@@ -48,6 +49,7 @@ def confirm_all(approver, metals):
     path = f"methods/{metals['method']}/new-names/"
     approver.post(path, keys=[new["key"] for new in approver.get(path)], reason=REASON)
     assert approver.get(path) == []
+    assert verify().findings() == ""
 
 
 def test_a_renamed_matrix_waits_for_an_approver(api, metals, ask, analyst, sign_in):
@@ -112,6 +114,7 @@ def test_the_methods_form_confirms_too(sign_in, metals, ask):
     (cell,) = [name for name, text in typed.items() if text == "Pb"]
     approver.post(edit, typed | {cell: "lead", "ref": "N", "reason": REASON})
     assert ask("lead", "N") == 10
+    assert verify().findings() == ""
 
 
 def test_a_name_confirmed_for_an_analyte_with_no_budget_ends_the_old_answer(
@@ -123,7 +126,7 @@ def test_a_name_confirmed_for_an_analyte_with_no_budget_ends_the_old_answer(
     assert "No approved budget" in ask("Pb")
 
 
-def test_a_name_signed_anew_goes_to_the_later_revision_from_then_on(api, approve, metals, ask):
+def test_a_name_signed_anew_goes_to_its_bearer_from_then_on(api, approve, metals, ask):
     earlier = timezone.now().isoformat()
     swap(api, metals)
     approve(metals["budget Cd"])
@@ -154,3 +157,66 @@ def test_only_what_was_seen_is_confirmed_and_never_by_a_token(api, approver, tok
     Api(token_for("approver")).refused("post", path, body, 403)
     api.patch(f"analytes/{metals['Pb']}/", name="mercury")
     assert "changed again" in approver.refused("post", path, body, 409)[None]
+
+
+def budget(api, analyte, u, matrix):
+    parts = [{"name": "all", "value": 1, "uncertainty": u}]
+    values = {"approach": "bottom-up", "components": parts, "matrices": [matrix], "name": matrix}
+    return api.post("budgets/", method="M", analyte=analyte, **values)["id"]
+
+
+def test_a_revision_signed_under_a_borrowed_name_does_not_take_it(api, approver, metals, ask):
+    swap(api, metals)
+    revision = api.post(f"budgets/{metals['budget Cd']}/submit/")["id"]
+    for analyte, name in (("Pb", "x"), ("Cd", "Cd"), ("Pb", "Pb")):
+        api.patch(f"analytes/{metals[analyte]}/", name=name)
+    approver.post(f"revisions/{revision}/approve/", password=PASSWORD)
+    assert ask("Pb") == 10
+    api.patch(f"analytes/{metals['Pb']}/", name="x")
+    assert "Two records were signed as “Pb”" in ask("Pb")
+    api.patch(f"analytes/{metals['Pb']}/", name="Pb")
+    confirm_all(approver, metals)
+    assert (ask("Pb"), ask("Cd")) == (10, 40)
+
+
+def test_a_confirmed_name_ends_with_the_next(api, approver, metals, ask):
+    for name in ("Hg", "Pb"):
+        approver.patch(f"analytes/{metals['Pb']}/", name=name, reason=REASON)
+    assert (ask("Pb"), ask("Hg")) == (10, "The method M has no analyte “Hg”.")
+
+
+def test_a_replaced_name_ends_when_another_record_bears_it(api, approver, metals, ask):
+    approver.patch(f"matrices/{metals['matrix']}/", name="Waste water", reason="Mislabelled.")
+    assert ask(matrix="Drinking water") == 10
+    api.post("matrices/", name="Drinking water")
+    assert "and not Drinking water" in ask(matrix="Drinking water")
+
+
+def test_one_name_never_answers_from_two_analytes(api, approve, metals, ask):
+    api.patch(f"analytes/{metals['Pb']}/", name="Pb old")
+    api.post("analytes/", method="M", name="Pb", unit="µg/L", range_low=1, range_high=200)
+    api.patch(f"methods/{metals['method']}/", matrices=["Drinking water", "soil"])
+    approve(budget(api, "Pb", 0.3, "soil"))
+    assert ask(matrix="soil") == 60
+    assert "cover soil, and not Drinking water" in ask(matrix="Drinking water")
+
+
+def test_one_name_never_answers_from_two_matrices(api, approve, metals, ask):
+    soil = api.post("matrices/", name="soil")["id"]
+    api.patch(f"budgets/{metals['budget Pb']}/", matrices=["Drinking water"])
+    api.patch(f"methods/{metals['method']}/", matrices=["Drinking water", "soil"])
+    approve(budget(api, "Pb", 0.3, "soil"))
+    api.patch(f"matrices/{soil}/", name="x")
+    api.patch(f"matrices/{metals['matrix']}/", name="soil")
+    assert ask(matrix="soil") == 60
+    approve(metals["budget Pb"])
+    assert ask(matrix="soil") == 10
+
+
+def test_a_swap_back_names_what_was_confirmed(api, approver, metals, ask):
+    swap(approver, metals, reason=REASON)
+    for analyte, name in (("Pb", "x"), ("Cd", "Cd"), ("Pb", "Pb")):
+        api.patch(f"analytes/{metals[analyte]}/", name=name)
+    said = {new["message"] for new in api.get(f"methods/{metals['method']}/new-names/")}
+    assert "The analyte that was confirmed as “Cd” is now named “Pb”." in said
+    assert (ask("Pb"), ask("Cd"), ask("x")) == (40, 10, "The method M has no analyte “x”.")

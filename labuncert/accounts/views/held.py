@@ -1,7 +1,7 @@
 """A form that cannot be saved now, as after its session has ended, is held in a page.
 
 What was typed travels in that page's hidden fields, so the server stores nothing for a visitor
-who is not signed in. Passwords are left out, and files are asked for again.
+who is not signed in. Passwords and files are left out, and asked for again.
 """
 
 from collections.abc import Callable
@@ -12,7 +12,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.urls import reverse
 
-from labuncert.accounts.forms import PASSWORD_NAMES, SignInForm
+from labuncert.accounts.forms import PASSWORD_LABELS, PASSWORD_NAMES, SignInForm
 from labuncert.accounts.services import sessions
 from labuncert.ui.forms import PageForm
 from labuncert.ui.repeats import is_a_sent_form
@@ -63,6 +63,7 @@ def _holding(
     ]
     context: dict[str, Any] = {"title": title, "intro": intro, "button": button, "form": form}
     context |= {"held": held, "files": request.FILES.items()}
+    context["passwords"] = [pair for pair in PASSWORD_LABELS.items() if request.POST.get(pair[0])]
     context |= {"user": None, "messages": []}  # the database may be what failed
     response = render(request, "accounts/held.html", context)
     response["Cache-Control"] = "no-store"

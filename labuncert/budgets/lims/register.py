@@ -10,12 +10,12 @@ from labuncert.audit import trail
 from labuncert.audit.models import AuditEvent
 from labuncert.budgets.lims.rows import Refused
 from labuncert.budgets.models import Revision
-from labuncert.budgets.names import Answers, Confirmations, ever_approved, new_names
+from labuncert.budgets.names import Answers, NameBook, ever_approved, new_names
 from labuncert.budgets.rule import Rule
 from labuncert.catalog.models import Method
 from labuncert.core.validation import fold
 
-MOST_KEPT = 20_000  # spellings of a method, an analyte and a matrix
+MOST_KEPT = 20_000  # spellings of a method and an analyte
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Entry:
     start: datetime.datetime
     end: datetime.datetime | None
     is_narrow: bool  # it covers only some of its method's matrices
-    answers: Answers = field(default_factory=lambda: Answers({}, {}, {}))
+    answers: Answers = field(default_factory=lambda: Answers(set(), set(), {}))
 
     @cached_property
     def cautions(self) -> list[dict[str, str]]:
@@ -47,22 +47,16 @@ class _Listing:
     def __init__(self, method: Method) -> None:
         self.method = method
         self.entries: dict[str, list[Entry]] = defaultdict(list)
-        confirmations = Confirmations(method)
+        self.book = NameBook(method)
         matrices = set(method.matrices.values_list("pk", flat=True))
         for revision in ever_approved(method):
             assert revision.period
             held = revision.rule.matrix_ids
             is_narrow = bool(held) and not matrices.issubset(held)
-            answers = confirmations.answers(revision)
+            answers = self.book.answers(revision)
             entry = Entry(revision, revision.rule, *revision.period, is_narrow, answers)
             for name in answers.analytes:
                 self.entries[name].append(entry)
-
-    @cached_property
-    def analytes(self) -> set[str]:
-        """Today's names and codes."""
-        rows = self.method.analytes.values_list("name", "lims_code")
-        return {fold(text) for texts in rows for text in texts if text}
 
     @cached_property
     def unconfirmed(self) -> dict[tuple[str, str], str]:
@@ -78,7 +72,7 @@ class Register:
 
     def __init__(self) -> None:
         self._listings: dict[int, _Listing] = {}
-        self._found: dict[tuple[str, str, str], list[Entry]] = {}
+        self._found: dict[tuple[str, str], list[Entry]] = {}
 
     @cached_property
     def zone(self) -> datetime.tzinfo:
@@ -113,18 +107,50 @@ class Register:
     def entries(
         self, ref: str, analyte: str, matrix: str, moment: datetime.datetime | None
     ) -> list[Entry]:
-        key = ref, analyte, matrix
-        if (held := self._found.get(key)) is None:
-            held = [entry for entry in self._ever(ref, analyte) if entry.holds_for(matrix)]
+        key = ref, analyte
+        if (ever := self._found.get(key)) is None:
+            ever = self._ever(ref, analyte)
             if len(self._found) < MOST_KEPT:
-                self._found[key] = held
-        found = [entry for entry in held if entry.in_force(moment)]
+                self._found[key] = ever
+        in_force = [entry for entry in ever if entry.in_force(moment)]
+        if len(in_force) > 1:
+            in_force = self._of_one_analyte(in_force, ref, analyte)
+        found = [entry for entry in in_force if entry.holds_for(matrix)]
         if not found:
-            raise self._refusal(ref, analyte, matrix, moment)
-        return found if len(found) == 1 else _of_one_analyte(found, ref, analyte)
+            raise self._refusal(ref, analyte, matrix, moment, in_force)
+        return self._of_one_matrix(found, matrix) if matrix and len(found) > 1 else found
+
+    def _book(self, entry: Entry) -> NameBook:
+        return self._listings[entry.revision.budget.analyte.method_id].book
+
+    def _of_one_analyte(self, entries: list[Entry], ref: str, name: str) -> list[Entry]:
+        """Where two analytes were signed under these names, keep the one that has them today."""
+        if len({entry.revision.budget.analyte_id for entry in entries}) == 1:
+            return entries
+
+        def has_them(entry: Entry) -> bool:
+            book, analyte = self._book(entry), entry.revision.budget.analyte
+            today = book.bearer("method", ref), book.bearer("analyte", name)
+            return today == (analyte.method_id, analyte.pk)
+
+        return _unless_ambiguous([entry for entry in entries if has_them(entry)], name)
+
+    def _of_one_matrix(self, entries: list[Entry], name: str) -> list[Entry]:
+        """Where two matrices were signed under this name, keep the one that has it today."""
+        matrices = [entry.answers.matrices.get(fold(name)) for entry in entries]
+        if len(set(matrices) - {None}) < 2:
+            return entries
+        today = self._book(entries[0]).bearer("matrix", name)
+        pairs = zip(entries, matrices, strict=True)
+        return _unless_ambiguous([entry for entry, pk in pairs if pk in (today, None)], name)
 
     def _refusal(
-        self, ref: str, analyte: str, matrix: str, moment: datetime.datetime | None
+        self,
+        ref: str,
+        analyte: str,
+        matrix: str,
+        moment: datetime.datetime | None,
+        others: list[Entry],
     ) -> Refused:
         listings = self._listings_for(ref)
         asked = [("method", fold(ref)), ("analyte", fold(analyte)), ("matrix", fold(matrix))]
@@ -132,29 +158,28 @@ class Register:
             one.unconfirmed[key] for one in listings for key in asked if key in one.unconfirmed
         ]
         advice = f" {renamed[0]} An approver must confirm that first." if renamed else ""
-        ever = self._ever(ref, analyte)
-        if others := [entry for entry in ever if entry.in_force(moment)]:
+        if others:
             covered = ", ".join(dict.fromkeys(n for entry in others for n in entry.rule.matrices))
             message = f"The approved budgets cover {covered}, and not {matrix}.{advice}"
             return Refused("out_of_scope", message)
+        ever = self._ever(ref, analyte)
         named = [listing for listing in listings if fold(listing.method.ref) == fold(ref)]
         if not ever and not named:
             return Refused("no_budget", f"There is no method “{ref}”.")
-        if not ever and fold(analyte) not in named[0].analytes:
+        if not ever and named[0].book.bearer("analyte", analyte) is None:
             return Refused("no_budget", f"The method {ref} has no analyte “{analyte}”.")
         when = f" was in force at {moment:%Y-%m-%d %H:%M} UTC" if moment else " is in force"
         return Refused("no_budget", f"No approved budget for {analyte}{when}.{advice}")
 
 
-def _of_one_analyte(entries: list[Entry], ref: str, name: str) -> list[Entry]:
-    """Where two analytes were signed under these names, keep the one that took them last."""
-    if len({entry.revision.budget.analyte_id for entry in entries}) == 1:
-        return entries
-    last = max(
-        entries, key=lambda e: max(e.answers.refs[fold(ref)], e.answers.analytes[fold(name)])
-    )
-    analyte = last.revision.budget.analyte_id
-    return [entry for entry in entries if entry.revision.budget.analyte_id == analyte]
+def _unless_ambiguous(kept: list[Entry], name: str) -> list[Entry]:
+    if not kept:
+        raise Refused(
+            "no_budget",
+            f"Two records were signed as “{name}”, and neither has that name now. "
+            "An approver must withdraw one of their revisions.",
+        )
+    return kept
 
 
 def current_register() -> Register:

@@ -18,10 +18,10 @@ def keep_names_in_use(apps: Any, editor: Any) -> None:
     now = timezone.now()
     naming_fields = {"method": ["ref"], "analyte": ["name", "lims_code"], "matrix": ["name"]}
     confirmed_name.objects.bulk_create(
-        confirmed_name(kind=kind, record_id=pk, text=text, at=now)
+        confirmed_name(kind=kind, record_id=pk, field=field, text=text, at=now)
         for kind, fields in naming_fields.items()
         for pk, *texts in apps.get_model("catalog", kind).objects.values_list("pk", *fields)
-        for text in texts
+        for field, text in zip(fields, texts, strict=True)
         if text
     )
 

@@ -21,6 +21,7 @@ class Migration(migrations.Migration):
                 ),
                 ("kind", models.CharField(max_length=10)),
                 ("record_id", models.PositiveBigIntegerField()),
+                ("field", models.CharField(max_length=10)),
                 ("text", models.CharField(max_length=200)),
                 ("at", models.DateTimeField()),
                 ("event", models.PositiveBigIntegerField(blank=True, null=True)),

@@ -31,7 +31,7 @@ def renaming(actor: Actor, record: Named | None, reason: str) -> Iterator[None]:
         before = names_of(rows.get(pk=record.pk))
         yield
         after = names_of(rows.get(pk=record.pk))
-        if new := [text for field, text in after.items() if before.get(field) != text]:
+        if new := {field: text for field, text in after.items() if before.get(field) != text}:
             _keep(AuditEvent.objects.get(pk=trail.head().event), new)  # the edit's own event
 
 
@@ -41,14 +41,15 @@ def confirm_name(*, actor: Actor, record: Named, field: str, reason: str) -> Non
     event = trail.record(
         actor, "name confirmed", record, after={field: text}, reason=reason, owner=record.owner()
     )
-    _keep(event, [text])
+    _keep(event, {field: text})
 
 
-def _keep(event: AuditEvent, texts: list[str]) -> None:
-    for text in texts:
+def _keep(event: AuditEvent, names: dict[str, str]) -> None:
+    for field, text in names.items():
         ConfirmedName.objects.create(
             kind=event.object_type,
             record_id=int(event.object_id),
+            field=field,
             text=text,
             at=event.at,
             event=event.pk,

@@ -6,9 +6,13 @@ from collections.abc import Iterator
 from knox.models import AuthToken
 
 from labuncert.accounts.services.access import described
+from labuncert.audit.editing import EDITS
 from labuncert.audit.models import AuditEvent
+from labuncert.budgets.models import Revision
 from labuncert.catalog.models import ConfirmedName
+from labuncert.catalog.services.confirming import may_confirm
 from labuncert.core.canonical import canonical
+from labuncert.core.roles import COMMAND_LINE, Actor, Role
 from labuncert.studies.models import Simulation
 
 
@@ -28,20 +32,37 @@ def changed_tokens() -> Iterator[str]:
 
 def changed_confirmations() -> Iterator[str]:
     names = list(ConfirmedName.objects.all())
-    events = AuditEvent.objects.in_bulk({name.event for name in names if name.event})
+    oldest = Revision.objects.order_by("id").first()
+    # The upgrade wrote all of its names first, at one moment, and only for revisions of 0.1.0.
+    was_upgraded = names and not names[0].event and oldest and _is_from_0_1_0(oldest)
     for name in names:
-        if name.event is None:  # the upgrade wrote all of its names first, at one moment
-            is_true = names[0].event is None and name.at == names[0].at
+        own = AuditEvent.objects.filter(object_type=name.kind, object_id=str(name.record_id))
+        if name.event is None:
+            event = own.filter(action__in=EDITS, at__lte=name.at).first()
+            is_true = bool(was_upgraded) and name.at == names[0].at
         else:
-            event = events.get(name.event)
-            is_true = (
-                event is not None
-                and (event.object_type, event.object_id) == (name.kind, str(name.record_id))
-                and event.at == name.at
-                and name.text in (event.after or {}).values()
-            )
-        if not is_true:
+            event = own.filter(pk=name.event, at=name.at).first()
+            is_true = event is not None and _confirms(event, name.field)
+        if not (is_true and event and (event.after or {}).get(name.field) == name.text):
             yield f"The name “{name}” is stored as confirmed, and the trail does not confirm it."
+
+
+def _is_from_0_1_0(revision: Revision) -> bool:
+    return '"entered_by":' not in revision.content_json  # which may be too damaged to parse
+
+
+def _confirms(event: AuditEvent, field: str) -> bool:
+    """Return whether an approver changed or confirmed the field in this event, with a reason."""
+    if not event.reason.strip() or (event.before or {}).get(field) == (event.after or {}).get(
+        field
+    ):
+        return False
+    if event.actor == COMMAND_LINE.username:
+        return True
+    accounts = AuditEvent.objects.filter(object_type="user", action__in=EDITS, id__lt=event.pk)
+    account = accounts.filter(object_name=event.actor).first()
+    role = account.after["role"] if account and account.after else Role.VIEWER
+    return may_confirm(Actor(event.actor, role, event.road))
 
 
 def changed_simulations() -> Iterator[str]:
