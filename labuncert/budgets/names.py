@@ -13,7 +13,7 @@ from typing import NamedTuple
 from django.db.models import Q, QuerySet
 
 from labuncert.budgets.models import Revision, State
-from labuncert.catalog.models import ConfirmedName, Matrix, Method, Named
+from labuncert.catalog.models import Analyte, ConfirmedName, Matrix, Method, Named
 from labuncert.catalog.services.confirming import names_of
 from labuncert.core.canonical import sha256
 from labuncert.core.validation import fold
@@ -170,4 +170,10 @@ def new_names(method: Method) -> list[NewName]:
                     record, signed.field, signed.text, "".join(confirmed[-1:]), is_in_force
                 )
                 found.setdefault(new.key, new)
-    return list(found.values())
+    return sorted(found.values(), key=_weightiest_first)
+
+
+def _weightiest_first(new: NewName) -> tuple[bool, bool, bool, int]:
+    """A renamed method or matrix must not be lost among a hundred new LIMS codes."""
+    is_analyte = isinstance(new.record, Analyte)
+    return not new.is_in_force, is_analyte, new.field == "lims_code", new.record.pk
