@@ -30,6 +30,8 @@ def measure() -> Iterator[tuple[str, str, bool]]:
     cookies = f"sessionid={session.cookies['sessionid'].value}; csrftoken={csrf}"
     bearer = {"Authorization": f"Bearer {_token()}"}
     with serving() as (port, pid):
+        yield from measures.daily_jobs(Client(port, {"Cookie": cookies}))
+    with serving() as (port, pid):
         yield from chain(
             measures.evaluating(Client(port, bearer), pid),
             measures.one_row(port, bearer),

@@ -9,6 +9,7 @@ from django.db import connection, transaction
 
 from labuncert.accounts.services.sessions import Confirmed
 from labuncert.accounts.services.users import save_user
+from labuncert.audit import sums, trail
 from labuncert.budgets.models import Budget
 from labuncert.budgets.proforma import printing
 from labuncert.budgets.services import signoff
@@ -16,6 +17,7 @@ from labuncert.core.roles import COMMAND_LINE, actor_for
 from labuncert.exchange.examples import load_examples
 from labuncert.exchange.method_file.loading import load_method
 from labuncert.qc.models import ControlChart
+from labuncert.qc.services.results import summed_rows
 
 METHODS, ANALYTES, CHARTS, RESULTS_EACH = 500, 200, 10, 100_000
 
@@ -108,3 +110,5 @@ def _control_results(noise: random.Random) -> None:
                 " excluded) VALUES (%s, %s, %s, %s, '', '', '')",
                 [(chart.pk, str(n), at, noise.gauss(10, 0.3)) for n, at in enumerate(times)],
             )
+            after = {"count": RESULTS_EACH, **sums.as_field(summed_rows(chart.results.iterator()))}
+            trail.record(COMMAND_LINE, "results added", chart, after=after)

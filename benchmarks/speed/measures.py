@@ -19,6 +19,7 @@ from GTC import ureal
 from benchmarks.speed.server import Client, peak_megabytes, seconds
 from labuncert.budgets.models import Budget
 from labuncert.catalog.models import Method
+from labuncert.jobs.models import AUDIT_CHECK, DAILY_BACKUP, UNFINISHED, Job
 from labuncert.qc.models import ControlChart, ControlResult
 from labuncert.studies.models import Study
 
@@ -26,6 +27,20 @@ EVALUATE = "/api/v1/results/evaluate/"
 
 
 Line = tuple[str, str, bool]
+
+
+def daily_jobs(browser: Client) -> Iterator[Line]:
+    """The server starts with its daily check and backup. The other measures wait for them."""
+    daily = Job.objects.filter(kind__in=(AUDIT_CHECK, DAILY_BACKUP))
+    page = Method.objects.get(ref="M-002").get_absolute_url()
+    start = time.monotonic()
+    times = []
+    while not times or daily.count() < 2 or daily.filter(state__in=UNFINISHED).exists():
+        time.sleep(2)
+        times.append(seconds(browser.send, page))
+    took = time.monotonic() - start
+    words = f"{took:.0f} s; a page meanwhile, median {statistics.median(times):.2f} s"
+    yield "Daily check and backup (no target)", words, not daily.filter(state="failed").exists()
 
 
 def _results(count: int) -> list[dict[str, Any]]:

@@ -10,6 +10,7 @@ from django.utils import timezone
 from labuncert.audit.models import GENESIS, AuditEvent, TrailHead
 from labuncert.core import storage
 from labuncert.core.canonical import canonical
+from labuncert.core.giving_way import giving_way
 from labuncert.core.models import Snapshot
 from labuncert.core.requests import request_id
 from labuncert.core.roles import Actor
@@ -103,7 +104,8 @@ def verify(anchor: str = "") -> Verdict:
     def broken(fault: str) -> Verdict:
         return Verdict(str(last), number, fault)
 
-    for event in AuditEvent.objects.filter(id__lte=last.event).order_by("id").iterator(500):
+    events = AuditEvent.objects.filter(id__lte=last.event).order_by("id")
+    for event in giving_way(events.iterator(500)):
         number += 1
         if event.id != number:
             return broken(f"Event {number} is missing.")

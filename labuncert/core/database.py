@@ -1,11 +1,15 @@
 """What differs between SQLite and PostgreSQL."""
 
 import sqlite3
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
+from weakref import WeakSet
 
 from django.db import OperationalError, connection, transaction
+from django.db.backends.signals import connection_created
 from django.db.migrations.executor import MigrationExecutor
 
 from labuncert.core import storage
@@ -96,7 +100,9 @@ def failure(error: Exception) -> str:
     return f"The database cannot be opened or used: {first_line}."
 
 
+_opened: WeakSet[Any] = WeakSet()  # every thread's connection
 _last_writers: list[sqlite3.Connection] = []
+connection_created.connect(lambda connection, **signal: _opened.add(connection), weak=False)
 
 
 def close_for_exit(wait_seconds: int = 8) -> bool:
@@ -108,16 +114,20 @@ def close_for_exit(wait_seconds: int = 8) -> bool:
     if connection.vendor != "sqlite":
         return True
     name = connection.settings_dict["NAME"]
-    last = sqlite3.connect(name, timeout=wait_seconds, isolation_level=None)
+    last = sqlite3.connect(name, timeout=0.2, isolation_level=None)
     _last_writers.append(last)
-    try:
-        for _ in range(3):
-            is_blocked = last.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]
+    deadline = time.monotonic() + wait_seconds
+    while time.monotonic() < deadline:
+        # A job's long reading holds the log up. It starts again with the server.
+        for opened in list(_opened):
+            with suppress(sqlite3.Error, AttributeError):  # it may close meanwhile
+                opened.connection.interrupt()
+        with suppress(sqlite3.Error):
+            last.execute("PRAGMA wal_checkpoint(TRUNCATE)")
             last.execute("BEGIN IMMEDIATE")
             log = Path(f"{name}-wal")
-            if not is_blocked and not (log.exists() and log.stat().st_size):
+            if not (log.exists() and log.stat().st_size):
                 return True
             last.execute("ROLLBACK")  # a reader held it up, or a commit came in between
-    except sqlite3.Error:
-        return False
+        time.sleep(0.05)
     return False

@@ -24,6 +24,7 @@ from django.utils import timezone
 
 from labuncert import __version__
 from labuncert.core import database
+from labuncert.core.giving_way import giving_way
 from labuncert.exchange.stored.results import seal_long_imports
 
 FORMAT = "labuncert-backup", 1
@@ -86,7 +87,7 @@ def _write_table(archive: zipfile.ZipFile, model: Any) -> dict[str, Any]:
     columns, count = [field.attname for field in model._meta.concrete_fields], 0
     rows = model._base_manager.order_by("pk").values_list(*columns)
     with archive.open(f"{model._meta.db_table}.jsonl", "w", force_zip64=True) as out:
-        for row in rows.iterator(200):
+        for row in giving_way(rows.iterator(200)):
             out.write(json.dumps(row, default=_as_json).encode() + b"\n")
             count += 1
     return {"columns": columns, "rows": count}

@@ -40,6 +40,35 @@ def test_after_a_clean_stop_the_one_file_holds_every_commit(installation, tmp_pa
     assert sql(copy, "SELECT count(*) FROM catalog_matrix") == [(20,)]
 
 
+def test_a_stop_during_a_long_reading_leaves_nothing_in_the_log(installation, tmp_path):
+    program = """
+import os, threading, django
+django.setup()
+from django.db import connection
+from labuncert.catalog.models import Matrix
+from labuncert.core import database
+
+def read():
+    with database.one_moment():
+        Matrix.objects.count()
+        reading.set()
+        connection.cursor().execute(
+            "WITH RECURSIVE n(x) AS (SELECT 1 UNION ALL SELECT x FROM n) SELECT count(*) FROM n"
+        )
+
+reading = threading.Event()
+threading.Thread(target=read, daemon=True).start()
+reading.wait()
+Matrix.objects.create(name="after the reading began")
+os._exit(0 if database.close_for_exit(60) else 1)
+"""
+    installation.command = [sys.executable, "-c", program]
+    installation.env["DJANGO_SETTINGS_MODULE"] = "labuncert.config.settings"
+    installation.run()
+    copy = shutil.copy(installation.folder / "labuncert.sqlite3", tmp_path / "alone")
+    assert sql(copy, "SELECT count(*) FROM catalog_matrix") == [(1,)]
+
+
 def test_every_command_refuses_a_later_release(installation):
     sql(
         installation.folder / "labuncert.sqlite3",

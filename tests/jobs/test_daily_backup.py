@@ -5,6 +5,7 @@ import pytest
 from django.db import connection
 from django.utils import timezone
 
+from labuncert.core import giving_way
 from labuncert.exchange import daily_backup
 from labuncert.jobs.models import Job
 from labuncert.jobs.running import run
@@ -68,3 +69,17 @@ def test_the_health_check_shows_jobs_that_no_worker_takes(folder, api, client):
     assert health == {"status": "degraded", "database": "ok", "jobs": "untaken"}
     Job.objects.create(state="running", heartbeat=timezone.now(), started_by={})
     assert client.get("/healthz").json()["status"] == "ok"  # it only waits its turn
+
+
+def test_a_job_pauses_for_a_request_but_a_request_does_not_pause_for_itself(monkeypatch):
+    pauses = []
+
+    def pause(seconds):
+        pauses.append(seconds)
+        giving_way._answering.clear()
+
+    monkeypatch.setattr(giving_way.time, "sleep", pause)
+    within = giving_way.answering_middleware(lambda request: list(giving_way.giving_way("ab")))
+    assert (within(None), pauses) == (["a", "b"], [])
+    giving_way._answering.add(0)  # some other thread
+    assert (list(giving_way.giving_way("ab")), len(pauses)) == (["a", "b"], 1)

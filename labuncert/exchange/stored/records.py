@@ -11,6 +11,7 @@ from labuncert.accounts.models import Laboratory
 from labuncert.audit.changes import in_words, label_of
 from labuncert.audit.editing import EDITS
 from labuncert.audit.models import AuditEvent
+from labuncert.core.giving_way import giving_way
 from labuncert.core.models import Versioned
 from labuncert.exchange.stored.past_names import PastNames
 from labuncert.exchange.stored.results import ADDED, REMOVED, Tally
@@ -33,7 +34,7 @@ def _changed(model: type[Versioned], names: PastNames) -> Iterator[str]:
     noun = model._meta.verbose_name
     events = AuditEvent.objects.filter(object_type=str(model._meta.model_name)).order_by("id")
     known = dict(events.filter(action__in=EDITS).values_list("object_id", "object_name"))
-    for record in model._default_manager.order_by("pk"):
+    for record in giving_way(model._default_manager.order_by("pk")):
         name = known.pop(str(record.pk), None)
         # The settings' row is made with its defaults, and has no event until they change.
         if name is None and model is not Laboratory:

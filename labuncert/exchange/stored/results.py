@@ -5,6 +5,7 @@ from typing import Any
 
 from labuncert.audit import sums, trail
 from labuncert.audit.models import AuditEvent
+from labuncert.core.giving_way import giving_way
 from labuncert.core.roles import Actor, Role
 from labuncert.exchange.stored.past_names import PastNames
 from labuncert.qc.models import ControlChart
@@ -19,8 +20,8 @@ THE_UPGRADE = Actor("the upgrade", Role.ADMIN, "command")
 
 def _stored_rows(record: Holder) -> Iterator[Any]:
     if isinstance(record, Study):
-        return adding.summed_rows(record.measurements.order_by().iterator(2000))
-    return controls.summed_rows(record.results.order_by().iterator(5000))
+        return adding.summed_rows(giving_way(record.measurements.order_by().iterator(500)))
+    return controls.summed_rows(giving_way(record.results.order_by().iterator(500)))
 
 
 class Tally:

@@ -11,6 +11,7 @@ from typing import Any
 from labuncert.audit.models import AuditEvent
 from labuncert.budgets.models import Budget
 from labuncert.core.canonical import canonical
+from labuncert.core.giving_way import giving_way
 from labuncert.core.models import Snapshot, Versioned
 from labuncert.exchange.stored.past_names import PastNames
 from labuncert.studies.models import Study
@@ -58,7 +59,7 @@ def stored_state(record: Versioned, *, with_measurements: bool) -> State:
             row.analyte_id: {"not_studied": row.not_studied, **row.options}
             for row in record.choices.all()
         }
-        rows = record.measurements.iterator(2000) if with_measurements else ()
+        rows = giving_way(record.measurements.iterator(500)) if with_measurements else ()
         snapshot["measurements"] = {(row.analyte_id, str(row)): row.by_ids() for row in rows}
     if isinstance(record, Budget):
         parts = record.components.all()
