@@ -10,8 +10,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from django.db.models import Q, QuerySet
+from django.db.models import Min, Q, QuerySet
 
+from labuncert.audit.models import AuditEvent
 from labuncert.budgets.models import Revision, State
 from labuncert.catalog.models import Analyte, ConfirmedName, Matrix, Method, Named
 from labuncert.catalog.services.confirming import names_of
@@ -152,11 +153,23 @@ def ever_approved(method: Method) -> QuerySet[Revision]:
     return approved.select_related("budget__analyte")
 
 
+def _edited_since_signing(method: Method) -> bool:
+    first = ever_approved(method).aggregate(at=Min("submitted_at"))["at"]
+    if first is None:
+        return False
+    # Other methods and the matrices count too, since one of them can take a name.
+    bearing = Q(object_type__in=("method", "matrix")) | Q(
+        object_type="analyte", owner=f"method:{method.pk}"
+    )
+    events = AuditEvent.objects.filter(bearing, at__gte=first)
+    return events.exclude(action="created").exists()
+
+
 def new_names(method: Method) -> list[NewName]:
     """Return the names that wait for an approver, those of revisions in force first."""
-    revisions = sorted(ever_approved(method), key=lambda one: one.state != State.APPROVED)
-    if not revisions:
+    if not _edited_since_signing(method):  # most never are, and reading every revision is slow
         return []
+    revisions = sorted(ever_approved(method), key=lambda one: one.state != State.APPROVED)
     book = NameBook(method)
     found: dict[str, NewName] = {}
     for revision in revisions:
