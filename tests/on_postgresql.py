@@ -22,6 +22,8 @@ SAME_ON_ANY_DATABASE = (
     "tests/budgets/test_roles.py",
     "tests/budgets/test_routine_data.py",
     "tests/budgets/test_scripts.py",
+    "tests/budgets/test_signatures.py",
+    "tests/budgets/test_signed_names.py",
     "tests/calculators/",
     "tests/core/test_api_conventions.py::test_the_schema_is_valid",
     "tests/core/test_every_route.py",
