@@ -99,7 +99,7 @@ def restore_backup(path: Path) -> dict[str, Any]:
         return _restore(path)
     except Error as error:
         raise BackupError(
-            f"{database.failure(error)} The restore did not finish, and the backup is unchanged."
+            f"{database.failure(error)} Nothing was restored, and the backup is unchanged."
         ) from None
 
 
@@ -109,8 +109,14 @@ def _restore(path: Path) -> dict[str, Any]:
             manifest = _manifest(archive)
             migrations = [(app, name) for app, name in manifest["migrations"]]
             _refuse_used_database()
-            _migrate_to(migrations)
-            _load(archive, manifest, _tables(migrations))
+            # All or nothing, so that a full disk leaves nothing in a second try's way.
+            # SQLite changes tables in a transaction only while it does not check foreign keys.
+            with connection.constraint_checks_disabled(), transaction.atomic():
+                _migrate_to(migrations)
+                _load(archive, manifest, _tables(migrations))
+                connection.check_constraints()
+                call_command("migrate", verbosity=0, interactive=False)
+                seal_long_imports()
     except (
         zipfile.BadZipFile,
         zlib.error,
@@ -122,8 +128,6 @@ def _restore(path: Path) -> dict[str, Any]:
         IntegrityError,
     ) as error:
         raise BackupError(f"{path} is damaged or is no labuncert backup ({error}).") from None
-    call_command("migrate", verbosity=0, interactive=False)
-    seal_long_imports()
     return manifest
 
 
@@ -162,17 +166,16 @@ def _migrate_to(migrations: list[Migration]) -> None:
 
 
 def _load(archive: zipfile.ZipFile, manifest: dict[str, Any], tables: list[Any]) -> None:
-    with transaction.atomic():
-        for model in tables:
-            name = model._meta.db_table
-            rows = _read_table(archive, model, manifest["tables"][name]["columns"])
-            while batch := list(islice(rows, 500)):
-                model._base_manager.bulk_create(batch)
-            if model._base_manager.count() != manifest["tables"][name]["rows"]:
-                raise ValueError(f"rows of {name} are missing")
-        with connection.cursor() as cursor:
-            for statement in connection.ops.sequence_reset_sql(no_style(), tables):
-                cursor.execute(statement)
+    for model in tables:
+        name = model._meta.db_table
+        rows = _read_table(archive, model, manifest["tables"][name]["columns"])
+        while batch := list(islice(rows, 500)):
+            model._base_manager.bulk_create(batch)
+        if model._base_manager.count() != manifest["tables"][name]["rows"]:
+            raise ValueError(f"rows of {name} are missing")
+    with connection.cursor() as cursor:
+        for statement in connection.ops.sequence_reset_sql(no_style(), tables):
+            cursor.execute(statement)
 
 
 def _read_table(archive: zipfile.ZipFile, model: Any, columns: list[str]) -> Iterator[Any]:

@@ -13,6 +13,8 @@ def forget(apps: Any, editor: Any) -> None:
         editor.execute("TRUNCATE axes_accessattempt CASCADE")
         return
     editor.execute("DELETE FROM axes_accessattempt")
+    if editor.connection.in_atomic_block:  # a restore, and no backup holds that table
+        return
     editor.execute("VACUUM")
     editor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
 
