@@ -166,6 +166,9 @@ def _migrate_to(migrations: list[Migration]) -> None:
 
 
 def _load(archive: zipfile.ZipFile, manifest: dict[str, Any], tables: list[Any]) -> None:
+    if connection.vendor == "postgresql":  # a migration may have made the checks immediate
+        with connection.cursor() as cursor:
+            cursor.execute("SET CONSTRAINTS ALL DEFERRED")
     for model in tables:
         name = model._meta.db_table
         rows = _read_table(archive, model, manifest["tables"][name]["columns"])
