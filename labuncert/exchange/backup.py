@@ -96,15 +96,6 @@ def _write_table(archive: zipfile.ZipFile, model: Any) -> dict[str, Any]:
 def restore_backup(path: Path) -> dict[str, Any]:
     """Raises `BackupError`, whose message says whether the file or the database is at fault."""
     try:
-        return _restore(path)
-    except Error as error:
-        raise BackupError(
-            f"{database.failure(error)} Nothing was restored, and the backup is unchanged."
-        ) from None
-
-
-def _restore(path: Path) -> dict[str, Any]:
-    try:
         with zipfile.ZipFile(path) as archive:
             manifest = _manifest(archive)
             migrations = [(app, name) for app, name in manifest["migrations"]]
@@ -128,6 +119,10 @@ def _restore(path: Path) -> dict[str, Any]:
         IntegrityError,
     ) as error:
         raise BackupError(f"{path} is damaged or is no labuncert backup ({error}).") from None
+    except Error as error:
+        raise BackupError(
+            f"{database.failure(error)} Nothing was restored, and the backup is unchanged."
+        ) from None
     return manifest
 
 

@@ -60,7 +60,7 @@ class PastNames:
             ends = [event for event, _ in own[1:]] + [float("inf")]
             for (start, values), end in zip(own, ends, strict=True):
                 if kind == "sample":
-                    part = "matrix", min(self.ids("matrix", values["matrix"], start), default=0)
+                    part = "matrix", self.only("matrix", values["matrix"], start) or 0
                 else:
                     part = "analyte", chart_analytes.get(pk, 0)
                 renames = [event for event, _ in self._names.get(part, ()) if start < event < end]
