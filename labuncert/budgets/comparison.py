@@ -21,9 +21,15 @@ def has_moved(revision: Revision, draft: Draft) -> bool:
     if draft.rule is None or changes(revision.inputs, draft.inputs):
         return True
     old, new = revision.rule, draft.rule
+    if _gaps(old) != _gaps(new):
+        return True
     if not (math.isclose(old.low, new.low) and math.isclose(old.high, new.high)):
         return True
     return not all(math.isclose(old.expanded(x), new.expanded(x)) for x in (old.low, old.high))
+
+
+def _gaps(rule: Rule) -> list[tuple[str, float, float]]:
+    return [(gap.matrix, gap.start, gap.end) for gap in rule.gaps]
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from labuncert.calc import units
 from labuncert.calc.approaches.terms import ExpectedRecovery
 from labuncert.calc.budget import Component, dof_at, expand, expand_with_bias
 from labuncert.calc.conformity import probability
+from labuncert.calc.criteria.scope import Gap
 from labuncert.calc.recovery.mean import Recovery
 
 # A level that misses a boundary only by the rounding of a unit conversion is on it.
@@ -80,6 +81,7 @@ class Rule(BaseModel):
     uncorrected_recovery: float | None = None  # U is widened for it, by the amended equations
     if_corrected: Corrected | None = None  # where a significant bias is left uncorrected
     rivals: list[Corrected] = []  # the same by other studies, where they disagree on the bias
+    gaps: list[Gap] = []  # what failing cells of a spiked validation take out of the scope
     components: list[Component]  # of the corrected result; last, since their check reads the rest
 
     @classmethod
@@ -136,6 +138,17 @@ class Rule(BaseModel):
     def lowest(self) -> float:
         """The lowest result that gets a U."""
         return max(self.low, self.reported_loq or self.low)
+
+    @property
+    def partial_gaps(self) -> list[Gap]:
+        """The gaps in matrices that it holds for at other levels."""
+        return [gap for gap in self.gaps if not gap.is_whole]
+
+    @property
+    def widest(self) -> float | None:
+        """The largest relative U in its range. Where U is held constant, so is the level."""
+        ends = [end for end in (self.lowest, self.high) if end or self.floor]
+        return max((self.expanded(end) / max(abs(end), self.floor) for end in ends), default=None)
 
     def for_batch(self, recovery: float) -> "Rule":
         """Corrected by one batch's control, which then scales the precision too (Eq. 11B)."""

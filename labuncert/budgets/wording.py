@@ -3,6 +3,7 @@
 from labuncert.budgets.rule import Rule
 from labuncert.calc import rounding
 from labuncert.calc.budget import Combined
+from labuncert.calc.criteria.scope import Gap
 from labuncert.calc.statistics import normal_cdf
 from labuncert.ui import blocks
 from labuncert.ui.figures import NOTHING, figure, span
@@ -37,7 +38,23 @@ def coverage(k: float | str) -> str:
 
 def scope(rule: Rule) -> str:
     levels = span(rule.low, rule.high, rule.unit)
-    return f"{levels} in {', '.join(rule.matrices)}" if rule.matrices else levels
+    whole = f"{levels} in {', '.join(rule.matrices)}" if rule.matrices else levels
+    return ", ".join(filter(None, (whole, gaps(rule))))
+
+
+def gap(missing: Gap) -> str:
+    """Word the levels that a failing cell takes away, such as "Wheat below 0.05"."""
+    if missing.above is None or missing.below is None:
+        side, edge = ("below", missing.below) if missing.above is None else ("above", missing.above)
+        levels = "" if edge is None else f"{side} {rounding.plain(edge)}"
+    else:
+        levels = f"between {rounding.plain(missing.above)} and {rounding.plain(missing.below)}"
+    return f"{missing.matrix} {levels}".strip()
+
+
+def gaps(rule: Rule) -> str:
+    """Word what lies within the rule's range and matrices, and yet gets no U."""
+    return f"except {'; '.join(map(gap, rule.partial_gaps))}" if rule.partial_gaps else ""
 
 
 def relative_span(rule: Rule) -> str:

@@ -29,6 +29,7 @@ from labuncert.calc.recovery import (
     weighted,
 )
 from labuncert.calc.ruggedness import effects
+from labuncert.calc.spiked.validation import spiked_validation
 from labuncert.calc.working import Outcome, Result
 
 
@@ -187,6 +188,13 @@ _DECLARED = (
         "Trueness",
         "Recovery across matrices and levels",
         "How much the recovery changes from one kind of sample to another.",
+    ),
+    Kind(
+        "spiked-validation",
+        spiked_validation,
+        "Trueness",
+        "Spiked validation",
+        "Precision, mean recovery, u(Rs) and RMS bias from spikes by matrix, level and day.",
     ),
     Kind(
         "recovery-overall",

@@ -123,6 +123,11 @@ class Tally(Result):
     holds: bool
 
 
+def is_too_often_undetected(undetected: int, count: int) -> bool:
+    """Tell whether so many of `count` results gave a limit that chance cannot be the cause."""
+    return undetected > 1 and undetected >= TOO_OFTEN_UNDETECTED * count
+
+
 def tally(tried: Sequence[Tried], k: float | str, groups: int) -> Tally:
     """Count one group's results, and judge them as one of `groups` that are judged together."""
     count = sum(one.count for one in tried)
@@ -133,7 +138,7 @@ def tally(tried: Sequence[Tried], k: float | str, groups: int) -> Tally:
     limit = TOO_FAR if isinstance(k, str) else TOO_FAR * max(1.0, 2 / k)
     is_far = covered < count / 2 and math.fsum(one.within(limit) for one in tried) < count / 2
     undetected = sum(one.undetected for one in tried)
-    is_lost = undetected > 1 and undetected >= TOO_OFTEN_UNDETECTED * count
+    is_lost = is_too_often_undetected(undetected, count)
     holds = chance >= FALSE_ALARMS / groups and not is_far and not is_lost
     return Tally(count=count, covered=covered, holds=holds)
 

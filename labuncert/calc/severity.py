@@ -11,7 +11,10 @@ Severity = Literal["doubt", "advice", "note"]
 _DOUBTS = frozenset(
     {
         "coverage_uncorrected_bias",
+        "criterion_failed",
+        "criteria_not_applied",
         "entered_twice",
+        "failing_cell_kept",
         "first_order_inadequate",
         "large_component",
         "matrices_differ",
@@ -31,10 +34,12 @@ _NOTES = frozenset(
         "batch_effect",
         "below_horwitz",
         "between_laboratories",
+        "cells_left_out",
         "confidence_not_used",
         "copula",
         "corrected_not_significant",
         "correlated_degrees_of_freedom",
+        "default_used",
         "first_estimate",
         "halved_variance",
         "last_three",
@@ -46,9 +51,12 @@ _NOTES = frozenset(
         "no_slope_plot",
         "one_batch",
         "one_day",
+        "range_narrowed",
+        "spikes_alone",
         "summaries_joined",
         "target_assumed",
         "ula_capped",
+        "unspiked_not_used",
     }
 )
 

@@ -3,9 +3,11 @@ from typing import Any
 from django.db import models
 from django.urls import reverse
 
+from labuncert.calc.criteria.limits import Criteria
 from labuncert.calc.inputs import refusals
 from labuncert.calc.spike import ROLES, Preparation, PreparationInput, spike_preparation
 from labuncert.calc.working import Outcome
+from labuncert.core.columns import FloatKeeping
 from labuncert.core.models import Record, Snapshot, StatedValue, field_values, filled, number
 from labuncert.core.validation import fold
 
@@ -55,6 +57,7 @@ class Method(Record):
         help_text="The method itself defines what is measured (such as crude fibre), "
         "so it needs no recovery study.",
     )
+    criteria = models.JSONField(default=dict, blank=True, decoder=FloatKeeping)
 
     class Meta:
         ordering = ["ref"]
@@ -64,6 +67,11 @@ class Method(Record):
 
     def snapshot(self) -> Snapshot:
         return super().snapshot() | {"matrices": [matrix.name for matrix in self.matrices.all()]}
+
+    @property
+    def limits(self) -> Criteria:
+        """Its criteria, typed."""
+        return Criteria.model_validate(self.criteria)
 
     def current_analytes(self) -> list["Analyte"]:
         return [analyte for analyte in self.analytes.all() if not analyte.archived]
@@ -78,6 +86,10 @@ class Analyte(Record):
     loq = number("LOQ", "The limit of quantification.")
     target_u = number("target U", "The largest acceptable U, as a fraction of the result.")
     lims_code = models.CharField("LIMS code", max_length=100, blank=True)
+    limit = number(
+        "limit", "Its MRL or quality standard. If it is prohibited, the lowest calibrated level."
+    )
+    prohibited = models.BooleanField(default=False)
 
     class Meta:
         ordering = ["id"]

@@ -1,14 +1,16 @@
-from typing import Any
+from typing import Any, cast
 
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from labuncert.calc.criteria.limits import Criteria
 from labuncert.catalog import models
 from labuncert.catalog.services.methods import MOST_ANALYTES
 from labuncert.core.api.serializers import RecordSerializer, RowSerializer, rows
 from labuncert.core.models import STATED_FIELDS
 
 ANALYTE_FIELDS = ["name", "unit", "range_low", "range_high", "loq", "target_u", "lims_code"]
+ANALYTE_FIELDS += ["limit", "prohibited"]
 
 
 @extend_schema_field({"type": ["string", "integer"]})
@@ -71,7 +73,13 @@ class MethodAnalyteSerializer(RowSerializer):
         fields = ["id", *ANALYTE_FIELDS, "archived"]
 
 
+@extend_schema_field(cast(Any, Criteria))  # it takes a pydantic model, though its stubs do not
+class CriteriaField(serializers.JSONField):
+    """The service checks them."""
+
+
 class MethodSerializer(RecordSerializer):
+    criteria = CriteriaField(required=False, help_text="Sending them replaces them all.")
     matrices = NamesField(help_text="Names; new ones are added to the catalog.")
     analytes = rows(
         MethodAnalyteSerializer,
@@ -82,6 +90,7 @@ class MethodSerializer(RecordSerializer):
     class Meta:
         model = models.Method
         fields = ["ref", "title", "scope", "equation", "empirical", "matrices", "analytes"]
+        fields += ["criteria"]
 
 
 class CertifiedValueSerializer(RowSerializer):

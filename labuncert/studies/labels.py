@@ -55,6 +55,11 @@ def numbered(words: str) -> str:
 _DAY_WORDS = numbered("day|tag|jour|giorno")
 _BATCH_WORDS = numbered("batch|series|serie|lot|charge")
 _RUN_WORDS = numbered("run|sequence|lauf")
+SPIKE_LEVEL_WORDS = (
+    "((spik(e|ed|ing)|fortification|fortified|added) ?)(level|conc(entration)?|amount|at)?"
+    "|(level|conc(entration)?|amount) (added|spiked)|level|dotierung|dotierniveau|zusatz"
+    "|niveau( de dopage)?|ajout|livello|nivel"
+)
 
 _DECLARED = (
     Label(
@@ -88,6 +93,15 @@ _DECLARED = (
     Label("batch", "Batch", (_DAY_WORDS, _BATCH_WORDS, _RUN_WORDS), fills_down=True, across=True),
     Label("run", "Run", (_RUN_WORDS,), fills_down=True, across=True, width=3),
     Label(
+        "added",
+        "Spike level",
+        (SPIKE_LEVEL_WORDS,),
+        fills_down=True,
+        required=True,
+        is_number=True,
+        in_unit=True,
+    ),
+    Label(
         "factor",
         "Factor",
         ("factor",),
@@ -105,4 +119,6 @@ _DECLARED = (
     ),
 )
 LABELS = {label.name: label for label in _DECLARED}
-FILLING_DOWN = frozenset(label.name for label in _DECLARED if label.fills_down)
+FILLING_DOWN = frozenset(
+    label.name for label in _DECLARED if label.fills_down and not label.is_number
+)

@@ -75,6 +75,8 @@ class Sheet:
             label = LABELS[name]
             if name == "setting":
                 label = replace(label, title=self.setting, in_unit=self.setting_has_unit)
+            if label.describes and label.describes not in self.labels:  # so it stands by itself
+                label = replace(label, describes="", fills_down=True)
             columns.append(replace(label, title=self.titles.get(name, label.title)))
         return tuple(columns)
 
@@ -109,4 +111,4 @@ class Sheet:
 
 
 def _differs(name: str, labels: dict[str, Any], above: dict[str, Any]) -> bool:
-    return fold(labels.get(name, "")) != fold(above.get(name, ""))
+    return fold(str(labels.get(name, ""))) != fold(str(above.get(name, "")))

@@ -102,7 +102,8 @@ class Shelf:
         return self.assess_data(self.data(study, analyte))
 
     def assess_data(self, data: StudyData) -> Assessment:
-        key = data.study.pk, data.analyte.pk, data.k, data.group, *(s.group for s in data.sources)
+        groups = data.group, *(source.group for source in data.sources)
+        key = data.study.pk, data.analyte.pk, data.k, data.selection, groups
         if key not in self._assessed:
             self._assessed[key] = assess(data)
         return self._assessed[key]

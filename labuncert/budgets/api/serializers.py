@@ -11,9 +11,10 @@ from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import Budget, Component, Decision, Equations, Revision, State
 from labuncert.budgets.own_data import OwnData
 from labuncert.budgets.proforma import printing
-from labuncert.budgets.services.budgets import MOST_COMPONENTS
+from labuncert.budgets.services.budgets import MOST_COMPONENTS, KeptCell
 from labuncert.budgets.watching import verdicts
 from labuncert.calc import budget as combined
+from labuncert.calc.criteria.scope import Gap
 from labuncert.calc.working import Caution, Step, Table
 from labuncert.catalog.serializers import AnalyteMethodField, NameField, NamesField
 from labuncert.core.api.serializers import (
@@ -36,6 +37,11 @@ class CoverageField(serializers.Field):
 
     def to_representation(self, value: Any) -> Any:
         return value
+
+
+@extend_schema_field({"type": "array", "items": KeptCell.model_json_schema()})
+class KeptCellsField(serializers.JSONField):
+    """The service checks them."""
 
 
 def _shaped(shape: Any, **options: Any) -> Any:
@@ -80,6 +86,10 @@ class FiguresSerializer(serializers.Serializer):
     steps = serializers.ListField(child=_shaped(Step), read_only=True)
     tables = serializers.ListField(child=_shaped(Table), read_only=True)
     components_used = serializers.ListField(child=_shaped(combined.Component), read_only=True)
+    gaps = serializers.ListField(
+        child=_shaped(Gap), read_only=True, help_text="What failing cells take out of its scope."
+    )
+    cc_alpha = serializers.FloatField(read_only=True, allow_null=True)
     corrected_by = serializers.FloatField(read_only=True, allow_null=True)
     data_changed = serializers.BooleanField(
         read_only=True, help_text="Whether the draft differs from the revision in force."
@@ -98,6 +108,8 @@ def _figures(draft: Draft) -> dict[str, Any]:
         "steps": [step.model_dump() for working in workings for step in working.steps],
         "tables": [table.model_dump() for _, working in draft.sections for table in working.tables],
         "components_used": [c.model_dump() for c in rule.components] if rule else [],
+        "gaps": [gap.model_dump() for gap in rule.gaps] if rule else [],
+        "cc_alpha": draft.cc_alpha,
         "corrected_by": rule.factor if rule and rule.factor != 1 else None,
         "data_changed": bool(in_force and has_moved(in_force, draft)),
     }
@@ -120,6 +132,9 @@ class BudgetSerializer(RecordSerializer, FiguresSerializer):
         child=NumberField(), required=False, max_length=combined.MOST_LEVELS
     )
     k = CoverageField(required=False, help_text='A number, or "t" for Student\'s t at 95 %.')
+    kept_cells = KeptCellsField(
+        required=False, allow_null=True, help_text="Failing cells that stay in its scope."
+    )
     components = rows(
         BudgetComponentSerializer, MOST_COMPONENTS, help_text="By default, every study."
     )
@@ -158,6 +173,8 @@ class BudgetSerializer(RecordSerializer, FiguresSerializer):
                 "widen_corrected",
                 "matrix_difference",
                 "matrix_reason",
+                "default_u",
+                "kept_cells",
                 "notes",
                 "components",
                 "chart",
@@ -184,6 +201,7 @@ class MakeBudgetsSerializer(Strict):
     equations = serializers.ChoiceField(
         Equations.choices, required=False, help_text="For the new budgets; published by default."
     )
+    default_u = NumberField(required=False, help_text="For new budgets by the RMS bias.")
 
 
 class DecisionSerializer(serializers.ModelSerializer):

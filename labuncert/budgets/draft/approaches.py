@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from labuncert.budgets.draft import mateos, vam, whole
+from labuncert.budgets.draft import mateos, rms, vam, whole
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.proforma import annex5
 from labuncert.studies.kinds import STUDY_KINDS
@@ -37,6 +37,7 @@ class Approach:
         workbook: The dotted path of its writer on the workbook's front sheet. It is a path because
             the workbook is a second implementation, which this package must not import.
         corrects_by_default: Tells from its studies whether a new budget corrects for recovery.
+        gives_way: False if it rests on a study that fills several places, whatever else there is.
     """
 
     add_terms: Callable[[Draft], None]
@@ -50,11 +51,12 @@ class Approach:
     proforma: Callable[[Draft], list[Block]] = annex5.from_validation
     workbook: str = f"{_WORKBOOK}.by_vam"
     corrects_by_default: Callable[[Sequence[StudyData]], bool] | None = None
+    gives_way: bool = True
 
     @property
     def takes_precision_study(self) -> bool:
         """Whether its precision is a study of its own, which another can replace."""
-        return Family.PRECISION in self.takes
+        return self.gives_way and Family.PRECISION in self.takes
 
     def assemble(self, draft: Draft) -> None:
         """Set aside the studies that it does not take, and make the terms from the others."""
@@ -113,6 +115,20 @@ _DECLARED = (
         inspect=mateos.inspect,
         proforma=annex5.from_validation,
         workbook=f"{_WORKBOOK}.by_mateos",
+    ),
+    Approach(
+        name=rms.NAME,
+        title="RMS bias of spikes (residue laboratories)",
+        source="“SANTE” is SANTE/11312/2021, Appendix C, as recalled and not checked against "
+        "its text.",
+        study_kind="",
+        takes=rms.PLACES,
+        why_set_aside="The approach of the RMS bias has no place for it.",
+        add_terms=rms.add_terms,
+        inspect=rms.inspect,
+        proforma=annex5.from_single_recoveries,
+        workbook=f"{_WORKBOOK}.by_rms_bias",
+        gives_way=False,
     ),
     _from_one_study(
         "control-samples",

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from django.db.models import QuerySet
 
 from labuncert.accounts.models import Laboratory
-from labuncert.budgets.draft import checks, disagreement, equations, known_results, scope
+from labuncert.budgets.draft import cells, checks, disagreement, equations, known_results, scope
 from labuncert.budgets.draft.approaches import APPROACHES
 from labuncert.budgets.draft.gathering import gather
 from labuncert.budgets.draft.sources import add_sources
@@ -63,7 +63,7 @@ def draft_of(budget: Budget) -> Draft:
 
 def _build(budget: Budget, shelf: Shelf, known: list[KnownResults], round_up: bool) -> Draft:
     draft = Draft(budget, known_results=known)
-    gather(draft, shelf)
+    gather(draft, shelf, gives_way=APPROACHES[budget.approach].gives_way)
     draft.inputs["round_up"] = round_up
     try:
         add_sources(draft, shelf)
@@ -71,6 +71,7 @@ def _build(budget: Budget, shelf: Shelf, known: list[KnownResults], round_up: bo
     except Invalid as error:
         draft.fail("invalid", f"The components cannot be combined. {error}")
         draft.outcome = draft.rule = None
+    cells.inspect(draft)
     draft.cautions = list(dict.fromkeys(draft.cautions))
     return draft
 
@@ -149,8 +150,9 @@ def _rule(draft: Draft, ends: Span, round_up: bool) -> Rule:
         low=ends.low,
         high=ends.high,
         loq=draft.analyte.loq,
-        matrices=[matrix.name for matrix in draft.matrices],
-        matrix_ids=[matrix.pk for matrix in draft.matrices],
+        matrices=[matrix.name for matrix in draft.held_matrices],
+        matrix_ids=[matrix.pk for matrix in draft.held_matrices],
+        gaps=draft.gaps,
         factor=draft.factor,
         k=draft.budget.k,
         round_up=round_up,

@@ -1,10 +1,11 @@
 """What every finished budget is held against, whatever its approach."""
 
-from labuncert.budgets.draft import choices, coverage, disagreement, own_data, repeats
+from labuncert.budgets.draft import choices, coverage, criteria, disagreement, own_data, repeats
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.rule import Rule
 from labuncert.calc import units
 from labuncert.calc.budget import Combined
+from labuncert.calc.criteria.judging import Failure, exceeds
 from labuncert.calc.qc.horwitz import HorwitzInput, horwitz, predicted_rsds
 from labuncert.calc.recovery.weighted import CompatibilityInput, compatibility
 from labuncert.calc.stated import Stated
@@ -18,6 +19,7 @@ def inspect(draft: Draft) -> None:
     """Add the warnings and sections that every budget with figures gets."""
     assert draft.outcome
     assert draft.rule
+    criteria.inspect(draft, draft.rule)
     _target(draft, draft.rule)
     _conditions(draft)
     coverage.inspect(draft, draft.rule)
@@ -33,9 +35,9 @@ def inspect(draft: Draft) -> None:
 
 def _target(draft: Draft, rule: Rule) -> None:
     # Where U is held constant below a boundary, so is its target (Mateos, Table 2).
-    ends = [end for end in (rule.lowest, rule.high) if end or rule.floor]
-    worst = max((rule.expanded(end) / max(abs(end), rule.floor) for end in ends), default=0)
-    if (target := draft.analyte.target_u) and worst > target:
+    worst, target = rule.widest, draft.analyte.target_u
+    if finding := exceeds("U", worst, target):
+        draft.failures.append(Failure(criterion="U", finding=f"{finding}, its target"))
         draft.warn(
             "over_target",
             f"U reaches {figure(worst, 'fraction', figures=3)}, which is over the target of "

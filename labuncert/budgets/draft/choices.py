@@ -1,5 +1,6 @@
 """Says which of an analyst's choices have no effect on this budget."""
 
+from labuncert.budgets.draft import rms
 from labuncert.budgets.draft.disagreement import settled_by
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import MatrixChoice
@@ -20,6 +21,8 @@ def inspect(draft: Draft) -> None:
         _unused(draft, "The boundary", "every term is absolute")
     if budget.matrix_difference and (why := _why_no_matrix_choice(draft)):
         _unused(draft, "The choice on the matrices", why)
+    if budget.default_u and budget.approach != rms.NAME:
+        _unused(draft, "The default U", "only the approach of the RMS bias takes it")
     controls = draft.whole.control if draft.whole else None
     if controls and controls.u_reference and not draft.is_amended:
         why = "only the amended equations count it"

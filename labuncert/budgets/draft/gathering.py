@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from labuncert.budgets.draft import cells
 from labuncert.budgets.draft.places import give_way, uses_of
 from labuncert.budgets.draft.state import Draft, Use
 from labuncert.budgets.models import Component
@@ -12,12 +13,16 @@ from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.kinds.base import Family, Finding
 from labuncert.studies.kinds.groups import narrowed
 from labuncert.studies.kinds.other import stated_finding
+from labuncert.studies.kinds.spiked import SPIKED
 from labuncert.studies.models import Study
 from labuncert.studies.shelf import Shelf
 
 
-def gather(draft: Draft, shelf: Shelf) -> None:
-    """Give the draft a use for each place that its components fill, and record its inputs."""
+def gather(draft: Draft, shelf: Shelf, *, gives_way: bool = True) -> None:
+    """Give the draft a use for each place that its components fill, and record its inputs.
+
+    With `gives_way`, a study that fills several places yields each to a study for it alone.
+    """
     components = list(draft.budget.components.all())
     for component in components:
         if component.study_id:
@@ -38,7 +43,8 @@ def gather(draft: Draft, shelf: Shelf) -> None:
         elif not _counts_through_a_pool(study, pooled):
             _add_study(draft, shelf, component, study)
             studies[study.name] = shelves.inputs(shelf.data(study, draft.analyte))
-    give_way(draft, pooled)
+    if gives_way:
+        give_way(draft, pooled)
     for use in draft.uses:
         if use.study:
             _pass_on_warnings(draft, use.study, use.finding)
@@ -92,6 +98,11 @@ def _add_study(draft: Draft, shelf: Shelf, component: Component, study: Study) -
     except Invalid as error:
         draft.fail("study_split", str(error), study)
         return
+    if study.kind == SPIKED:
+        in_scope = cells.within_scope(draft, data)
+        if in_scope is None:
+            return
+        data = in_scope
     assessment = shelf.assess_data(replace(data, k=draft.budget.k_for_tests))
     if assessment.finding is None:
         verdict = "is unfinished" if assessment.status == "unfinished" else "cannot be computed"

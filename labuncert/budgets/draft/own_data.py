@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from labuncert.budgets.draft.cells import NEAR_THE_RANGE
 from labuncert.budgets.draft.disagreement import settled_by
 from labuncert.budgets.draft.own_groups import by_material, counted
 from labuncert.budgets.draft.state import Draft, TriedResults
@@ -15,9 +16,6 @@ from labuncert.calc.names import fold, some_of
 from labuncert.calc.own_data import odd_one, try_readings
 from labuncert.studies.kinds.base import Family
 from labuncert.studies.kinds.known import KnownResults
-
-# Weighed portions and sample means stray this far from the level that the range names.
-NEAR_THE_RANGE = 0.05
 
 
 def inspect(draft: Draft, rule: Rule) -> None:
@@ -144,8 +142,11 @@ def _is_in_scope(known: KnownResults, rule: Rule) -> bool:
     low = rule.lowest - NEAR_THE_RANGE * abs(rule.lowest)
     high = rule.high + NEAR_THE_RANGE * abs(rule.high)
     levels = (known.level, _reported_mean(known, rule))
+    gaps = [gap for gap in rule.gaps if gap.matrix in ("", known.matrix)]
     return known.are_recoveries or any(
-        low <= level <= high for level in levels if level is not None
+        low <= level <= high and not any(gap.holds(level, NEAR_THE_RANGE) for gap in gaps)
+        for level in levels
+        if level is not None
     )
 
 

@@ -97,7 +97,9 @@ def evidence_of(
         if several.result.between > between.u:
             between = Uncertainty(several.result.between, len(means) - 1)
     spread = spread_of(draft)
-    difference = matrix_difference(draft, spread, mean)
+    # Spikes that give both R̄m and u(Rs) cannot disagree with themselves.
+    is_own = any(use.component is means[0].component for use in draft.of(Family.SPREAD))
+    difference = None if is_own else matrix_difference(draft, spread, mean)
     if isinstance(spread, Spread) and draft.budget.matrix_difference == MatrixChoice.MATRICES:
         spike = _spike_of(draft, is_native=False)
         return RecoveryEvidence(mean_of_matrices(spread), spread, spike=spike)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
+from labuncert.budgets.draft import cells
 from labuncert.budgets.draft.state import Draft, Use
 from labuncert.calc import rounding
 from labuncert.studies.kinds.base import Family, Finding, SampleLine, Span
@@ -161,6 +162,10 @@ def settle_range(draft: Draft) -> Span | None:
     if low is None or high is None or low > high:
         draft.fail("no_range", "The budget needs a range: give both its ends, the lower first.")
         return None
+    left = cells.narrow(draft, Span(low, high))
+    if left is None:
+        return None
+    low, high = left
     words = span(low, high, analyte.unit)
     if limits and (low < limits[0] or high > limits[1]):
         held = span(ends[0], ends[1], analyte.unit)
@@ -184,7 +189,8 @@ def settle_range(draft: Draft) -> Span | None:
 def _check_matrices(draft: Draft) -> None:
     studies = [one for use in draft.uses if use.data for one in (use.data, *use.data.sources)]
     rows = [row for data in studies for row in data.measurements if not row.excluded]
-    studied, claimed = {row.matrix for row in rows} - {""}, draft.scope.matrices
+    studied = {row.matrix for row in rows} - {""}
+    claimed = [matrix.name for matrix in draft.held_matrices]
     # With one matrix and none named, the studies can only have been on that one.
     if (
         rows

@@ -13,6 +13,8 @@ from labuncert.calc.approaches.evidence import RecoveryEvidence
 from labuncert.calc.approaches.matrices import MatrixTest
 from labuncert.calc.approaches.terms import ExpectedRecovery, KnownBias
 from labuncert.calc.approaches.trueness import Trueness
+from labuncert.calc.criteria.judging import Failure, JudgedCell
+from labuncert.calc.criteria.scope import Gap
 from labuncert.calc.own_data import Tried
 from labuncert.calc.recovery.overall import Overall
 from labuncert.calc.severity import Severity
@@ -70,7 +72,7 @@ class TriedResults:
 
 @dataclass
 class Draft:
-    """A budget as its data stand now. `build.py` fills it in, and it is never stored."""
+    """A budget as its data stand now. `build.py` fills it in, and only its summary is cached."""
 
     budget: Budget
     inputs: dict[str, Any] = field(default_factory=dict)
@@ -101,6 +103,14 @@ class Draft:
     tried: list[TriedResults] = field(default_factory=list)  # those of them that are in scope
     own_data: OwnData | None = None
     better_rule: Rule | None = None  # by the amended equations, where the draft would gain
+    cells: list[JudgedCell] = field(
+        default_factory=list
+    )  # of its spikes, in its matrices and range
+    spiked_matrices: list[Matrix] = field(default_factory=list)  # of those cells
+    gaps: list[Gap] = field(default_factory=list)  # that the failing ones leave in its scope
+    failures: list[Failure] = field(default_factory=list)  # of its own figures, and not of cells
+    unjudged: list[str] = field(default_factory=list)  # why a criterion could not be applied
+    cc_alpha: float | None = None
 
     @property
     def is_amended(self) -> bool:
@@ -117,6 +127,14 @@ class Draft:
         if self.budget.pk is None:
             return []
         return list(self.budget.matrices.all()) or list(self.analyte.method.matrices.all())
+
+    @property
+    def held_matrices(self) -> list[Matrix]:
+        """Its matrices, less those that fail at every level. With gaps, it cannot be for any."""
+        lost = {gap.matrix_id for gap in self.gaps if gap.is_whole}
+        has_named_gaps = any(gap.matrix for gap in self.gaps)
+        matrices = self.matrices or (self.spiked_matrices if has_named_gaps else [])
+        return [matrix for matrix in matrices if matrix.pk not in lost]
 
     @property
     def scope(self) -> Scope:

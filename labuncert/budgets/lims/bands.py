@@ -6,6 +6,7 @@ from decimal import ROUND_FLOOR, Context
 
 from labuncert.budgets.rule import Rule
 from labuncert.calc import rounding
+from labuncert.calc.criteria.scope import without
 from labuncert.core.errors import Conflict
 from labuncert.ui.figures import typed
 
@@ -89,12 +90,19 @@ def bands(rule: Rule) -> list[Band]:
         raise Conflict(
             "This budget's U depends on each batch's control, so it has no fixed ranges."
         )
-    low = rule.lowest
-    if low > rule.high:
+    if rule.lowest > rule.high:
         raise Conflict("The budget's whole range is below the LOQ.")
-    found = [_band(rule, low, rule.high)]
-    while found[-1].high < rule.high:
+    # A band names no matrix, so it may span only the levels that hold in all the budget's.
+    stretches = without(rule.lowest, rule.high, rule.partial_gaps)
+    if not stretches:
+        raise Conflict("No level holds in all this budget's matrices. Give each its own budget.")
+    return [band for low, high in stretches for band in _bands_between(rule, low, high)]
+
+
+def _bands_between(rule: Rule, low: float, high: float) -> list[Band]:
+    found = [_band(rule, low, high)]
+    while found[-1].high < high:
         if len(found) >= MOST_BANDS or found[-1].high == found[-1].low:
             raise Conflict("Near zero this budget cannot be put as bands. Start its range higher.")
-        found.append(_band(rule, found[-1].high, rule.high))
+        found.append(_band(rule, found[-1].high, high))
     return found

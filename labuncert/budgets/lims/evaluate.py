@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from labuncert.budgets import wording
 from labuncert.budgets.lims import batch, deciding, plain
 from labuncert.budgets.lims.register import Entry, Register, current_register
 from labuncert.budgets.lims.rows import Refused, Row, read_row
 from labuncert.calc import rounding, units
+from labuncert.calc.criteria.scope import Gap
 from labuncert.calc.errors import Invalid
 from labuncert.calc.unit_spelling import spelt_for
 from labuncert.ui.figures import span
@@ -98,14 +100,18 @@ def _figures(row: Row, unit: str, scaled: list[tuple[Entry, float]]) -> dict[str
         raise Refused("invalid", "matrix: this analyte's budgets differ by matrix, so name it.")
 
     best: tuple[float, float, float, float, Entry, float] | None = None
+    gap = None
     for entry, factor in scaled:
         value = row.value if row.already_corrected else row.value / entry.rule.factor
         if entry.rule.covers(value * factor) and not entry.rule.is_below_loq(value * factor):
+            if found := entry.gap_at(row.matrix, value * factor):
+                gap = _in_a_gap(row, found, entry.rule.unit)
+                continue
             u, k = entry.rule.at(value * factor)
             if best is None or k * u / factor > best[0]:  # on a shared boundary, the larger U
                 best = k * u / factor, value, u / factor, k, entry, factor
     if best is None:
-        raise _uncovered(row, row.value, unit, scaled)
+        raise gap or _uncovered(row, row.value, unit, scaled)
     expanded, value, u, k, entry, factor = best
     if not 0 < expanded < math.inf:
         raise Refused("out_of_scope", "The budget is wholly relative, so it gives no U at zero.")
@@ -126,6 +132,14 @@ def _figures(row: Row, unit: str, scaled: list[tuple[Entry, float]]) -> dict[str
     if cautions := deciding.cautions(row, entry):
         answer["cautions"] = cautions
     return answer | deciding.decision(row, entry, value, expanded, factor)
+
+
+def _in_a_gap(row: Row, gap: Gap, unit: str) -> Refused:
+    where = wording.gap(gap) if gap.is_whole else f"{wording.gap(gap)} {unit}"
+    message = f"The validation does not meet its criteria for {where}"
+    if gap.matrix and not row.matrix:
+        return Refused("invalid", f"matrix: name it. {message}.")
+    return Refused("out_of_scope", f"{message}, so the budget gives no U there.")
 
 
 def _qualified(row: Row, unit: str, corrects: bool) -> Refused:

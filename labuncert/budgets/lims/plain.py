@@ -31,6 +31,7 @@ def answerer(register: Register, names: tuple[Any, Any, Any, Any]) -> Answerer |
     low, high = rule.lowest, rule.high
     recovery, at, up = rule.factor, rule.at, rule.round_up
     statement = rounding.statement_for(rule.k)
+    has_gaps = bool(rule.gaps)
     shared: dict[str, Any] = {"revision": entry.revision.number, "revision_id": entry.revision.pk}
     shared |= {"assumed_matrices": rule.matrices} if entry.is_narrow and not matrix else {}
     shared |= {"corrected_by": recovery} if recovery != 1 else {}
@@ -40,6 +41,8 @@ def answerer(register: Register, names: tuple[Any, Any, Any, Any]) -> Answerer |
         value = measured / recovery
         level = value * factor
         if not (low <= level <= high and 1e-12 < measured < 1e12):
+            return None
+        if has_gaps and entry.gap_at(matrix, level):
             return None
         u, k = at(level)
         expanded = k * u / factor

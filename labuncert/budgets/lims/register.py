@@ -12,6 +12,7 @@ from labuncert.budgets.lims.rows import Refused
 from labuncert.budgets.models import Revision
 from labuncert.budgets.names import Answers, NameBook, ever_approved, new_names
 from labuncert.budgets.rule import Rule
+from labuncert.calc.criteria.scope import Gap
 from labuncert.catalog.models import Method
 from labuncert.core.validation import fold
 
@@ -39,6 +40,12 @@ class Entry:
 
     def holds_for(self, matrix: str) -> bool:
         return not matrix or not self.rule.matrices or fold(matrix) in self.answers.matrices
+
+    def gap_at(self, matrix: str, level: float) -> Gap | None:
+        """Return the gap that a result lies in. With no matrix named, it may be in any."""
+        own = self.answers.matrices.get(fold(matrix))
+        gaps = (gap for gap in self.rule.gaps if not matrix or gap.matrix_id in (None, own))
+        return next((gap for gap in gaps if gap.holds(level)), None)
 
 
 class _Listing:

@@ -1,4 +1,4 @@
-"""What goes into a budget. Its figures are never stored: a draft follows its data."""
+"""What goes into a budget. It holds no figures: a draft follows its data."""
 
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -90,6 +90,11 @@ class Budget(Record):
         blank=True,
         help_text="Why the spiked matrices do not speak for samples. Printed on the proforma.",
     )
+    default_u = number(
+        "default U", "Reported in place of the laboratory's own, if that is no larger."
+    )
+    # Failing cells of a spiked validation that stay in scope: each one's matrix, level and reason.
+    kept_cells = models.JSONField(null=True, blank=True, decoder=FloatKeeping)
     chart = models.ForeignKey(
         ControlChart,
         models.PROTECT,

@@ -7,7 +7,7 @@ from labuncert.budgets.draft.vam import TRUENESS
 from labuncert.budgets.rule import Rule
 from labuncert.calc import rounding
 from labuncert.calc.budget import Combined
-from labuncert.studies.kinds.base import Family, SampleLine
+from labuncert.studies.kinds.base import Family, SampleLine, Term
 from labuncert.studies.models import Study
 from labuncert.ui import blocks
 from labuncert.ui.blocks import Block, column
@@ -41,7 +41,8 @@ def scope_boxes(draft: Draft, rule: Rule) -> list[Block]:
     return [blocks.boxes(items + ([("Equation", method.equation)] if method.equation else []))]
 
 
-def precision(draft: Draft) -> list[Block]:
+def precision(draft: Draft, term: Term | None = None) -> list[Block]:
+    """Section 1. `term` is the precision, where it is not the study's own."""
     unit, use = draft.analyte.unit, draft.of(Family.PRECISION)[0]
     columns = [
         column("Matrix"),
@@ -62,7 +63,7 @@ def precision(draft: Draft) -> list[Block]:
         ]
         for study, line in sample_lines(use.study, use.finding)
     ]
-    term = use.finding.term
+    term = term or use.finding.term
     value = (
         ratio(term.u) if term.basis == "relative" else wording.uncertainty(term.u, term.basis, unit)
     )
@@ -75,7 +76,7 @@ def precision(draft: Draft) -> list[Block]:
     ]
 
 
-def trueness(draft: Draft) -> list[Block]:
+def _recovery_samples(draft: Draft) -> Block:
     unit = draft.analyte.unit
     columns = [
         column("Matrix (CRM/spike?)"),
@@ -85,6 +86,8 @@ def trueness(draft: Draft) -> list[Block]:
         column("Recovery", "number"),
         column("Analyst / date"),
     ]
+    # A study that fills several places lists its samples once.
+    uses = {id(use.component): use for family in TRUENESS for use in draft.of(family)}
     rows = [
         [
             line.name,
@@ -94,10 +97,14 @@ def trueness(draft: Draft) -> list[Block]:
             NOTHING if line.recovery is None else f"{line.recovery * 100:.1f}\u00a0%",
             who(use.study),
         ]
-        for use in (use for family in TRUENESS for use in draft.of(family))
+        for use in uses.values()
         for line in use.finding.samples
     ]
-    samples = blocks.table(columns, rows, "Samples analysed")
+    return blocks.table(columns, rows, "Samples analysed")
+
+
+def trueness(draft: Draft) -> list[Block]:
+    samples = _recovery_samples(draft)
     if not draft.of(Family.RECOVERY):
         samples = blocks.paragraph("The method is empirical: its recovery is 1 by definition.")
     boxes = _recovery_boxes(draft)
@@ -149,6 +156,24 @@ def _recovery_boxes(draft: Draft) -> list[tuple[str, str]]:
 def from_validation(draft: Draft) -> list[Block]:
     """Sections 1 and 2, for an approach that has separate precision and recovery studies."""
     return [*precision(draft), *trueness(draft)]
+
+
+def from_single_recoveries(draft: Draft) -> list[Block]:
+    """Sections 1 and 2, for the approach of the RMS bias."""
+    terms = {term.role: term for term in draft.terms}
+    assert draft.expected_recovery
+    boxes = [
+        ("Mean recovery", ratio(draft.expected_recovery.value)),
+        ("Correction applied?", figure(draft.budget.corrected)),
+        ("u′(bias)", ratio(terms["bias"].u)),
+        ("Found as", terms["bias"].evaluation),
+    ]
+    return [
+        *precision(draft, terms["precision"]),
+        blocks.heading("2. Trueness", 2),
+        _recovery_samples(draft),
+        blocks.boxes(boxes, 4),
+    ]
 
 
 def from_one_study(draft: Draft) -> list[Block]:
@@ -214,6 +239,10 @@ def other(draft: Draft) -> list[Block]:
             u = wording.uncertainty(term.u, term.basis, draft.analyte.unit)
             rows.append([term.name, u, term.evaluation, who(use.study)])
         rows += [[name, "Not counted", why, who(use.study)] for name, why in use.finding.dismissed]
+    of_sources = [term for use in draft.uses for term in use.finding.terms]
+    for term in draft.terms:  # the approach's own, such as an allowance up to a default U
+        if term.role == "other" and term not in of_sources:
+            rows.append([term.name, wording.percent(term.u), term.evaluation, NOTHING])
     rows += [[name, "Left out", why, NOTHING] for name, why in draft.left_out]
     table = blocks.table(columns, rows) if rows else blocks.paragraph("None evaluated.")
     return [blocks.heading("3. Other", 2), table]

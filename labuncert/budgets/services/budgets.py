@@ -1,15 +1,17 @@
 """Saving a budget."""
 
 from collections.abc import Sequence
+from typing import Annotated
 
-from pydantic import Field
+from pydantic import Field, StringConstraints
 
 from labuncert.audit.editing import editing
 from labuncert.budgets.draft.approaches import APPROACHES, approach_for
 from labuncert.budgets.models import Budget, Component, MatrixChoice, State
 from labuncert.calc.budget import MOST_LEVELS, Coverage
 from labuncert.calc.errors import Invalid, Problems
-from labuncert.calc.inputs import Dof, Input, Number, Positive, parse
+from labuncert.calc.inputs import Dof, Input, Number, Positive, Text, parse
+from labuncert.calc.spiked.cells import MOST_CELLS
 from labuncert.catalog.models import Analyte, Matrix
 from labuncert.catalog.services.methods import set_analyte
 from labuncert.core.errors import Conflict
@@ -23,11 +25,21 @@ from labuncert.studies.shelf import Shelf
 MOST_COMPONENTS = 300
 
 
+class KeptCell(Input):
+    """A failing cell that stays in a budget's scope."""
+
+    matrix: Text = Field("", description="Empty if the spikes name none.")
+    level: Positive
+    reason: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=500)]
+
+
 class _Choices(Input):
     k: Coverage
     levels: list[Number] = Field(max_length=MOST_LEVELS)
     recovery_dof: Dof | None
     boundary: Positive | None
+    default_u: Annotated[Positive, Field(le=1)] | None
+    kept_cells: list[KeptCell] = Field(max_length=MOST_CELLS)
 
 
 def save_budget(
@@ -42,7 +54,7 @@ def save_budget(
     with editing(actor, record or Budget(), version, reason) as budget:
         is_new = budget.pk is None
         set_analyte(budget, values)
-        fill(budget, values, skip=["analyte", "levels", "coverage"])
+        fill(budget, values, skip=["analyte", "levels", "coverage", "kept_cells"])
         _set_choices(budget, values)
         _check_matrix_choice(budget, values)
         _set_chart(budget, values)
@@ -81,10 +93,17 @@ def _set_choices(budget: Budget, values: Values) -> None:
         "levels": levels,
         "recovery_dof": budget.recovery_dof,
         "boundary": budget.boundary,
+        "default_u": budget.default_u,
+        "kept_cells": values.get("kept_cells", budget.kept_cells) or [],
     }
     choices = parse(_Choices, given)
     budget.coverage = None if choices.k == "t" else choices.k
     budget.levels = sorted(set(choices.levels))
+    budget.kept_cells = [cell.model_dump() for cell in choices.kept_cells] or None
+    if budget.default_u and budget.coverage is None:
+        raise Invalid(
+            "default_u", "A default U needs a fixed coverage factor, and not Student's t."
+        )
     check_range(budget.range_low, budget.range_high)
     low, high = budget.stated_range
     for level in budget.levels if "levels" in values else ():

@@ -17,7 +17,7 @@ from labuncert.studies.shelf import Shelf
 
 _INHERITED = (
     *("approach", "equations", "k", "corrected", "recovery_dof", "widen_corrected", "boundary"),
-    *("matrix_difference", "matrix_reason"),
+    *("matrix_difference", "matrix_reason", "default_u"),
 )
 
 

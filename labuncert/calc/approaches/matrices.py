@@ -40,7 +40,7 @@ class MatrixTest(NamedTuple):
 
 def mean_of_matrices(spread: Spread) -> Recovery:
     """Return the mean of the matrices' recoveries, with the SD of that mean."""
-    return Recovery(recovery=spread.mean, u=spread.u / math.sqrt(spread.dof + 1), dof=spread.dof)
+    return spread.mean_recovery
 
 
 def against_mean(spread: Spread, mean: Recovery) -> MatrixTest | None:
@@ -59,7 +59,7 @@ def show_test(test: MatrixTest) -> Working:
     working = Working()
     working.step("R̄_m", "Mean recovery", test.mean.recovery, "fraction")
     working.step("R̄_s", "Mean recovery of the matrices", test.matrices.recovery, "fraction")
-    working.step("u(R̄_s)", "Its uncertainty", test.matrices.u, "fraction", "SD/√n")
+    working.step("u(R̄_s)", "Its uncertainty", test.matrices.u, "fraction")
     formula = "|R̄_s − R̄_m|/√(u(R̄_s)² + u(R̄_m)²)"
     working.step("t_s", "Test statistic", test.t, formula=formula)
     working.step(

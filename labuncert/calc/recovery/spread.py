@@ -1,11 +1,13 @@
 """How recovery varies with matrix and level: u(Rs) (VAM 4.2.6)."""
 
+import math
+
 from pydantic import Field
 
 from labuncert.calc import statistics
 from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import MOST_ROWS, Input, RecoveryFraction
-from labuncert.calc.recovery.mean import warn_if_unusual
+from labuncert.calc.recovery.mean import Recovery, warn_if_unusual
 from labuncert.calc.working import Column, Outcome, Plot, Result, Series, Working
 
 
@@ -19,6 +21,11 @@ class Spread(Result):
     u: float
     dof: float
     mean: float
+
+    @property
+    def mean_recovery(self) -> Recovery:
+        """The mean of the recoveries, with the SD of that mean."""
+        return Recovery(recovery=self.mean, u=self.u / math.sqrt(self.dof + 1), dof=self.dof)
 
 
 def recovery_spread(given: SpreadInput) -> Outcome[Spread]:

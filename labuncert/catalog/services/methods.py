@@ -6,7 +6,8 @@ from typing import Any
 from labuncert.audit import trail
 from labuncert.audit.editing import editing, touch
 from labuncert.calc import units
-from labuncert.calc.errors import Invalid, Problems
+from labuncert.calc.criteria import rule_sets
+from labuncert.calc.errors import Invalid, Problems, within
 from labuncert.catalog.models import Analyte, Method
 from labuncert.catalog.services.confirming import renaming
 from labuncert.catalog.services.samples import Names
@@ -39,7 +40,10 @@ def save_method(
             renaming(actor, record, reason),
             editing(actor, record or Method(), version, reason) as method,
         ):
-            refuse_duplicate(fill(method, values), "ref")
+            refuse_duplicate(fill(method, values, skip=["criteria"]), "ref")
+            if "criteria" in values:
+                with within("criteria"):
+                    method.criteria = rule_sets.to_store(values["criteria"] or {})
             method.save()
             if "matrices" in values:
                 names = Names(actor)
@@ -104,6 +108,8 @@ def _check_analyte(analyte: Analyte) -> None:
     check_range(analyte.range_low, analyte.range_high)
     if analyte.loq is not None and analyte.loq < 0:
         raise Invalid("loq", "An LOQ cannot be negative.")
+    if analyte.limit is not None and analyte.limit <= 0:
+        raise Invalid("limit", "A limit must be greater than zero.")
     if analyte.target_u is not None and not 0 < analyte.target_u <= 2:
         raise Invalid(
             "target_u", "A target U lies above 0 and up to 200 %. As a fraction, 25 % is 0.25."

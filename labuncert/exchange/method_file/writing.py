@@ -24,6 +24,8 @@ from labuncert.studies.serializers import RuggednessDesignSerializer, StudySeria
 
 Row = dict[str, Any]
 _LOCAL = {"id", "version", "method", "parent"}  # these mean nothing on another installation
+# So that release 0.1.0 can read a file that has no use for what came later.
+_ONLY_IF_SET = {"archived", "criteria", "prohibited"}
 
 
 def _tidy(value: Any) -> Any:
@@ -32,8 +34,8 @@ def _tidy(value: Any) -> Any:
     if not isinstance(value, dict):
         return value
     kept = {k: v for k, v in filled(value).items() if k not in _LOCAL}
-    kept.pop("archived") if kept.get("archived") is False else None
-    return {k: v if k == "options" else _tidy(v) for k, v in kept.items()}
+    kept = {k: v for k, v in kept.items() if v or k not in _ONLY_IF_SET}
+    return {k: v if k in ("options", "criteria") else _tidy(v) for k, v in kept.items()}
 
 
 def _row(kind: Any, record: Any) -> Row:

@@ -11,7 +11,7 @@ from labuncert.budgets.draft.state import Draft
 from labuncert.exchange.workbook import controls, trueness
 from labuncert.exchange.workbook.evidence import per
 from labuncert.exchange.workbook.freedom import Estimate
-from labuncert.exchange.workbook.live import Live, lift
+from labuncert.exchange.workbook.live import Live, largest, lift, sqrt, sumsq
 from labuncert.exchange.workbook.measurements import Figures
 from labuncert.exchange.workbook.page import Page
 from labuncert.studies.kinds.base import Family
@@ -25,6 +25,9 @@ class Assembled(NamedTuple):
     recovery_term: Estimate | None = None  # the one term that no single study gives
     uncorrected_recovery: Live | None = None  # that the amended equations widen U for
     precision_term: Estimate | None = None  # where it is not the study's own
+    bias_term: Estimate | None = None  # likewise
+    # Writes the allowance up to a default U, from the other relative terms.
+    allowance: Callable[[list[Estimate]], Estimate] | None = None
 
 
 ByPlace = dict[Family, Figures]
@@ -80,6 +83,26 @@ def by_nordtest(page: Page, draft: Draft, figures: ByPlace, k: Live) -> Assemble
     parts = [per(found[name], recovery) for name in ("reference", "scatter") if name in found]
     term = page.combine("u(R)/R", parts, "fraction", "√(u(Cref)² + SD² (1 + 1/n))/R")
     return assembled._replace(recovery_term=term, uncorrected_recovery=recovery)
+
+
+def by_rms_bias(page: Page, draft: Draft, figures: ByPlace, k: Live) -> Assembled:
+    """Write u′(bias) from the single recoveries, and any allowance up to the default U."""
+    found = figures[Family.RECOVERY].more
+    page.heading("By the RMS bias")
+    rsd = Estimate(page.derive("RSD of the single recoveries", found["rsd"].u, "fraction"))
+    own, how, correction = found["rms"], "RMS bias", lift(1)
+    if draft.budget.corrected:
+        own = Estimate(rsd.u / sqrt(found["rms"].dof), found["rsd"].dof)
+        how, correction = "RSD/√n", found["mean"].u
+    bias = page.combine("u′(bias)", [own, found["added"]], "fraction", f"√(({how})² + u′(added)²)")
+
+    def allowance(others: list[Estimate]) -> Estimate:
+        default = page.given("Default U", draft.budget.default_u or 0, "fraction")
+        room = (default / k) ** 2 - sumsq([one.u for one in others])
+        return Estimate(page.derive("Allowance up to it", sqrt(largest([0, room])), "fraction"))
+
+    precision = rsd._replace(dof=found["rsd"].dof)
+    return Assembled(correction, precision_term=precision, bias_term=bias, allowance=allowance)
 
 
 def from_sources_alone(page: Page, draft: Draft, figures: ByPlace, k: Live) -> Assembled:

@@ -11,7 +11,7 @@ from labuncert.budgets.proforma import own_results
 from labuncert.budgets.proforma.printing import standing_revision
 from labuncert.core.errors import Conflict
 from labuncert.exchange.workbook import combination, xlsx
-from labuncert.exchange.workbook.approaches import ApproachWriter, ByPlace
+from labuncert.exchange.workbook.approaches import ApproachWriter, Assembled, ByPlace
 from labuncert.exchange.workbook.evidence import mean_of_several
 from labuncert.exchange.workbook.freedom import Estimate
 from labuncert.exchange.workbook.live import Live, largest
@@ -37,7 +37,7 @@ def pages(draft: Draft) -> list[Page]:
     budget, rule, page = draft.budget, draft.rule, Page(0, "Budget", draft.analyte.unit)
     page.line(f"Uncertainty budget: {budget}", "title")
     page.line(_standing(draft), "heading")
-    scope = span(rule.low, rule.high, rule.unit), ", ".join(rule.matrices)
+    scope = span(rule.low, rule.high, rule.unit), ", ".join(rule.matrices), wording.gaps(rule)
     about = draft.analyte.method.title, budget.get_approach_display(), *scope
     page.note(" · ".join([*filter(None, about), f"Exported {Laboratory.current().today}"]))
     page.note(f"Equations. {wording.equations(draft.is_amended)}")
@@ -110,8 +110,7 @@ def _work_out(page: Page, draft: Draft, results: list[Line]) -> list[Page]:
     label = "Results are divided by R"
     correction = page.checked(label, assembled.recovery_correction, draft.factor, "fraction")
     floor = _floor(page, draft, assembled.floor)
-    own = {"recovery": assembled.recovery_term, "precision": assembled.precision_term}
-    terms = [own.get(term.role) or estimates[id(term)] for term in draft.terms]
+    terms = _terms(draft, assembled, estimates)
     left = None
     if assembled.uncorrected_recovery:
         reported = draft.allowed_bias.recovery if draft.allowed_bias else 1
@@ -123,6 +122,26 @@ def _work_out(page: Page, draft: Draft, results: list[Line]) -> list[Page]:
     )
     combination.expand(page, draft, results, sources, k, floor, left)
     return studies.pages
+
+
+def _terms(draft: Draft, assembled: Assembled, of_studies: dict[int, Estimate]) -> list[Estimate]:
+    """Return the cells of each of the draft's terms: the approach's own, or else a study's."""
+    own = {
+        "recovery": assembled.recovery_term,
+        "precision": assembled.precision_term,
+        "bias": assembled.bias_term,
+    }
+    terms = []
+    relative: list[Estimate] = []
+    for term in draft.terms:
+        found = own.get(term.role) or of_studies.get(id(term))
+        if found is None:
+            assert assembled.allowance
+            found = assembled.allowance(relative)
+        terms.append(found)
+        if term.basis == "relative":
+            relative.append(found)
+    return terms
 
 
 def _floor(page: Page, draft: Draft, from_study: Live | None) -> Live | None:

@@ -80,9 +80,10 @@ def matrices_of(page: Page, draft: Draft, spread: Figures | None, mean: Mean) ->
         return None
     (sd,) = spread.estimates
     recovery = page.derive("Mean recovery of the matrices R̄s", spread.more["mean"].u, "fraction")
-    u = page.derive("Its uncertainty u(R̄s)", sd.u / sqrt(sd.dof + 1), "fraction", "SD/√n")
-    own = Mean(recovery, Estimate(u, sd.dof))
-    if draft.budget.matrix_difference == MatrixChoice.EXPLAINED:
+    of_mean = spread.more.get("u_mean") or Estimate(sd.u / sqrt(sd.dof + 1), sd.dof)
+    u = page.derive("Its uncertainty u(R̄s)", of_mean.u, "fraction")
+    own = Mean(recovery, Estimate(u, of_mean.dof))
+    if draft.matrix_test is None or draft.budget.matrix_difference == MatrixChoice.EXPLAINED:
         return Matrices(own, sd)
     t = abs(recovery - mean.recovery) / hypot(u, mean.estimate.u)
     t = page.derive("t, of R̄s against R̄m", t, note="|R̄s − R̄m|/√(u(R̄s)² + u(R̄m)²)")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from labuncert.calc.inputs import Basis, parse
 from labuncert.calc.working import Scale
@@ -14,6 +14,8 @@ from labuncert.studies.kinds.base import Cell, Finding, Sheet, StudyData
 from labuncert.studies.kinds.common import grouped
 from labuncert.studies.labels import Label
 from labuncert.studies.models import Measurement
+
+WrittenT = TypeVar("WrittenT")
 
 
 class Figures(NamedTuple):
@@ -34,6 +36,13 @@ class StudyPage:
     precision_of: Callable[[StudyData, Basis], Figures]  # a study that this one draws on
     finding: Finding | None = None  # the product's, for what a sheet cannot derive
     cells: dict[tuple[int, str], Live] = field(default_factory=dict)
+    _written: dict[object, Any] = field(default_factory=dict)
+
+    def once(self, write: Callable[["StudyPage"], WrittenT]) -> WrittenT:
+        """Write a working that several places in a budget share, unless it is written already."""
+        if write not in self._written:
+            self._written[write] = write(self)
+        return self._written[write]
 
     @property
     def options(self) -> Any:
@@ -67,7 +76,9 @@ class StudyPage:
             if not label.is_number and any(row.label(label.name) for row in rows)
         ]
         numbers = [
-            Cell(label.name, label.title, in_unit=False) for label in others if label.is_number
+            Cell(label.name, label.title, in_unit=label.name == "added")
+            for label in others
+            if label.is_number
         ]
         cells = [
             cell

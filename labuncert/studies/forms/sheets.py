@@ -58,7 +58,8 @@ def sheet_grid(
     for row in held:
         rows[places[row.row]] |= _stored_cells(sheet, row)
     for label in sheet.filling_down:
-        _mark_unnamed(rows, label.name)
+        if not label.is_number:
+            _mark_unnamed(rows, label.name)
     optional = [
         cell.label.lower() if len(cell.label) > 2 else cell.label
         for cell in sheet.cells

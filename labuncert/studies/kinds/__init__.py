@@ -12,6 +12,7 @@ from labuncert.studies.kinds import (
     precision,
     recovery,
     representative,
+    spiked,
     spread,
     stated,
     weighted,
@@ -20,6 +21,7 @@ from labuncert.studies.kinds import (
 _MODULES = (
     precision,
     nested,
+    spiked,
     recovery,
     portions,
     weighted,

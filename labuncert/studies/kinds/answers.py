@@ -132,11 +132,12 @@ def _recoveries(data: StudyData, u_relative: float) -> Known:
         name = f"Spike: {_name(data, sample[0])}"
         for rows in by_level(sample):
             added = statistics.mean([row.added or 0.0 for row in rows])
-            for known in _of_one_level(rows, name, added or 1.0, u_relative):
+            for known in of_one_level(rows, name, added or 1.0, u_relative):
                 yield replace(known, are_recoveries=not added)
 
 
-def _of_one_level(rows: Rows, name: str, level: float, u_relative: float) -> list[KnownResults]:
+def of_one_level(rows: Rows, name: str, level: float, u_relative: float) -> list[KnownResults]:
+    """Hold recoveries at one level to 100 %."""
     return against(rows, name, lambda row: level, level * u_relative, scale=level)
 
 

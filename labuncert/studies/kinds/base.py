@@ -57,6 +57,7 @@ class StudyData:
     charts: Sequence[ControlChart] = ()  # the analyte's
     group: str = ""  # of a split study, once it is narrowed to one
     k: float = 2.0  # of the budget that asks, for the equations that divide by it
+    selection: tuple[str, ...] = ()  # the cells that a budget takes, if it does not take them all
 
     @property
     def chart(self) -> ControlChart | None:
@@ -197,6 +198,8 @@ class StudyKind:
         prepare: Completes and checks its options as they are stored.
         also_fills: Further places that the same data fill, through `Finding.further`. A study
             with several places gives way wherever a budget has a study for that place alone.
+        takes_limits: `compute` also gets the results that are limits, and says what it makes of
+            them.
     """
 
     name: str
@@ -216,6 +219,7 @@ class StudyKind:
     also_fills: tuple[Family, ...] = ()
     native: bool = False
     known_results: Callable[[StudyData], Iterable[KnownResults]] | None = None
+    takes_limits: bool = False
 
     @property
     def places(self) -> tuple[Family, ...]:

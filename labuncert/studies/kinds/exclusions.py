@@ -1,6 +1,7 @@
 """Runs a study's calculation without its excluded results, and shows what they would change."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 
 from labuncert.calc.errors import Invalid
@@ -15,8 +16,9 @@ def find(data: StudyData, compute: Callable[[StudyData], Finding]) -> Finding:
     """Compute a finding from the measurements that count. Raises `Unfinished` or `Invalid`."""
     compute = refusals()(compute)
     excluded = [row for row in data.measurements if row.excluded]
-    qualified = [row for row in data.measurements if row.qualified and not row.excluded]
-    kept = [row for row in data.measurements if not row.excluded and not row.qualified]
+    usable = [row for row in data.measurements if data.kind.takes_limits or not row.qualified]
+    qualified = [row for row in data.measurements if _is_unused_limit(data, row)]
+    kept = [row for row in usable if not row.excluded]
     if data.kind.sheets and not kept:
         unusable = "Every result is excluded, or is a limit and not a number."
         raise Unfinished(unusable if data.measurements else "It has no results yet.")
@@ -45,15 +47,25 @@ def find(data: StudyData, compute: Callable[[StudyData], Finding]) -> Finding:
             part.outcome.working.warn("qualified_results", f"{unused} {advice}")
     if excluded:
         try:
-            whole = compute(
-                replace(data, measurements=[r for r in data.measurements if not r.qualified])
-            )
+            whole = compute(replace(data, measurements=_readmitted(usable)))
         except (Invalid, Unfinished):
             whole = None
         _show(finding, whole, excluded, data.analyte.unit)
         for place, part in finding.further.items():
             _show(part, whole and whole.further.get(place), excluded, data.analyte.unit)
     return finding
+
+
+def _is_unused_limit(data: StudyData, row: Measurement) -> bool:
+    return bool(row.qualified) and not row.excluded and not data.kind.takes_limits
+
+
+def _readmitted(rows: list[Measurement]) -> list[Measurement]:
+    """Return the rows as they would be if none were excluded."""
+    copies = [copy(row) if row.excluded else row for row in rows]
+    for row in copies:
+        row.excluded = ""
+    return copies
 
 
 def _value(row: Measurement) -> str:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from labuncert.calc import statistics
 from labuncert.calc.precision.one_way import BatchSummary, one_way
 from labuncert.calc.replicates import Replicates
+from labuncert.calc.spiked.cells import SAME_LEVEL as SAME_LEVEL
 from labuncert.studies.kinds import common
 from labuncert.studies.kinds.conditions import Conditions, conditions_of
 from labuncert.studies.models import Measurement
@@ -17,8 +18,6 @@ Rows = list[Measurement]
 ONE_LEVEL = 1.5
 CLOSE = 1.25  # the same, for summaries that name no sample
 PLAINLY_APART = 1.8  # levels that double are further apart than this
-# Weighed portions of one level differ by a few per cent; separate levels by far more.
-SAME_LEVEL = 1.1
 
 
 class SampleResults(NamedTuple):

@@ -20,6 +20,7 @@ from labuncert.tables.numbers import qualifier
 _LONGEST_TEXTS = {"entered": 100, "excluded": 500}
 _ALWAYS = {"analyte", "role", "row", "entered"}
 _SUMMARY = ("mean", "sd", "n", "sd_of_mean", "batches")
+_HIGHEST_SPIKE_RECOVERY = 20  # beyond it, a per cent was surely sent as a fraction
 
 
 def build_measurements(
@@ -176,10 +177,17 @@ def _check(sheet: Sheet, values: dict[str, Any]) -> None:
         if values.get(name, 0) < 0:
             raise Invalid(name, "Must be at least 0.")
     if sheet.role == "recovery" and not isinstance(values["value"], str):
-        try:
-            parse(SpreadInput, {"recoveries": [values["value"]] * 2})
-        except Invalid as error:
-            raise Invalid("value", str(error)) from None
+        _check_recovery(sheet, values["value"])
+
+
+def _check_recovery(sheet: Sheet, recovery: float) -> None:
+    # A spike that was lost, or swamped by an interference, is evidence for the criteria to judge.
+    if "added" in sheet.labels and abs(recovery) <= _HIGHEST_SPIKE_RECOVERY:
+        return
+    try:
+        parse(SpreadInput, {"recoveries": [recovery] * 2})
+    except Invalid as error:
+        raise Invalid("value", str(error)) from None
 
 
 def _set_limits_apart(values: dict[str, Any]) -> None:

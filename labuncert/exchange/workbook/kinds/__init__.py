@@ -11,6 +11,7 @@ from labuncert.exchange.workbook.kinds import (
     quality,
     recovery,
     ruggedness,
+    spiked,
     stated,
     variation,
     weighted,
@@ -26,6 +27,7 @@ PRECISION_WRITERS: dict[str, Callable[[StudyPage, Basis], Figures]] = {
     "precision-nested": nested.precision,
     "precision-combined": precision.combined,
     "precision-stated": stated.precision,
+    "spiked-validation": spiked.precision,
     "recovery-crm": precision.of_one_material,
     "recovery-spike": precision.of_one_material,
     "recovery-weighted": weighted.precision,
@@ -52,4 +54,7 @@ WRITERS: dict[str, Callable[[StudyPage], Figures]] = {
     "nordtest": quality.nordtest,
 }
 # By kind and place, for each place but the precision that a kind names in `also_fills`.
-FURTHER_WRITERS: dict[tuple[str, Family], Callable[[StudyPage], Figures]] = {}
+FURTHER_WRITERS: dict[tuple[str, Family], Callable[[StudyPage], Figures]] = {
+    ("spiked-validation", Family.RECOVERY): spiked.recovery,
+    ("spiked-validation", Family.SPREAD): spiked.spread,
+}

@@ -1,0 +1,98 @@
+"""Changing one choice in many budgets at once. Each does all or none."""
+
+from collections.abc import Sequence
+
+from labuncert.audit import trail
+from labuncert.budgets.draft.build import drafts, with_parts
+from labuncert.budgets.draft.cells import cells_taken, is_cell, reason_to_keep
+from labuncert.budgets.draft.state import Draft
+from labuncert.budgets.models import Budget
+from labuncert.budgets.services.budgets import save_budget
+from labuncert.calc.errors import Invalid
+from labuncert.core.roles import Actor, Role
+from labuncert.core.validation import Values
+
+_COPIED = (
+    *("analyte", "approach", "equations", "k", "corrected", "recovery_dof", "widen_corrected"),
+    *("boundary", "matrix_difference", "matrix_reason", "default_u", "range_low", "range_high"),
+    *("levels", "notes"),
+)
+
+
+def change_budgets(
+    *, actor: Actor, budgets: Sequence[Budget], values: Values, reason: str = ""
+) -> list[Budget]:
+    """Give every budget these values, and return those that changed."""
+    actor.require(Role.ANALYST)
+    with trail.writing():
+        return _changed([(budget, _save(actor, budget, values, reason)) for budget in budgets])
+
+
+def keep_failing_cells(*, actor: Actor, budgets: Sequence[Budget], reason: str) -> list[Budget]:
+    """Keep in each budget's scope every failing cell in which anything was recovered."""
+    actor.require(Role.ANALYST)
+    if not reason.strip():
+        raise Invalid("reason", "Enter the reason to keep the failing cells.", "required")
+    with trail.writing():
+        saved = []
+        for draft in _drafts(budgets):
+            kept = [
+                {
+                    "matrix": cell.matrix,
+                    "level": cell.level,
+                    "reason": reason_to_keep(draft.budget, cell) or reason,
+                }
+                for cell in draft.cells
+                if cell.failures and cell.is_usable
+            ]
+            saved.append((draft.budget, _save(actor, draft.budget, {"kept_cells": kept}, reason)))
+        return _changed(saved)
+
+
+def split_by_matrix(*, actor: Actor, budgets: Sequence[Budget], reason: str = "") -> list[Budget]:
+    """Make of each budget one for every spiked matrix in its scope, and return them.
+
+    The budget itself becomes the first of them, so that its next revision supersedes its last.
+    """
+    actor.require(Role.ANALYST)
+    with trail.writing():
+        made = []
+        for draft in _drafts(budgets):
+            first, *others = dict.fromkeys(cell.matrix for cell in cells_taken(draft)) or [""]
+            if not others:
+                continue
+            budget = draft.budget
+            copied = {name: getattr(budget, name) for name in _COPIED}
+            copied["components"] = [
+                part.as_values() | {"id": None} for part in budget.components.all()
+            ]
+            made.append(_save(actor, budget, _for_matrix(draft, first), reason))
+            for matrix in others:
+                values = copied | _for_matrix(draft, matrix)
+                made.append(save_budget(actor=actor, record=None, values=values, reason=reason))
+        return made
+
+
+def _for_matrix(draft: Draft, matrix: str) -> dict[str, object]:
+    budget = draft.budget
+    cells = [cell for cell in draft.cells if cell.matrix == matrix]
+    kept = [one for one in budget.kept_cells or () if any(is_cell(one, cell) for cell in cells)]
+    name = ", ".join(filter(None, (budget.name, matrix)))
+    return {"name": name[:200], "matrices": [matrix], "kept_cells": kept}
+
+
+def _drafts(budgets: Sequence[Budget]) -> list[Draft]:
+    fresh = with_parts().filter(pk__in=[budget.pk for budget in budgets])
+    return drafts(fresh, try_own_data=False)
+
+
+def _save(actor: Actor, budget: Budget, values: Values, reason: str) -> Budget:
+    try:
+        return save_budget(actor=actor, record=budget, values=values, reason=reason)
+    except Invalid as error:
+        problem = error.problems[0]
+        raise Invalid(problem.path, f"{budget.label}: {problem.message}", problem.code) from None
+
+
+def _changed(pairs: list[tuple[Budget, Budget]]) -> list[Budget]:
+    return [after for before, after in pairs if after.version != before.version]

@@ -1,0 +1,1 @@
+"""What a method must achieve, and whether its figures do."""
