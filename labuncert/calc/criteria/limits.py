@@ -30,7 +30,7 @@ class _Limits(Input):
         return self
 
 
-class Band(_Limits):
+class LevelBand(_Limits):
     """The limits for the lower levels, where they differ from the general ones."""
 
     up_to: Positive = Field(title="Up to the level")
@@ -69,7 +69,7 @@ class Criteria(_Limits):
     unit: Annotated[str, Field(max_length=40)] = Field(
         "", title="Unit of these levels", description="If empty, each analyte's own."
     )
-    by_level: list[Band] = Field([], title="Limits for lower levels", max_length=20)
+    by_level: list[LevelBand] = Field([], title="Limits for lower levels", max_length=20)
     rule_set: Annotated[str, Field(max_length=40)] = Field(
         "", title="Rule set", description="Its name. It fills in whatever is left out."
     )
@@ -114,6 +114,6 @@ class Criteria(_Limits):
             return None
         return self._within(next((b for b in self.by_level if b.holds(level * factor)), None))
 
-    def _within(self, band: Band | None) -> LevelLimits:
+    def _within(self, band: LevelBand | None) -> LevelLimits:
         own = band.model_dump(exclude_none=True) if band else {}
         return LevelLimits(*(own.get(name, getattr(self, name)) for name in LevelLimits._fields))

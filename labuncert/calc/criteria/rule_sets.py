@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from labuncert.calc.criteria.limits import Band, Criteria
+from labuncert.calc.criteria.limits import LevelBand, Criteria
 from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import parse
 
@@ -41,10 +41,10 @@ _DECLARED = (
             rsd=0.16,
             unit="µg/kg",
             by_level=[
-                Band(up_to=1.0, recovery_low=0.5, rsd=0.3),
-                Band(up_to=10.0, exclusive=True, recovery_low=0.7, rsd=0.3),
-                Band(up_to=120.0, rsd=0.25),
-                Band(up_to=1000.0, rsd=0.22),
+                LevelBand(up_to=1.0, recovery_low=0.5, rsd=0.3),
+                LevelBand(up_to=10.0, exclusive=True, recovery_low=0.7, rsd=0.3),
+                LevelBand(up_to=120.0, rsd=0.25),
+                LevelBand(up_to=1000.0, rsd=0.22),
             ],
             cc_alpha=True,
         ),

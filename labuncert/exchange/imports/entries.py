@@ -85,6 +85,7 @@ class Reading:
         self.converter = Converter(
             self.table, self.mapping, self.layout, self.slots, kept, self.notes
         )
+        self._begin(rows)
         for row in rows:
             groups = [group for group in self.layout.groups if self._is_filled(row.index, group)]
             if not groups:
@@ -100,6 +101,24 @@ class Reading:
     def problems(self) -> list[Problem]:
         """Return the questions that reading the rows has raised."""
         return [*self.screen.problems(), *self.flags.problems(), *self.analytes.problems()]
+
+    @property
+    def is_waiting(self) -> bool:
+        """Whether results are held back until one of those questions is answered."""
+        return False
+
+    def guesses(self, mapping: Mapping) -> dict[str, object]:
+        """Return what was guessed of samples, types and flags, for the user to see and change."""
+        screen = self.screen
+        samples = dict.fromkeys(screen.left_out, "leave out") | screen.names | mapping.samples
+        return {"samples": samples, "types": screen.types, "flags": self.flags.shown()}
+
+    def _begin(self, rows: list[LabelledRow]) -> None:
+        """Look at all the rows before any becomes an entry. A reading of spikes needs that."""
+
+    def _complete(self, index: int, entry: Entry, main: int, figures: Figures) -> bool:
+        """Add what an entry's labels imply. Return False if it is left out."""
+        return True
 
     def _screened(self, rows: list[LabelledRow]) -> list[LabelledRow]:
         texts = self.table.texts
@@ -187,6 +206,8 @@ class Reading:
         main = group.columns.get("value", group.columns.get("mean", 0))
         if main in self.layout.units:
             entry["unit"] = self._unit_beside(index, main) or entry.get("unit", "")
+        if not self._complete(index, entry, main, figures):
+            return False
         faults = figures.faults
         try:
             analyte = self._analyte(entry, group, main, figures)
@@ -220,10 +241,14 @@ class Reading:
             if conversion_as_written(named_unit, given) != 1:
                 raise ValueError(f"The analyte's name says {named_unit}, and the row says {given}.")
             entry["unit"] = given
+        return self.analytes.find(name, self._own_unit(entry, main, figures), is_new=group.is_new)
+
+    def _own_unit(self, entry: Entry, main: int, figures: Figures) -> str:
+        """Return the unit that a new analyte would take from this entry."""
         unit = figures.units.get("value") or self.table.units[main] or entry.get("unit", "")
         if not unit and self.converter.for_all and not self.mapping.assume_units:
             unit = self.converter.for_all.unit
-        return self.analytes.find(name, unit, is_new=group.is_new)
+        return unit
 
     def _apply_flags(self, index: int, group: Group, entry: Entry, figures: Figures) -> bool:
         """Make limits of flagged results, or exclude them. Return False if one has no place."""

@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 
+from labuncert.calc.criteria.rule_sets import RULE_SETS
 from labuncert.exchange.imports.choices import CHOOSE, choice_lines, examples, select
 from labuncert.exchange.imports.flags import MEANINGS
 from labuncert.exchange.imports.layout import uses_of
@@ -20,6 +21,8 @@ from labuncert.exchange.imports.posted import OF_THE_ROW
 from labuncert.exchange.imports.posted import typed_mapping as typed_mapping
 from labuncert.exchange.imports.preview import Preview
 from labuncert.exchange.imports.screening import MOST_TYPES
+from labuncert.exchange.imports.spikes.portions import SLOT_OF
+from labuncert.exchange.imports.targets.spiked import SpikedResults
 from labuncert.tables.summaries import ANSWERS
 from labuncert.ui.fields import LinesField
 from labuncert.ui.forms import PlainForm
@@ -34,12 +37,7 @@ _QUESTIONS = {
         [("percent", "Per cent: 95"), ("fraction", "Fractions: 0.95")],
     ),
 }
-_SAMPLE_USES = [
-    ("precision", "Precision"),
-    ("crm", "Recovery: it is the CRM"),
-    ("both", "Recovery and precision"),
-    ("leave out", "Leave out"),
-]
+_DESIGNS = [("spiked", "Spikes, by matrix and level"), ("samples", "Samples and a CRM")]
 _ROW_USES = [("keep", "Keep"), ("leave out", "Leave out")]
 _NEAR = 12  # columns between a flag and the results that it is offered to
 
@@ -85,7 +83,19 @@ class StartForm(FileForm):
     ref = forms.CharField(label="Ref", help_text="Your number for the method.")
     title = forms.CharField()
     matrices = LinesField(help_text="The kinds of sample that it covers, one on each line.")
-    field_order = ["file", "ref", "title", "matrices"]
+    rule_set = forms.ChoiceField(
+        label="Criteria",
+        required=False,
+        choices=[("", "None yet"), *((name, one.title) for name, one in RULE_SETS.items())],
+        help_text="Every analyte is judged by them. You can change them later.",
+    )
+    field_order = ["file", "ref", "title", "matrices", "rule_set"]
+
+    def values(self) -> dict[str, Any]:
+        """Return the method's values, with the rule set as its criteria."""
+        values = dict(super().values())
+        name = values.pop("rule_set", "")
+        return values | ({"criteria": {"rule_set": name}} if name else {})
 
 
 class MappingForm(ReadingForm):
@@ -97,6 +107,8 @@ class MappingForm(ReadingForm):
         super().__init__(mapping.model_dump() | fixed, found.table.sheets)
         self.analytes = [(analyte.name, analyte.name) for analyte in target.analytes]
         self.doubts = {problem.path for problem in found.obstacles()}
+        if mapping.design:
+            self._choose("design", "The file holds", _DESIGNS)
         if len(target.tables) > 1:
             self._choose("table", "Add to the study's table", list(target.tables.items()))
         self._questions()
@@ -108,6 +120,8 @@ class MappingForm(ReadingForm):
             others = [("refuse", "Point them out"), ("skip", "Leave their rows out")]
             others += [("add", "Add them to the method")] if target.adds_analytes else []
             self._choose("other_analytes", "Analytes that are not listed here", others)
+        used |= {SLOT_OF[role] for role in mapping.name_parts if role in SLOT_OF}
+        used |= {"sample"} if isinstance(target, SpikedResults) else set()
         for slot in target.slots:
             if slot.own or slot.name in {*used, "row", "excluded", "id", "time"}:
                 continue
@@ -230,7 +244,8 @@ class MappingForm(ReadingForm):
         """Return the samples that have a use to choose, each with how many values it has."""
         found = self.found
         if found.target.sorts_samples:
-            return choice_lines("sample", found.target.samples, found.mapping.samples, _SAMPLE_USES)
+            uses = list(found.target.sample_uses)
+            return choice_lines("sample", found.target.samples, found.mapping.samples, uses)
         names = dict.fromkeys(found.reading.screen.names if found.reading else ())
         return choice_lines("sample", names, found.mapping.samples, _ROW_USES)
 

@@ -12,6 +12,8 @@ from labuncert.core.errors import Conflict
 from labuncert.exchange.imports.held import edits_since
 from labuncert.exchange.imports.mapping import Mapping
 from labuncert.exchange.imports.matching import match_columns
+from labuncert.exchange.imports.spikes.recognising import match_spikes
+from labuncert.exchange.imports.targets.spiked import SpikedResults
 from labuncert.exchange.imports.undoing import receipt_of, standing_imports
 from labuncert.exchange.models import RememberedMapping
 from labuncert.tables.table import quoted
@@ -21,8 +23,9 @@ if TYPE_CHECKING:
     from labuncert.exchange.imports.preview import Preview
 
 
-def _remembered(found: Preview) -> RememberedMapping | None:
-    """Release 0.1.0 made no column of a block's titles, or one that it headed "Compound"."""
+def remembered(found: Preview) -> RememberedMapping | None:
+    """Return the mapping of the last file with these headings, if there was one."""
+    # Release 0.1.0 made no column of a block's titles, or one that it headed "Compound".
     own = found.table.columns[len(found.table.from_titles) :]
     headings = [found.table.columns, *([[COMPOUND, *own], own] if found.table.from_titles else [])]
     signatures = [found.signature_of(columns) for columns in headings]
@@ -34,7 +37,7 @@ def suggest(found: Preview, given: dict[str, Any]) -> None:
     """Give a preview the mapping of the last such file, or else a first guess."""
     changes = found.mapping.model_dump()
     target = found.target
-    if kept := _remembered(found):
+    if kept := remembered(found):
         elsewhere = kept.mapping.pop("record", None) != target.record.pk
         recalled = {"version": 1, **kept.mapping}
         recalled = {name: value for name, value in recalled.items() if name not in given}
@@ -47,7 +50,8 @@ def suggest(found: Preview, given: dict[str, Any]) -> None:
             found.problems.append(Problem("only_text", message, "ambiguous"))
         found.notes.append("The columns are matched as they were in the last such file.")
     else:
-        changes["columns"] = match_columns(found.table, target, found.contents)
+        match = match_spikes if isinstance(target, SpikedResults) else match_columns
+        changes["columns"] = match(found.table, target, found.contents)
     if target.adds_analytes and not target.analytes and "other_analytes" not in given:
         changes["other_analytes"] = "add"  # a new method takes its analytes from the file
     found.mapping = Mapping.model_validate(changes)

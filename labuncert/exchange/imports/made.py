@@ -34,6 +34,7 @@ class Made:
     limits: int
     excluded: int
     entries: list[int]
+    is_unspiked: bool = False  # so its results may well scatter about zero
 
 
 def figures_of(entry: Entry) -> list[float]:
@@ -76,7 +77,8 @@ def made_of(reading: Reading) -> list[Made]:
 
 def _sample(entry: Entry) -> str:
     labels = ((name, entry[name]) for name in _LABELS if name in entry)
-    return ", ".join(x if isinstance(x, str) else f"{name} {typed(x)}" for name, x in labels)
+    words = [x if isinstance(x, str) else f"{name} {typed(x)}" for name, x in labels]
+    return ", ".join([*words, "unspiked"] if entry.get("role") == "native" else words)
 
 
 def _worked_out(every: list[Entry], indexes: list[int], scale: str, unit: str) -> Made:
@@ -94,6 +96,7 @@ def _worked_out(every: list[Entry], indexes: list[int], scale: str, unit: str) -
         limits=sum(isinstance(result, str) for result in results),
         excluded=sum("excluded" in entry for entry in entries),
         entries=indexes,
+        is_unspiked=first.get("role") == "native",
     )
 
 
@@ -101,7 +104,7 @@ def suspect_spreads(made: list[Made]) -> list[str]:
     """Point out replicates that spread as if other things had been mixed among them."""
     named = []
     for one in made:
-        if one.rsd is not None and one.rsd > SUSPECT_RSD:
+        if one.rsd is not None and one.rsd > SUSPECT_RSD and not one.is_unspiked:
             where = f" in {quoted(one.sample)}" if one.sample else ""
             named.append(f"{one.analyte}{where} ({one.rsd * 100:.0f} %)")
     if not named:

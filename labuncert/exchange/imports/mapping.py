@@ -23,6 +23,8 @@ BEARING = {
 }
 SampleUse = Literal["", "precision", "crm", "both", "leave out", "keep"]
 RowUse = Literal["", "keep", "leave out"]
+NamePart = Literal["", "matrix", "level", "replicate", "day", "ignore"]
+MOST_NAME_PARTS = 12
 FlagMeaning = Literal["", "as measured", "below", "not detected", "above", "exclude"]
 
 
@@ -54,6 +56,9 @@ class Mapping(Input):
         "", description='Of the rows that may be means or SDs; "none" keeps the sure ones too.'
     )
     table: str = Field("", max_length=40, description="Which of a study's tables is filled.")
+    design: Literal["", "spiked", "samples"] = Field(
+        "", description="What a validation file holds: spikes, or replicates of samples and a CRM."
+    )
     columns: dict[str, ColumnUse] | None = Field(
         None, max_length=MAX_COLUMNS, description="By heading. Without it they are matched."
     )
@@ -71,6 +76,11 @@ class Mapping(Input):
     samples: dict[str, SampleUse] = Field({}, max_length=5000, description="What each is for.")
     types: dict[str, RowUse] = Field({}, max_length=1000, description="By sample type.")
     flags: dict[str, FlagMeaning] = Field({}, max_length=1000, description="What each means.")
+    name_parts: list[NamePart] = Field(
+        [], max_length=MOST_NAME_PARTS, description="What each part of a spike's name is."
+    )
+    matrices: dict[str, str] = Field({}, max_length=1000, description="The name to store for each.")
+    levels: dict[str, str] = Field({}, max_length=1000, description='Amounts, as "L1": "10 ppb".')
     scale: Literal["", "percent", "fraction"] = Field("", description="Of recoveries and RSDs.")
     ratios: Literal["", "mass", "volume"] = Field("", description="What ppm, ppb and % are of.")
     again: bool = Field(False, description="Import a file although this record already has it.")

@@ -21,7 +21,7 @@ from labuncert.exchange.imports.headings import (
 from labuncert.exchange.imports.mapping import ACROSS, NEW_ANALYTE, TYPE, ColumnUse
 from labuncert.exchange.imports.nesting import among_rivals
 from labuncert.exchange.imports.targets.base import Slot, Target
-from labuncert.studies.labels import FILLING_DOWN, LABELS
+from labuncert.studies.labels import FILLING_DOWN, LABELS, SPIKE_LEVEL_WORDS
 from labuncert.tables.table import Table
 
 _SAMPLE = "|".join(LABELS["sample"].headings)
@@ -49,7 +49,8 @@ _RESPONSE = "y|response|signal|area|absorbance|absorption|intensity|peak area"
 _BY_LABEL = {
     "Sample": _SAMPLE,
     "Response": _RESPONSE,
-    "Recovery (%)": "rec(overy)?|wiederfindung|recupero|results?|value",
+    "Spike level": f"{SPIKE_LEVEL_WORDS}|(nominal|expected|theoretical)( conc(entration)?)?|soll",
+    "Recovery (%)": "(% ?)?rec(overy)?( ?%)?|wiederfindung|recupero|results?|value",
     "RSD of labs (%)": "rsd|cv",
 }
 _NO_ANALYTE = re.compile(r"mean|average|median|blank|(un)?spiked?|added|native|mittelwert|temp")

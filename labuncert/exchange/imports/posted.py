@@ -9,15 +9,19 @@ from labuncert.tables.limits import MAX_COLUMNS
 
 OF_THE_ROW = "-"  # for ticked columns, where an empty choice changes nothing
 # Another of any of these gives other columns, which are matched afresh.
-_SHAPING = ("sheet", "table", "encoding", "first_row", "last_row")
+_SHAPING = ("sheet", "design", "table", "encoding", "first_row", "last_row")
 _TEXTS = ("sheet", "table", "decimal", "date_order", "encoding", "summaries", "scale", "ratios")
+_OF_ONE_SHEET = (
+    *("design", "table", "first_row", "last_row"),
+    *("summaries", "assume_units", "dilution"),
+)
 _NUMBERS = {"first_row": int, "last_row": int, "replaces": int, "dilution": float}
 
 
 def typed_mapping(data: QueryDict) -> dict[str, Any]:
     """Return what the form holds. On the page someone can answer, so every question is put."""
     mapping: dict[str, Any] = {"version": 2}
-    mapping |= {name: data[name] for name in (*_TEXTS, "reason") if data.get(name)}
+    mapping |= {name: data[name] for name in (*_TEXTS, "design", "reason") if data.get(name)}
     mapping |= {
         name: _number(kind, data[name]) for name, kind in _NUMBERS.items() if data.get(name)
     }
@@ -28,13 +32,17 @@ def typed_mapping(data: QueryDict) -> dict[str, Any]:
         if data.get(name, data.get(f"was.{name}")) != data.get(f"was.{name}")
     }
     if "sheet" in changed and "was.sheet" in data:
-        for name in ("table", "first_row", "last_row", "summaries", "assume_units", "dilution"):
+        for name in _OF_ONE_SHEET:
             mapping.pop(name, None)
+    if "design" in changed:
+        mapping.pop("table", None)
     if changed or "heading.0" not in data:
         return mapping
     filters = ("only_column", "only_text", "other_analytes")
     mapping |= {name: data[name] for name in filters if data.get(name)}
     mapping |= {f"{kind}s": _choices(data, kind) for kind in ("sample", "type", "flag")}
+    mapping |= {"matrices": _choices(data, "matrix"), "levels": _choices(data, "level")}
+    mapping["name_parts"] = [data[key] for key in data if key.startswith("part.")]
     if "leave-out-singles" in data:
         mapping["samples"] |= dict.fromkeys(data.getlist("single"), "leave out")
     fixed = {

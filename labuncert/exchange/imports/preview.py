@@ -16,7 +16,7 @@ from labuncert.exchange.imports.completing import completed
 from labuncert.exchange.imports.contents import Contents, contents_of
 from labuncert.exchange.imports.entries import Fault, Reading
 from labuncert.exchange.imports.history import notice_repeat as notice_repeat
-from labuncert.exchange.imports.history import notice_replacement, suggest
+from labuncert.exchange.imports.history import notice_replacement, remembered, suggest
 from labuncert.exchange.imports.layout import lay_out
 from labuncert.exchange.imports.made import Made, made_of, suspect_spreads
 from labuncert.exchange.imports.mapping import BEARING, NEW_ANALYTE, Mapping
@@ -27,8 +27,12 @@ from labuncert.exchange.imports.remarks import (
     dilution_questions,
     names_another_analyte,
 )
+from labuncert.exchange.imports.spikes.choosing import for_spikes, second_thoughts
+from labuncert.exchange.imports.spikes.reading import SpikedReading
 from labuncert.exchange.imports.targets import TARGETS
 from labuncert.exchange.imports.targets.base import Target
+from labuncert.exchange.imports.targets.spiked import SpikedResults
+from labuncert.exchange.imports.targets.validation import ValidationResults
 from labuncert.exchange.models import RememberedMapping, Upload
 from labuncert.tables.reader import read_table
 from labuncert.tables.table import Question, Table, listed, quoted
@@ -36,8 +40,12 @@ from labuncert.tables.writing import sheet_name
 
 # Not the answers about decimal marks, dates and per cent: the next file may be written otherwise.
 _REMEMBERED = {"version", "columns", "only_column", "only_text", "other_analytes", "types", "flags"}
+_REMEMBERED |= {"matrices"}
 _READING = {"sheet", "decimal", "date_order", "encoding", "summaries", "first_row", "last_row"}
 _NOT_OF_RESULTS = re.compile(r"intens|cps|counts|area|calib|\brsd", re.IGNORECASE)
+_AS_RECOVERIES = (
+    "The figures stay near 100 at every spike level, so they are taken as per-cent recoveries."
+)
 _UNNAMED = re.compile(r"Column \d+")
 
 
@@ -91,6 +99,7 @@ class Preview:
         shape = [self.target.name, getattr(record, "kind", ""), self.target.table]
         owner = method.pk if method else None if self.target.stores else record.pk
         shape += [] if self.target.shares_mappings else [record.pk]
+        shape += [self.target.variant] if self.target.variant else []
         return sha256(canonical([*shape, owner, columns]))
 
     def place_of(self, fault: Fault) -> str:
@@ -147,10 +156,38 @@ def preview(upload: Upload, given: dict[str, Any], *, check: bool = True) -> Pre
     if mapping.version < 2 and not mapping.summaries:
         options["summaries"] = "keep"  # as release 0.1.0 kept the doubtful rows
     table = read_table(bytes(upload.content), **{k: v or None for k, v in options.items()})
+    contents = contents_of(table)
+    found = _attempt(_unread(upload, table, contents, mapping), given, check)
+    if isinstance(found.reading, SpikedReading):
+        if answers := second_thoughts(found.reading, contents, mapping):
+            mapping = mapping.model_copy(update=answers)
+            found = _attempt(_unread(upload, table, contents, mapping), given, check)
+        if answers.get("table"):
+            found.notes.insert(0, _AS_RECOVERIES)
+    return found
+
+
+def _unread(upload: Upload, table: Table, contents: list[Contents], mapping: Mapping) -> Preview:
+    """Choose the target and its table."""
     titles = {fold(sheet_name(t)): name for name, t in target_of(upload).tables.items()}
     target = target_of(upload, mapping.table or titles.get(fold(table.sheet), ""))
-    mapping = mapping.model_copy(update={"table": target.table, "sheet": table.sheet})
-    found = Preview(upload, table, mapping, target, contents=contents_of(table))
+    is_validation = isinstance(target, ValidationResults)
+    found = Preview(upload, table, mapping, target, contents=contents)
+    # A method that last took such a file as samples takes this one so too.
+    is_as_before = (
+        is_validation and not mapping.design and not mapping.columns and remembered(found)
+    )
+    if not is_as_before:
+        found.target = for_spikes(target, table, contents, mapping) or target
+    settled = {"table": found.target.table, "sheet": table.sheet}
+    if is_validation:
+        settled["design"] = found.target.variant or "samples"
+    found.mapping = mapping.model_copy(update=settled)
+    return found
+
+
+def _attempt(found: Preview, given: dict[str, Any], check: bool) -> Preview:
+    table, mapping, target = found.table, found.mapping, found.target
     asked = {question.message for question in table.questions}
     found.notes += [note for note in table.notes if note not in asked]
     with found.placing():
@@ -200,11 +237,13 @@ def _read(found: Preview, check: bool) -> None:
     target, mapping = found.target, found.mapping
     table = _with_given_units(found.table, mapping.units)
     layout = lay_out(found.table, mapping, target, found.contents)
-    reading = found.reading = Reading(table, mapping, target, layout)
+    kind = SpikedReading if isinstance(target, SpikedResults) else Reading
+    reading = found.reading = kind(table, mapping, target, layout)
     target.prepare(mapping)
     reading.read()
     found.notes += reading.notes
-    found.mapping = _with_guesses(target.settle(mapping, found.notes), reading)
+    mapping = target.settle(mapping, found.notes)
+    found.mapping = mapping.model_copy(update=reading.guesses(mapping))
     found.problems += [*target.problems(), *reading.problems()]
     used = mapping.used
     if unused := [quoted(name) for name in table.columns if name not in used]:
@@ -213,6 +252,8 @@ def _read(found: Preview, check: bool) -> None:
         names = [f"{new.name} ({new.unit or 'no unit yet'})" for new in reading.new.values()]
         found.notes.append(f"Analytes that will be added to the method: {listed(names, 40)}.")
     if not reading.entries and not reading.faults:
+        if reading.is_waiting:
+            return
         uses = set(found.mapping.samples.values())
         if uses == {"leave out"}:
             raise Invalid("samples", "Every row is left out by its type or name. Say which to use.")
@@ -232,14 +273,6 @@ def _read(found: Preview, check: bool) -> None:
                 certificate_cautions(table) if "uncertainty" in reading.slots else []
             )
             found.shortfalls += suspect_spreads(found.made) if target.has_replicates else []
-
-
-def _with_guesses(mapping: Mapping, reading: Reading) -> Mapping:
-    """Put what was guessed of samples, types and flags where the user can see and change it."""
-    screen = reading.screen
-    samples = dict.fromkeys(screen.left_out, "leave out") | screen.names | mapping.samples
-    guesses = {"samples": samples, "types": screen.types, "flags": reading.flags.shown()}
-    return mapping.model_copy(update=guesses)
 
 
 def _offer_other_sheets(found: Preview) -> None:

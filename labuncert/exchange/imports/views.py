@@ -18,8 +18,10 @@ from labuncert.exchange.imports.forms import FileForm, MappingForm, ReadingForm,
 from labuncert.exchange.imports.made import SUSPECT_RSD, Made
 from labuncert.exchange.imports.posted import typed_mapping
 from labuncert.exchange.imports.preview import Preview, preview, target_of
+from labuncert.exchange.imports.spikes.choices import spike_choices
 from labuncert.exchange.imports.targets import TARGETS
 from labuncert.exchange.imports.targets.base import Target
+from labuncert.exchange.imports.targets.validation import ValidationResults
 from labuncert.exchange.imports.undoing import undo_import
 from labuncert.exchange.models import Upload
 from labuncert.jobs.models import JobState
@@ -194,6 +196,7 @@ def _shown(found: Preview) -> dict[str, Any]:
         "samples": form.samples(),
         "types": form.types(),
         "flags": form.flags(),
+        "spikes": spike_choices(reading),
         "ticked": form.for_ticked_columns(),
         "replaces": found.mapping.replaces,
         "step": 2 if obstacles else 3,
@@ -208,7 +211,7 @@ def _shown(found: Preview) -> dict[str, Any]:
 
 def _without_replicates(found: Preview) -> list[str]:
     """Name the routine samples that a run holds beside those of the validation."""
-    if found.reading is None or not found.target.sorts_samples:
+    if found.reading is None or not isinstance(found.target, ValidationResults):
         return []
     counts = Counter((fold(e.get("sample", "")), e["analyte"]) for e in found.reading.entries)
     replicated = {sample for (sample, _), count in counts.items() if count > 1}

@@ -57,6 +57,8 @@ class Target(ABC):
     any_analyte: ClassVar[bool] = False  # names are taken as they come, with their own units
     shares_mappings: ClassVar[bool] = True  # with the method's other records of its kind
     sorts_samples: ClassVar[bool] = False  # it settles what each sample is for by itself
+    sample_uses: ClassVar[Sequence[tuple[str, str]]] = ()  # the choices for that, with their words
+    variant: ClassVar[str] = ""  # tells apart the mappings of targets that share a name
 
     def __init__(self, record: Any, table: str = "") -> None:
         self.record, self.table = record, table

@@ -57,6 +57,7 @@ class StudyResults(Target):
         if table and table not in self.sheets:
             raise Invalid("table", f"The study's tables are: {', '.join(self.sheets)}.")
         super().__init__(record, table or next(iter(self.sheets)))
+        self.study = record  # a method's import has the method as its record
         self.sheet = self.sheets[self.table]
         self.checked: list[Measurement] = []  # what `check` built, unsaved
 
@@ -70,7 +71,7 @@ class StudyResults(Target):
 
     @property
     def method(self) -> Method:
-        return self.record.method
+        return self.study.method
 
     @cached_property
     def analytes(self) -> list[Analyte]:
@@ -102,24 +103,22 @@ class StudyResults(Target):
 
     def check(self, entries: Sequence[Entry], new: Sequence[Analyte]) -> None:
         given = self._measurements(entries)
-        self.checked = check_additions(self.record, given, new, self._replaced_rows())
+        self.checked = check_additions(self.study, given, new, self._replaced_rows())
 
     def _replaced_rows(self) -> set[int]:
-        fingerprints = self.replaced.measurements.get(self.record.pk, [])
-        return {row.pk for row in still_held(self.record, fingerprints)} if fingerprints else set()
+        fingerprints = self.replaced.measurements.get(self.study.pk, [])
+        return {row.pk for row in still_held(self.study, fingerprints)} if fingerprints else set()
 
     def shortfalls(self) -> list[str]:
-        return shortfalls_of(self.record, self.checked, self._replaced_rows())
+        return shortfalls_of(self.study, self.checked, self._replaced_rows())
 
     def store(self, actor: Actor, entries: Sequence[Entry], new: Sequence[Analyte]) -> Stored:
         analytes = [self._add(actor, analyte).pk for analyte in new]
-        rows = append_measurements(
-            actor=actor, study=self.record, given=self._measurements(entries)
-        )
+        rows = append_measurements(actor=actor, study=self.study, given=self._measurements(entries))
         receipt = Receipt(
-            measurements={self.record.pk: [*map(fingerprint, rows)]}, analytes=analytes
+            measurements={self.study.pk: [*map(fingerprint, rows)]}, analytes=analytes
         )
-        message = f"Measurements added to {self.record}: {len(rows):,}."
+        message = f"Measurements added to {self.study}: {len(rows):,}."
         return Stored(len(rows), message, receipt=receipt)
 
     def _add(self, actor: Actor, analyte: Analyte) -> Analyte:

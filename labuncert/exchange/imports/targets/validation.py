@@ -29,6 +29,12 @@ _STUDIES = {"precision-pooled": ("precision", "both"), "recovery-crm": ("crm", "
 class ValidationResults(StudyResults):
     name, title, model, record_field = "validation", "validation results", Method, "method"
     sorts_samples = True
+    sample_uses = (
+        ("precision", "Precision"),
+        ("crm", "Recovery: it is the CRM"),
+        ("both", "Recovery and precision"),
+        ("leave out", "Leave out"),
+    )
 
     def __init__(self, record: Method, table: str = "") -> None:
         # It reads a file as a precision study would.
@@ -37,10 +43,6 @@ class ValidationResults(StudyResults):
         self.uses: dict[str, SampleUse] = {}
         self._spellings: dict[str, str] = {}
         self._checked_samples: list[str] = []
-
-    @property
-    def method(self) -> Method:
-        return self.record
 
     def prepare(self, mapping: Mapping) -> None:
         self.uses = {name: use for name, use in mapping.samples.items() if use != "keep"}

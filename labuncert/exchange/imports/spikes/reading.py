@@ -1,0 +1,173 @@
+"""Turns a table's rows into spiked and unspiked results."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+from labuncert.calc.errors import Invalid, Problem
+from labuncert.exchange.imports.entries import Figures, Reading
+from labuncert.exchange.imports.mapping import Mapping
+from labuncert.exchange.imports.rows import Fault, LabelledRow
+from labuncert.exchange.imports.spikes import levels, names
+from labuncert.exchange.imports.spikes.portions import Labels, Portions
+from labuncert.exchange.imports.stated_units import mentions
+from labuncert.exchange.imports.targets.base import Entry
+from labuncert.exchange.imports.targets.spiked import SpikedResults
+from labuncert.tables.table import listed
+
+_NO_LEVEL = "The spike level is missing. For a result before spiking, it is 0."
+
+
+class SpikedReading(Reading):
+    """A reading in which each result gets its matrix, its spike level and its day."""
+
+    target: SpikedResults
+    portions: Portions | None = None
+
+    def read(self) -> "SpikedReading":
+        """Fill in the entries. Raises `Invalid` for what stops the whole file."""
+        self._keep_units_with_their_levels()
+        self.target.fills_levels_down = self._has_merged_levels()
+        super().read()
+        assert self.portions
+        self.notes.update(dict.fromkeys(self.portions.notes()))
+        if unspiked := sum(entry.get("role") == "native" for entry in self.entries):
+            note = f"Results before spiking, whose mean in each matrix is subtracted: {unspiked:,}."
+            self.notes[note] = None
+        stored = {entry["matrix"]: None for entry in self.entries if "matrix" in entry}
+        self.notes.update(dict.fromkeys(self.target.about_matrices(list(stored))))
+        return self
+
+    def _keep_units_with_their_levels(self) -> None:
+        """In the heading "Tomato 0.005 mg/kg R1", the unit is the level's and not the results'."""
+        units = list(self.table.units)
+        for group in self.layout.groups:
+            at = group.columns["value"]
+            heading = self.table.columns[at]
+            amounts = [part.text for part in names.parts_of(heading) if part.kind == "amount"]
+            is_the_levels = any(units[at] and text.endswith(units[at]) for text in amounts)
+            if "sample" in group.labels and is_the_levels and heading not in self.mapping.units:
+                group.labels["sample"] = heading
+                units[at] = ""
+        self.table = replace(self.table, units=units)
+
+    def _has_merged_levels(self) -> bool:
+        """An empty level repeats the one above only if the file never writes one twice running."""
+        at = self.layout.shared.get("added")
+        if at is None:
+            return False
+        texts = [row[at] for row in self.table.texts]
+        return not any(one and one == below for one, below in pairwise(texts))
+
+    def _begin(self, rows: list[LabelledRow]) -> None:
+        at = self.layout.shared.get("added")
+        pairs = zip(self.table.texts, self.table.rows, strict=True)
+        cells = {} if at is None else {texts[at]: row[at] for texts, row in pairs}
+        self.levels = levels.Levels(self.mapping.levels, cells, self._decimal)
+        of_rows = dict.fromkeys(Labels.of(row.labels) for row in rows)
+        of_columns = dict.fromkeys(Labels.of(group.labels) for group in self.layout.groups)
+        every = [
+            Labels(*(across or down for across, down in zip(column, row, strict=True)))
+            for row in of_rows
+            for column in of_columns
+        ]
+        self.portions = Portions(every, self.mapping, self.levels, self.target.known_matrices)
+        if not self.portions.has_levels:
+            message = "Match a column to “Spike level”, or say which part of the names gives it."
+            raise Invalid("columns", message, "required")
+        self.level_unit = "" if at is None else self.table.units[at]
+        if self.target.takes_recoveries:
+            self.converter.for_all = None  # a title's per cent are no unit of an analyte
+            self.level_unit = self.level_unit or self._unit_in_the_titles()
+
+    def _unit_in_the_titles(self) -> str:
+        found = {one.unit: one for one in mentions(self.table, [], set()) if "%" not in one.unit}
+        if len(found) != 1 or "unit" in self.mapping.fixed:
+            return ""
+        ((unit, place),) = found.values()
+        self.notes[f"The spike levels are taken to be in {unit}, from {place}."] = None
+        return unit
+
+    def _complete(self, index: int, entry: Entry, main: int, figures: Figures) -> bool:
+        assert self.portions
+        labels = Labels.of(entry)
+        if labels.sample in self.portions.uses:
+            self.target.samples[labels.sample] += 1
+        portion = self.portions.find(labels)
+        if portion is None or (portion.level and portion.level.amount < 0):
+            return False
+        for name in Labels._fields:
+            entry.pop(name, None)
+        named = {"matrix": portion.matrix, "batch": portion.day}
+        entry |= {name: text for name, text in named.items() if text}
+        if portion.level is None:
+            figures.faults.append(Fault(index, self.layout.shared.get("added", main), _NO_LEVEL))
+        elif portion.level.amount:
+            entry["added"] = portion.level.amount
+            self._settle_units(entry, main, figures, portion.level.unit or self.level_unit)
+        elif self.target.takes_recoveries:
+            self.notes["Unspiked samples are left out, since they have no recovery."] = None
+            return False
+        else:
+            entry["role"] = "native"
+        return True
+
+    def _settle_units(self, entry: Entry, main: int, figures: Figures, of_level: str) -> None:
+        """Where only the level or only the result has a unit, both are in it."""
+        of_row = entry.get("unit", "")
+        if self.target.takes_recoveries:
+            if "%" not in of_row:
+                entry.pop("unit", None)
+                of_level = of_level or of_row
+            figures.units["added"] = of_level
+            return
+        of_result = figures.units.get("value") or self.table.units[main] or of_row
+        if of_level and not of_result and not self.converter.for_all:
+            figures.units["value"] = of_level
+            self.notes[f"The results are taken to be in {of_level}, as their levels are."] = None
+        figures.units["added"] = of_level or of_result or self.converter.titled_unit()
+
+    def _own_unit(self, entry: Entry, main: int, figures: Figures) -> str:
+        if self.target.takes_recoveries:
+            return figures.units.get("added", "")
+        return super()._own_unit(entry, main, figures)
+
+    def _unit_of(self, index: int, at: int | None, of_row: str, *, is_main: bool) -> str:
+        is_a_level = not is_main and self.target.takes_recoveries
+        return "" if is_a_level else super()._unit_of(index, at, of_row, is_main=is_main)
+
+    @property
+    def is_waiting(self) -> bool:
+        """Whether results are held back until a question about names or levels is answered."""
+        return bool(self.portions and (self.portions.problems() or self.levels.problems()))
+
+    def guesses(self, mapping: Mapping) -> dict[str, object]:
+        """Return what was proposed about the names, for the user to see and change."""
+        assert self.portions
+        return super().guesses(mapping) | {
+            "samples": self.portions.uses,
+            "name_parts": self.portions.roles,
+            "matrices": self.portions.matrices,
+        }
+
+    def problems(self) -> list[Problem]:
+        """Return the questions about the rows, their names and their levels."""
+        assert self.portions
+        asked = [*super().problems(), *self.portions.problems(), *self.levels.problems()]
+        if self.target.takes_recoveries and self.levels.are_only_numbered:
+            levels_found = listed([*self.levels.found])
+            message = f"The spike levels are {levels_found}. Give the amount that each stands for."
+            asked.append(Problem("levels", message, "ambiguous"))
+        if far := self.far_from_their_levels():
+            advice = (
+                "If they are per-cent recoveries, choose that table. If the levels are only "
+                "numbered or in another unit, give their amounts. Or confirm that the units are "
+                "right."
+            )
+            asked.append(Problem("units", f"{far} {advice}", "ambiguous"))
+        return asked
+
+    def far_from_their_levels(self) -> str:
+        """Say where the results are not of the size of their spikes, or return ""."""
+        if self.target.takes_recoveries or self.mapping.assume_units:
+            return ""
+        return levels.far_from_their_levels(levels.middle_results(self.entries))

@@ -1,0 +1,136 @@
+"""Tells whether a file holds spikes, whether as recoveries, and what its columns are."""
+
+import re
+from collections.abc import Sequence
+from typing import Literal
+
+from labuncert.exchange.imports import headings
+from labuncert.exchange.imports.contents import Contents
+from labuncert.exchange.imports.kinds_of_row import guess_from_name, is_crm
+from labuncert.exchange.imports.mapping import IGNORE, ColumnUse
+from labuncert.exchange.imports.matching import match_columns, names_an_analyte, names_samples
+from labuncert.exchange.imports.spikes import names
+from labuncert.exchange.imports.targets.base import Target
+from labuncert.studies.labels import SPIKE_LEVEL_WORDS
+from labuncert.tables.table import Table
+
+Evidence = Literal["", "weak", "strong"]
+
+_LEVEL = re.compile(SPIKE_LEVEL_WORDS)
+_RECOVERY = r"rec(over(y|ies))?|wiederfindung\w*|recupero|r[ée]cup[ée]ration|recuperaci[óo]n"
+_OF_RECOVERIES = re.compile(rf"(% ?|mean )?({_RECOVERY})( ?%| \d+)?")
+_RECOVERIES_IN_PER_CENT = re.compile(rf"\b({_RECOVERY})\b[^\d]*%|(?<![\d ]) ?% ?({_RECOVERY})\b")
+_REPLICATE = re.compile(r"(rep(licate)?|repetition|wiederholung)( (no|nr|number))?")
+_MATRIX = re.compile(r"commodity|crop|food|product|tissue|(sample )?matrix( name| type)?")
+_MOST = 0.6  # of the names or the rows
+
+
+def _with_levels(texts: Sequence[str]) -> list[str]:
+    """Return the names that give a level, if most of the samples' names are built that way."""
+    samples = [text for text in texts if guess_from_name(text) != "no sample"]
+    roles = names.propose(samples)
+    if "level" not in roles:
+        return []
+    fitting = [text for text in texts if names.split(text, roles)]
+    is_usual = len(fitting) > 1 and len(fitting) >= _MOST * len(samples)
+    return fitting if is_usual and len(roles) > 1 else []
+
+
+def _plain_words(column: Contents) -> str:
+    """Return a heading without the parts that could pass for others, as "R2" does for r²."""
+    return " ".join(part.text for part in names.parts_of(column.heading) if part.kind == "word")
+
+
+def _injections(contents: Sequence[Contents]) -> list[Contents]:
+    """Return the columns of results, if their headings are the names of spiked portions."""
+    figures = [one for one in contents if one.has_figures and not _is_a_label(one)]
+    recoveries = [one for one in figures if re.search(rf"(?i)\b({_RECOVERY})\b", _plain_words(one))]
+    results = [
+        one for one in figures if not headings.is_beside_results(_plain_words(one), one.unit)
+    ]
+    for columns in (results, recoveries):
+        fitting = _with_levels([headings.bare_name(one.heading, one.unit) for one in columns])
+        if fitting:
+            return [
+                one
+                for one in columns
+                if one.could_be_results or headings.bare_name(one.heading, one.unit) in fitting
+            ]
+    return []
+
+
+def _is_a_label(column: Contents) -> bool:
+    return column.says(_LEVEL) or column.says(_REPLICATE) or names_an_analyte(column.heading)
+
+
+def evidence_of_spikes(table: Table, contents: Sequence[Contents]) -> Evidence:
+    """A heading such as "Spike level" is strong. "Level" alone, or a figure in a name, is weak."""
+    samples = [one for one in contents if one.texts and names_samples(one.heading)]
+    has_crm = any(is_crm(text) for column in samples for text in column.texts[:2000])
+    for at, column in enumerate(contents):
+        filled = sum(row[at] not in (None, 0) for row in table.rows)
+        is_of_all = filled >= _MOST * len(table.rows) or (filled and not samples)
+        has_levels = column.numbers or any(map(_is_a_level, column.texts[:50]))
+        if column.says(_LEVEL) and has_levels and is_of_all:
+            if column.spellings[0] not in ("level", "niveau", "livello", "nivel"):
+                return "strong"
+            return "" if has_crm else "weak"
+    are_named = _injections(contents) or any(_with_levels(one.texts) for one in samples)
+    return "weak" if are_named and not has_crm else ""
+
+
+def _is_a_level(text: str) -> bool:
+    return [part.kind for part in names.parts_of(text)] in (["amount"], ["step"])
+
+
+def says_recoveries(table: Table, contents: Sequence[Contents]) -> bool:
+    """Tell whether the headings or a title say that the figures are recoveries."""
+    figures = [one for one in contents if one.has_figures and not _is_a_label(one)]
+    results = [one for one in figures if one.says(headings.RESULT) and one.unit != "%"]
+    results = [one for one in results if not one.is_beside_results]
+    if results:
+        return False
+    if any(one.says(_OF_RECOVERIES) for one in figures):
+        return not _injections([one for one in contents if not one.says(_OF_RECOVERIES)])
+    levels_in_per_cent = any(one.says(_LEVEL) and one.unit == "%" for one in contents)
+    measured = _injections(contents) or [one for one in figures if one.could_be_results]
+    units = {one.unit for one in measured}
+    if units == {"%"} and not levels_in_per_cent:
+        return True
+    titles = [" ".join(row.filled) for row in table.titles] + [table.sheet]
+    is_titled = any(_RECOVERIES_IN_PER_CENT.search(title.lower()[:500]) for title in titles)
+    return is_titled or (
+        bool(measured) and all("recover" in one.heading.lower() for one in measured)
+    )
+
+
+def match_spikes(
+    table: Table, target: Target, contents: Sequence[Contents]
+) -> dict[str, ColumnUse]:
+    """Return a use for each column of a file of spikes that is known by its heading or cells."""
+    uses = match_columns(table, target, contents)
+    if injections := _injections(contents):
+        uses = {heading: use for heading, use in uses.items() if use.use != "value"}
+        uses |= {column.heading: ColumnUse(use="sample_across") for column in injections}
+        _find_the_analytes(contents, uses)
+    taken = {use.use for use in uses.values()}
+    for column in contents:
+        if column.heading in uses:
+            continue
+        if column.says(_REPLICATE):
+            uses[column.heading] = ColumnUse(use=IGNORE)
+        elif column.says(_MATRIX) and "matrix" not in taken:
+            uses[column.heading] = ColumnUse(use="matrix")
+            taken.add("matrix")
+    return uses
+
+
+def _find_the_analytes(contents: Sequence[Contents], uses: dict[str, ColumnUse]) -> None:
+    """With the samples across, the names down the side are the analytes, whatever their heading."""
+    if any(use.use == "analyte" for use in uses.values()):
+        return
+    for column in contents:
+        is_free = uses.get(column.heading, ColumnUse(use="sample")).use == "sample"
+        if is_free and column.texts and not column.has_figures and not column.bearing:
+            uses[column.heading] = ColumnUse(use="analyte")
+            return
