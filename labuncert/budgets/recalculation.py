@@ -1,6 +1,6 @@
 """Jobs that go over many budgets.
 
-Drafts are never stored, so recalculating changes no budget. It renews the QC verdicts, which are
+A draft follows its data, so recalculating changes no budget. It renews the QC verdicts, which are
 kept, and lists what the pages would show one budget at a time.
 """
 

@@ -1,6 +1,7 @@
 from django.urls import path
 
 from labuncert.budgets.api.budgets import budget_pdf, method_pdf, revision_pdf
+from labuncert.budgets.api.summary import summary_pdf
 from labuncert.budgets.views import (
     budgets,
     compare,
@@ -10,14 +11,24 @@ from labuncert.budgets.views import (
     results,
     signoff,
     sources,
+    summary,
 )
-from labuncert.catalog.views import MethodEdit
+from labuncert.catalog.views import CriteriaEdit, MethodEdit
 from labuncert.ui.views import record_routes
 
 urlpatterns = [
     path("", overview.Home.as_view(), name="home"),
     *record_routes("methods", methods.MethodPage, MethodEdit),
     path("methods/<int:pk>/make-budgets/", methods.MakeBudgets.as_view(), name="make-budgets"),
+    path("methods/<int:pk>/criteria/", CriteriaEdit.as_view(), name="method-criteria"),
+    path(
+        "methods/<int:pk>/change-budgets/", summary.ChangeBudgets.as_view(), name="change-budgets"
+    ),
+    path(
+        "methods/<int:pk>/summary.pdf",
+        budgets.Download.as_view(make=summary_pdf, back="method"),
+        name="summary-pdf",
+    ),
     path("methods/<int:pk>/submit/", signoff.Submit.as_view(), name="submit"),
     path("methods/<int:method>/review/", signoff.Review.as_view(), name="review"),
     path("methods/<int:pk>/new-names/", naming.NewNames.as_view(), name="new-names"),

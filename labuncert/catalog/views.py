@@ -1,7 +1,12 @@
 from typing import Any
 
+from django.shortcuts import get_object_or_404
+
+from labuncert.calc.criteria.limits import Criteria
+from labuncert.calc.criteria.rule_sets import RULE_SETS
 from labuncert.calc.stated import Stated
 from labuncert.catalog import forms, models
+from labuncert.catalog.criteria_form import CriteriaForm
 from labuncert.catalog.services import materials, methods, samples
 from labuncert.ui import blocks
 from labuncert.ui.figures import NOTHING, figure, typed
@@ -11,6 +16,35 @@ from labuncert.ui.views import RecordEdit, RecordList, RecordPage, record_routes
 class MethodEdit(RecordEdit):
     form_class = forms.MethodForm
     service = methods.save_method
+
+
+class CriteriaEdit(RecordEdit):
+    """A method's criteria, which a rule set can fill in."""
+
+    form_class = CriteriaForm
+    service = methods.save_method
+    template_name = "catalog/criteria.html"
+    intro = (
+        "Every analyte is judged by these, and a spiked validation in each matrix at each level. "
+        "Whatever is left empty is not judged. Approved revisions do not change."
+    )
+
+    def make_form(self) -> CriteriaForm:
+        method = get_object_or_404(models.Method, pk=self.kwargs["pk"])
+        start = method.limits
+        if (wanted := self.request.GET.get("start")) is not None:
+            start = RULE_SETS[wanted].criteria if wanted in RULE_SETS else Criteria()
+        data = self.request.POST if self.request.method == "POST" else None
+        return CriteriaForm(data, instance=method, start=start)
+
+    def context(self, form: CriteriaForm) -> dict[str, Any]:
+        return {
+            "title": "Criteria",
+            "method": form.instance,
+            "rule_sets": [*((name, one.title) for name, one in RULE_SETS.items()), ("", "Nothing")],
+            "rule_set": form.start.rule_set,
+            "is_replacing": "start" in self.request.GET,
+        }
 
 
 class MatrixList(RecordList):

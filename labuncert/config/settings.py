@@ -9,6 +9,15 @@ from labuncert.core import folders
 DATA_DIR = installation.data_dir()
 SECRET_KEY = installation.secret_key(DATA_DIR)
 DATABASES = {"default": installation.database(DATA_DIR)}
+CACHES = {
+    "default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"},
+    # In files, so that processes share it and filling it takes no lock on the database.
+    "drafts": {
+        "BACKEND": "django.core.cache.backends.filebased.FileBasedCache",
+        "LOCATION": DATA_DIR / "cache",
+        "TIMEOUT": None,
+    },
+}
 DEBUG = False
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *installation.host_names()]
 

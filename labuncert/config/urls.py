@@ -3,7 +3,7 @@ from rest_framework.routers import SimpleRouter
 
 from labuncert.accounts import api as accounts
 from labuncert.audit.api import AuditEventViewSet
-from labuncert.budgets.api import budgets, jobs, naming, results, revisions, sources
+from labuncert.budgets.api import budgets, jobs, naming, results, revisions, sources, summary
 from labuncert.catalog import api as catalog
 from labuncert.config import errors, reference
 from labuncert.config.health import health
@@ -36,6 +36,7 @@ api = [
     path("", include("labuncert.exchange.downloads")),
     *router.urls,
     *budgets.urlpatterns,
+    *summary.urlpatterns,
     *jobs.urlpatterns,
     path("", include("labuncert.calculators.api")),
     path("", include("labuncert.exchange.api")),

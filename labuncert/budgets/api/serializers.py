@@ -44,7 +44,7 @@ class KeptCellsField(serializers.JSONField):
     """The service checks them."""
 
 
-def _shaped(shape: Any, **options: Any) -> Any:
+def shaped(shape: Any, **options: Any) -> Any:
     """A read-only field whose schema is a calculation's result."""
 
     @extend_schema_field(shape)
@@ -77,17 +77,17 @@ class FaultSerializer(serializers.Serializer):
 class FiguresSerializer(serializers.Serializer):
     """What a budget's data give now."""
 
-    result = _shaped(combined.Combined, allow_null=True, help_text="Null while there are `faults`.")
+    result = shaped(combined.Combined, allow_null=True, help_text="Null while there are `faults`.")
     faults = FaultSerializer(many=True, read_only=True)
-    warnings = serializers.ListField(child=_shaped(Caution), read_only=True)
-    own_data = _shaped(
+    warnings = serializers.ListField(child=shaped(Caution), read_only=True)
+    own_data = shaped(
         OwnData, allow_null=True, help_text="How ± U fares on the laboratory's own results."
     )
-    steps = serializers.ListField(child=_shaped(Step), read_only=True)
-    tables = serializers.ListField(child=_shaped(Table), read_only=True)
-    components_used = serializers.ListField(child=_shaped(combined.Component), read_only=True)
+    steps = serializers.ListField(child=shaped(Step), read_only=True)
+    tables = serializers.ListField(child=shaped(Table), read_only=True)
+    components_used = serializers.ListField(child=shaped(combined.Component), read_only=True)
     gaps = serializers.ListField(
-        child=_shaped(Gap), read_only=True, help_text="What failing cells take out of its scope."
+        child=shaped(Gap), read_only=True, help_text="What failing cells take out of its scope."
     )
     cc_alpha = serializers.FloatField(read_only=True, allow_null=True)
     corrected_by = serializers.FloatField(read_only=True, allow_null=True)
@@ -204,6 +204,30 @@ class MakeBudgetsSerializer(Strict):
     default_u = NumberField(required=False, help_text="For new budgets by the RMS bias.")
 
 
+class ChangeBudgetsSerializer(Strict):
+    budgets = serializers.ListField(
+        child=serializers.IntegerField(),
+        required=False,
+        allow_empty=False,
+        max_length=10_000,
+        help_text="Their ids. Without it, every budget of the method.",
+    )
+    approach = serializers.ChoiceField(list(APPROACHES), required=False)
+    equations = serializers.ChoiceField(Equations.choices, required=False)
+    corrected = serializers.BooleanField(required=False)
+    k = CoverageField(required=False)
+    default_u = NumberField(required=False, allow_null=True)
+    range_low = NumberField(required=False, allow_null=True)
+    range_high = NumberField(required=False, allow_null=True)
+    failing_cells = serializers.ChoiceField(
+        ["keep", "leave out"], required=False, help_text="Keeping them needs a `reason`."
+    )
+    split_by_matrix = serializers.BooleanField(
+        required=False, help_text="Give each spiked matrix a budget of its own."
+    )
+    reason = serializers.CharField(required=False, allow_blank=True, max_length=500)
+
+
 class DecisionSerializer(serializers.ModelSerializer):
     class Meta:
         model = Decision
@@ -224,7 +248,7 @@ class RevisionSerializer(serializers.ModelSerializer):
         model = Revision
         exclude = ["content_json"]
 
-    @extend_schema_field(serializers.ListField(child=_shaped(Caution)))
+    @extend_schema_field(serializers.ListField(child=shaped(Caution)))
     def get_doubts(self, revision: Revision) -> list[dict[str, Any]]:
         """The warnings which say that its U is probably wrong."""
         return [doubt.model_dump() for doubt in revision.doubts]

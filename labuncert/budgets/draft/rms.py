@@ -10,6 +10,7 @@ from labuncert.studies.kinds.base import Family
 from labuncert.studies.kinds.spiked import SPIKED
 
 NAME = "rms-bias"
+USUAL_DEFAULT = 0.5  # that residue laboratories report, if their own U is no larger
 PLACES = (Family.PRECISION, Family.RECOVERY, Family.SPREAD)
 
 

@@ -4,11 +4,14 @@ from typing import Any
 from django import forms
 
 from labuncert.budgets.draft.approaches import approach_for
+from labuncert.budgets.draft.build import drafts
+from labuncert.budgets.draft.cells import is_cell, reason_to_keep
 from labuncert.budgets.models import Budget, Component, Equations, MatrixChoice
 from labuncert.studies.kinds import STUDY_KINDS
+from labuncert.studies.kinds.spiked import SPIKED
 from labuncert.studies.models import Study
 from labuncert.studies.shelf import Shelf
-from labuncert.ui.fields import CoverageField, NumberListField
+from labuncert.ui.fields import CoverageField, NumberField, NumberListField
 from labuncert.ui.forms import RecordForm, model_columns, stated_columns, stored_rows
 from labuncert.ui.grid import Grid, GridColumn
 
@@ -20,6 +23,12 @@ class BudgetForm(RecordForm):
     )
     k = CoverageField(
         label="Coverage factor k", help_text="A number, or t for Student's t at 95 %."
+    )
+
+    default_u = NumberField(
+        label="Default U (%)",
+        percent=True,
+        help_text="For the RMS bias. It is reported if the laboratory's own U is no larger.",
     )
 
     class Meta(RecordForm.Meta):
@@ -35,6 +44,7 @@ class BudgetForm(RecordForm):
                 "k",
                 "equations",
                 "recovery_dof",
+                "default_u",
             ),
             *("corrected", "widen_corrected", "matrices", "matrix_difference", "matrix_reason"),
             *("chart", "notes"),
@@ -87,7 +97,39 @@ class BudgetForm(RecordForm):
             least_rows=3,
             folded=True,
         )
-        return [self._studies_grid(stored), stated] if self.studies else [stated]
+        if not self.studies:
+            return [stated]
+        return [self._studies_grid(stored), *self._failing_cells_grid(), stated]
+
+    def _failing_cells_grid(self) -> list[Grid]:
+        budget = self.instance
+        if not budget.pk or not any(study.kind == SPIKED for study in self.studies.values()):
+            return []
+        (draft,) = drafts([budget], self.shelf, try_own_data=False)
+        failing = [cell for cell in draft.cells if cell.failures and cell.is_usable]
+        if not failing and not budget.kept_cells:
+            return []
+        columns = [
+            # A row names its cell itself, in case the data change while the form is open.
+            GridColumn("matrix", forms.CharField(required=False), hidden=True),
+            GridColumn("level", forms.FloatField(required=False), hidden=True),
+            GridColumn(
+                "reason",
+                forms.CharField(label="Keep it, because", required=False, max_length=500),
+                width=50,
+            ),
+        ]
+        rows = [
+            {"matrix": cell.matrix, "level": cell.level, "reason": reason_to_keep(budget, cell)}
+            for cell in failing
+        ]
+        names = [f"{cell.name}: {cell.findings}" for cell in failing]
+        for kept in budget.kept_cells or ():
+            if not any(is_cell(kept, cell) for cell in failing):
+                rows.append(kept)
+                names.append(f"{kept['matrix']} at {kept['level']:g}: it does not fail now")
+        hint = "A failing cell gets no U. To keep one in the scope, give a reason: it is printed."
+        return [Grid("kept_cells", "Failing cells", columns, rows, hint, names, "Cell")]
 
     def _studies_grid(self, stored: list[dict[str, Any]]) -> Grid:
         analyte, held = self.instance.analyte, {row["study_id"]: row for row in stored}
@@ -121,6 +163,8 @@ class BudgetForm(RecordForm):
         values, studies = super().values(), list(self.studies.values())
         rows = self.grids["studies"].cleaned.items() if studies else ()
         components = [{**row, "study": studies[index]} for index, row in rows]
+        if "kept_cells" in values:
+            values["kept_cells"] = [row for row in values["kept_cells"] if row["reason"]]
         return values | {"components": components + values["stated"]}
 
     def place(self, path: str, message: str) -> None:

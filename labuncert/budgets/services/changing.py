@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from django.db.models import QuerySet
+
 from labuncert.audit import trail
 from labuncert.budgets.draft.build import drafts, with_parts
 from labuncert.budgets.draft.cells import cells_taken, is_cell, reason_to_keep
@@ -19,11 +21,45 @@ _COPIED = (
 )
 
 
+def chosen(budgets: QuerySet[Budget], ids: Sequence[int] | None) -> list[Budget]:
+    """Return the budgets with these ids, or all of them for None."""
+    found = budgets.in_bulk()
+    for pk in ids or ():
+        if pk not in found:
+            raise Invalid("budgets", f"The method has no current budget {pk}.", "does_not_exist")
+    return [found[pk] for pk in dict.fromkeys(ids or found)]
+
+
+def apply_change(
+    *, actor: Actor, budgets: Sequence[Budget], change: Values, reason: str = ""
+) -> list[Budget]:
+    """Set these values, then settle `failing_cells`, then `split_by_matrix`.
+
+    Returns the budgets that changed or were made.
+    """
+    values = dict(change)
+    failing_cells = values.pop("failing_cells", "")
+    splits = values.pop("split_by_matrix", False)
+    if failing_cells == "leave out":
+        values["kept_cells"] = []
+    if not (values or failing_cells or splits):
+        raise Invalid("", "Say what is to change.", "required")
+    with trail.writing():
+        changed = change_budgets(actor=actor, budgets=budgets, values=values, reason=reason)
+        if failing_cells == "keep":
+            changed += keep_failing_cells(actor=actor, budgets=budgets, reason=reason)
+        if splits:
+            changed += split_by_matrix(actor=actor, budgets=budgets, reason=reason)
+    return list({budget.pk: budget for budget in changed}.values())
+
+
 def change_budgets(
     *, actor: Actor, budgets: Sequence[Budget], values: Values, reason: str = ""
 ) -> list[Budget]:
     """Give every budget these values, and return those that changed."""
     actor.require(Role.ANALYST)
+    if not values:
+        return []
     with trail.writing():
         return _changed([(budget, _save(actor, budget, values, reason)) for budget in budgets])
 

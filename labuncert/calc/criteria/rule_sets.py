@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from labuncert.calc.criteria.limits import LevelBand, Criteria
+from labuncert.calc.criteria.limits import Criteria, LevelBand
 from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import parse
 
