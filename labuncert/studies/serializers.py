@@ -95,6 +95,14 @@ class MeasurementSerializer(RowSerializer):
                 )
         return fields
 
+    def to_representation(self, instance: models.Measurement) -> dict[str, Any]:
+        """Where a table has a matrix and no sample, the sample is only how the matrix is stored."""
+        shown = super().to_representation(instance)
+        sheets = STUDY_KINDS[instance.study.kind].sheets if shown.get("sample") else ()
+        if sheets and not any("sample" in sheet.labels for sheet in sheets):
+            shown["sample"] = None
+        return shown
+
 
 class ChoiceSerializer(RowSerializer):
     analyte = NameField()

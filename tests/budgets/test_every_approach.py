@@ -118,4 +118,5 @@ def test_units_order_and_further_sources(api, name):
     budget = store_case(api, name, *CASES[name])
     assert_a_change_of_unit_changes_no_relative_figure(api, name, budget)
     assert_the_order_of_rows_and_of_components_changes_nothing(api, name, budget)
-    assert_a_further_source_adds_in_quadrature(api, budget)
+    if not budget["default_u"]:  # which takes a further source in, as far as it reaches
+        assert_a_further_source_adds_in_quadrature(api, budget)

@@ -49,6 +49,21 @@ CASES = {
         {"basis": "relative", "estimates": [{"u": 0.02, "dof": 5}, {"u": 0.03, "dof": 9}]},
         typed(basis="relative") | cells("estimates", ["u", "dof"], [[2, 5], [3, 9]]),
     ),
+    "spiked-validation": (
+        {
+            "portions": [
+                {"matrix": "Rice", "added": 10, "batch": "a", "value": 9},
+                {"matrix": "Rice", "added": 10, "batch": "b", "recovery": 0.95},
+            ],
+            "unspiked": [{"matrix": "Rice", "value": 0.5}],
+        },
+        cells(
+            "portions",
+            ["matrix", "added", "batch", "value", "recovery"],
+            [["Rice", 10, "a", 9], ["Rice", 10, "b", "", 95]],
+        )
+        | cells("unspiked", ["matrix", "value"], [["Rice", 0.5]]),
+    ),
     "recovery-crm": (
         {"observed": REPLICATES, "certified": STATED},
         typed(observed__values="9.1\r\n9.4\r\n9.2") | typed_stated("certified."),

@@ -292,6 +292,41 @@ LIVE |= {
     "amended, low rounds": case(study("nordtest", LOW_CRM + LOW_ROUNDS), **NORDTEST, **AMENDED),
 }  # fmt: skip
 
+
+def spikes(cells, role="result"):
+    """`cells` holds each day's figures, under its matrix, level and day."""
+    return [
+        row
+        for (matrix, added, day), values in cells.items()
+        for row in rows(*values, role=role, matrix=matrix, added=added, batch=day)
+    ]
+
+
+SPIKES = spikes(
+    {
+        ("Rice", 2, "a"): (2.11, 2.19, 2.05), ("Rice", 2, "b"): (2.32, 2.41),
+        ("Rice", 10, "a"): (8.73, 8.91), ("Rice", 10, "b"): (9.64, 9.42), ("Rice", 10, "c"): (9.2,),
+        ("Tea", 10, "a"): (7.51, 7.72), ("Tea", 10, "b"): (8.13, 8.34, "n.d."),
+    }
+) + rows(0.31, 0.36, role="native", matrix="Rice")  # fmt: skip
+SPIKED = study("spiked-validation", SPIKES, u_added=0.01)
+ONE_DAY = spikes({("Rice", 2, "a"): (0.91, 0.99), ("Rice", 9, "a"): (0.93, 0.98)}, "recovery")
+ONE_CELL = spikes(
+    {("Rice", 5, day): (value,) for day, value in zip("abc", (4.4, 4.7, 4.5), strict=True)}
+)
+RMS = {"approach": "rms-bias"}
+LIVE |= {
+    "spikes": case(SPIKED),
+    "spikes, amended": case(SPIKED, **AMENDED),
+    "spikes, corrected": case(SPIKED, corrected=True),
+    "spikes and a CRM": case(SPIKED, FULL, matrix_difference="allow"),
+    "spikes on one day": case(study("spiked-validation", ONE_DAY)),
+    "spikes in one cell": case(study("spiked-validation", ONE_CELL)),
+    "RMS bias": case(SPIKED, **RMS),
+    "RMS bias, corrected": case(SPIKED, corrected=True, **RMS),
+    "RMS bias, default": case(SPIKED, k=2, default_u=0.5, **RMS),
+}
+
 PROFILE = [rows(c, setting=t)[0] for t, c in ((4, 60.1), (5, 80.2), (6, 90.3))]
 VALUES = {
     "profile": case(PRECISION, study("extraction-profile", PROFILE, rsd=0.01), corrected=True),

@@ -1,4 +1,4 @@
-"""The published worked examples, as raw records that go through the services."""
+"""The worked examples, published or simulated, as raw records that go through the services."""
 
 import json
 from importlib import resources
@@ -25,6 +25,7 @@ EXAMPLES = {
     "nordtest.json": ["ammonium nitrogen"],
     "pooled-calibrations.json": [],
     "cadmium-standard.json": [],
+    "spiked-validation.json": [],
 }
 PREPARER, APPROVER = "example-data-preparer", "example-data-approver"
 

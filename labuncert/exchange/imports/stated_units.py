@@ -11,7 +11,7 @@ from labuncert.tables.units import as_unit, units_among
 
 _STATEMENT = re.compile(
     r"\b(units?|einheit|results?|ergebnisse|values?|werte|conc\w*|konz\w*|data|figures|amounts?)"
-    r"\.?( (are|is|all|given|expressed|reported|shown|stated))*( in| as)?[ :=(\[]*$",
+    r"\.?( (are|is|all|given|expressed|reported|shown|stated))*( in| as)?[ ,:=(\[]*$",
     re.IGNORECASE,
 )
 _OF_SOMETHING_ELSE = re.compile(r"spik|std|standard|stock|limit|lo[dq]|calib|nominal", re.I)

@@ -10,19 +10,21 @@ from labuncert.selfcheck.cases import (
     recovery,
     recovery_routes,
     reporting,
+    spiked,
 )
 
 CASES = (
     *precision.CASES,
     *recovery.CASES,
     *recovery_routes.CASES,
+    *spiked.CASES,
     *other_sources.CASES,
     *quality.CASES,
     *calibration.CASES,
     *models.CASES,
     *reporting.CASES,
 )
-BUDGET_CASES = tuple(budgets.CASES)
+BUDGET_CASES = (*spiked.BUDGET_CASES, *budgets.CASES)
 
 SOURCES = {
     "VAM": "Barwick and Ellison, Protocol for uncertainty evaluation from validation data, "

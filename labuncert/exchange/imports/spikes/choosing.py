@@ -81,6 +81,6 @@ def _are_no_spikes(reading: SpikedReading, middles: dict[float, float]) -> bool:
     assert reading.portions
     is_designed = {"matrix", "level"} < {*reading.portions.roles} - {"", "ignore"}
     has_amounts = any(not text.isdecimal() for text in reading.levels.found)
-    if is_designed and has_amounts:
+    if is_designed and (has_amounts or not middles):
         return False
     return not middles or bool(levels.far_from_their_levels(middles))

@@ -86,22 +86,18 @@ def _is_a_level(text: str) -> bool:
 def says_recoveries(table: Table, contents: Sequence[Contents]) -> bool:
     """Tell whether the headings or a title say that the figures are recoveries."""
     figures = [one for one in contents if one.has_figures and not _is_a_label(one)]
-    results = [one for one in figures if one.says(headings.RESULT) and one.unit != "%"]
-    results = [one for one in results if not one.is_beside_results]
-    if results:
-        return False
-    if any(one.says(_OF_RECOVERIES) for one in figures):
-        return not _injections([one for one in contents if not one.says(_OF_RECOVERIES)])
-    levels_in_per_cent = any(one.says(_LEVEL) and one.unit == "%" for one in contents)
     measured = _injections(contents) or [one for one in figures if one.could_be_results]
     units = {one.unit for one in measured}
-    if units == {"%"} and not levels_in_per_cent:
+    if units - {"", "%"}:
+        return False
+    if any(one.says(_OF_RECOVERIES) for one in figures):
+        return not (_injections(contents) or any(one.says(headings.RESULT) for one in measured))
+    if units == {"%"}:
+        return not any(one.says(_LEVEL) and one.unit == "%" for one in contents)
+    if measured and all("recover" in one.heading.lower() for one in measured):
         return True
     titles = [" ".join(row.filled) for row in table.titles] + [table.sheet]
-    is_titled = any(_RECOVERIES_IN_PER_CENT.search(title.lower()[:500]) for title in titles)
-    return is_titled or (
-        bool(measured) and all("recover" in one.heading.lower() for one in measured)
-    )
+    return any(_RECOVERIES_IN_PER_CENT.search(title.lower()[:500]) for title in titles)
 
 
 def match_spikes(
