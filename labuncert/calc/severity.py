@@ -18,6 +18,7 @@ _DOUBTS = frozenset(
         "first_order_inadequate",
         "large_component",
         "matrices_differ",
+        "passes_by_chance",
         "needs_review",
         "odd_material",
         "over_target",

@@ -32,8 +32,8 @@ class CriteriaForm(RecordForm):
     def make_grids(self) -> list[Grid]:
         columns = sorted(columns_for(LevelBand), key=lambda column: _BAND_ORDER.index(column.key))
         hint = (
-            "From the lowest level up. An empty limit is the one above, which also holds beyond "
-            "the last row."
+            "From the lowest level up. Where a limit is empty, and above the last level, the "
+            "general limits hold."
         )
         bands = [band.model_dump() for band in self.start.by_level]
         title = "Other limits at lower levels"

@@ -51,7 +51,6 @@ def test_one_file_in_and_a_judged_validation_out(installation, visitor, workbook
     user.sees("120 budgets")
     report = user.download("Validation report")
 
-    print(f"{workbook}: {len(screens)} screens, {len(typed)} typed fields")
     assert len(screens) <= 6, screens
     assert len(typed) <= 8, typed
     assert len(PdfReader(io.BytesIO(report)).pages) < 10
@@ -64,3 +63,7 @@ def test_one_file_in_and_a_judged_validation_out(installation, visitor, workbook
     rows = user.page.request.get(address).json()["results"]
     residues.check_summary(rows, workbook)
     residues.check_budgets(rows, workbook)
+    lucky = [
+        row["analyte"] for row in rows if "passes_by_chance" in row["budgets"][0]["warning_codes"]
+    ]
+    assert lucky == ["Abamectin", "Dichlorvos"]  # 8 and 7 of their 9 cells fail on RSD

@@ -177,8 +177,15 @@ def test_a_name_or_a_part_that_nothing_explains_is_asked_about(api, method):
     assert {row[1] for row in stored()} == {"Tom PSA", "Ora GCB"}
 
 
-def test_figures_in_the_names_of_samples_are_no_spikes(api, method):
-    rows = [f"Well_{well}_R{n},{well * 40 + n}" for well in (12, 30) for n in (1, 2)]
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [f"Well_{well}_R{n},{well * 40 + n}" for well in (12, 30) for n in (1, 2)],
+        [f"Well {well},{well + n / 10}" for well in (7, 30) for n in (1, 2)],
+        [f"Well 7 {letter},7.{n}" for n, letter in enumerate("abc")],
+    ],
+)
+def test_figures_in_the_names_of_samples_are_no_spikes(api, method, rows):
     answer = imported(api, "Sample,Pb (mg/kg)\n" + "\n".join(rows))
     assert answer["mapping"]["design"] == "samples"
     assert [study.kind for study in Study.objects.all()] == ["precision-pooled"]

@@ -304,15 +304,15 @@ def spikes(cells, role="result"):
 
 SPIKES = spikes(
     {
-        ("Rice", 2, "a"): (2.11, 2.19, 2.05), ("Rice", 2, "b"): (2.32, 2.41),
-        ("Rice", 10, "a"): (8.73, 8.91), ("Rice", 10, "b"): (9.64, 9.42), ("Rice", 10, "c"): (9.2,),
-        ("Tea", 10, "a"): (7.51, 7.72), ("Tea", 10, "b"): (8.13, 8.34, "n.d."),
+        ("soil", 2, "a"): (2.11, 2.19, 2.05), ("soil", 2, "b"): (2.32, 2.41),
+        ("soil", 10, "a"): (8.73, 8.91), ("soil", 10, "b"): (9.64, 9.42), ("soil", 10, "c"): (9.2,),
+        ("sludge", 10, "a"): (7.51, 7.72), ("sludge", 10, "b"): (8.13, 8.34, "n.d."),
     }
-) + rows(0.31, 0.36, role="native", matrix="Rice")  # fmt: skip
+) + rows(0.31, 0.36, role="native", matrix="soil")  # fmt: skip
 SPIKED = study("spiked-validation", SPIKES, u_added=0.01)
-ONE_DAY = spikes({("Rice", 2, "a"): (0.91, 0.99), ("Rice", 9, "a"): (0.93, 0.98)}, "recovery")
+ONE_DAY = spikes({("soil", 2, "a"): (0.91, 0.99), ("soil", 9, "a"): (0.93, 0.98)}, "recovery")
 ONE_CELL = spikes(
-    {("Rice", 5, day): (value,) for day, value in zip("abc", (4.4, 4.7, 4.5), strict=True)}
+    {("soil", 5, day): (value,) for day, value in zip("abc", (4.4, 4.7, 4.5), strict=True)}
 )
 RMS = {"approach": "rms-bias"}
 LIVE |= {

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import Budget
+from labuncert.budgets.wording import percent
+from labuncert.calc import statistics
 from labuncert.calc.criteria.judging import JudgedCell, judge_cell
 from labuncert.calc.criteria.scope import Gap, gaps_in, without
 from labuncert.calc.errors import Invalid
@@ -174,12 +176,29 @@ def inspect(draft: Draft) -> None:
             )
     if draft.cells and (failing or draft.analyte.method.limits.judges_cells):
         draft.sections.append(("The spikes against the criteria", _table(draft.cells, reasons)))
+    _doubt_a_lucky_pass(draft, left_out)
     if why := why_matrices_differ(cells_taken(draft)):
         draft.warn(
             "separate_budgets",
             f"{why} One U is too wide for one matrix and may be too narrow for the other. Give "
             "each matrix a budget of its own.",
         )
+
+
+def _doubt_a_lucky_pass(draft: Draft, left_out: Sequence[JudgedCell]) -> None:
+    """Where most cells scatter too much, a U from the others rests on the luckiest results."""
+    scattered = [cell for cell in left_out if any(f.criterion == "rsd" for f in cell.failures)]
+    taken = [cell for cell in cells_taken(draft) if cell.rsd is not None]
+    if not taken or len(scattered) <= len(taken):
+        return
+    own = statistics.pooled_sd([(cell.rsd or 0, cell.n - 1) for cell in taken])[0]
+    every = statistics.pooled_sd([(cell.rsd or 0, cell.n - 1) for cell in (*taken, *scattered)])[0]
+    draft.warn(
+        "passes_by_chance",
+        f"More cells fail on their RSD ({len(scattered)}) than are in the scope ({len(taken)}), so "
+        f"those may have passed by chance. They give an RSD of {percent(own, 2)}, and with the "
+        f"others it is {percent(every, 2)}. U is then too small.",
+    )
 
 
 def cells_taken(draft: Draft) -> list[JudgedCell]:

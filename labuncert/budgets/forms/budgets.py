@@ -59,6 +59,8 @@ class BudgetForm(RecordForm):
             self.initial["approach"] = approach_for(self.shelf.studies(budget.analyte))
             self.initial["equations"] = Equations.AMENDED.value
         self.fields["equations"].required = False  # a form that was opened before the upgrade
+        approach: Any = self.fields["approach"]
+        approach.choices = list(approach.choices)  # so that the page sees how long they are
         choice: Any = self.fields["matrix_difference"]
         choice.choices = [("", "Not settled"), *MatrixChoice.choices]
         for name in ("range_low", "range_high", "boundary", "levels"):

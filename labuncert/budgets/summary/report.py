@@ -9,7 +9,7 @@ from labuncert import __version__
 from labuncert.accounts.models import Laboratory
 from labuncert.budgets.draft.approaches import APPROACHES
 from labuncert.budgets.summary import criteria_wording
-from labuncert.budgets.summary.rows import VERDICTS, BudgetLine, Row, summary_of
+from labuncert.budgets.summary.rows import VERDICTS, BudgetLine, Row, selected, summary_of
 from labuncert.calc.criteria.rule_sets import origin_of
 from labuncert.calc.names import some_of
 from labuncert.catalog.models import Method
@@ -84,7 +84,8 @@ def _table(rows: Sequence[Row], has_cc_alpha: bool) -> Block:
             own = [line.figures.U_text or NOTHING, *([line.cc_alpha] if has_cc_alpha else [])]
             own += ["all" if scope == usual else scope, _own_data(line)]
             cells.append([line.figures.label + suffix, *figures, *own, verdict, line.state])
-    return blocks.table(columns, cells, f"“All” is {usual}." if usual else "")
+    shares = [21, 10, 7, 13, 8, *([8] if has_cc_alpha else []), 24, 10, 11, 17]
+    return blocks.table(columns, cells, f"“All” is {usual}." if usual else "") | {"shares": shares}
 
 
 def _by_analyte(heading: str, title: str, lines: list[tuple[str, str]]) -> list[Block]:
@@ -95,7 +96,9 @@ def _by_analyte(heading: str, title: str, lines: list[tuple[str, str]]) -> list[
     if not names:
         return []
     rows = [["; ".join(own), words] for words, own in names.items()]
-    return [blocks.heading(heading, 2), blocks.table([column("Analyte"), column(title)], rows)]
+    table = blocks.table([column("Analyte"), column(title)], rows)
+    is_crowded = any(len(own) > 5 for own in names.values())
+    return [blocks.heading(heading, 2), table | {"shares": [3, 2] if is_crowded else [1, 4]}]
 
 
 def _findings(rows: Sequence[Row]) -> list[Block]:
@@ -147,7 +150,7 @@ def _approvals(rows: Sequence[Row], laboratory: Laboratory) -> list[Block]:
 def report_pdf(method: Method) -> bytes:
     """Return the report. It is marked as a draft until every budget is approved as it stands."""
     laboratory = Laboratory.current()
-    rows = summary_of(method)
+    rows = selected(summary_of(method), order="analyte")
     lines = [line for row in rows for line in row.lines]
     is_signed = bool(lines) and all(row.lines for row in rows)
     is_signed = is_signed and all(

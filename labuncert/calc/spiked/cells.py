@@ -31,7 +31,7 @@ SAME_LEVEL = 1.1
 MOST_CELLS = 300
 
 
-class Portion(Input):
+class SpikedPortion(Input):
     """One spiked portion, with its result or its recovery."""
 
     matrix: Text = Field("", title="Matrix")
@@ -60,7 +60,9 @@ class Unspiked(Input):
 class SpikedInput(Input):
     """All the portions of one analyte."""
 
-    portions: list[Portion] = Field(title="Spiked portions", min_length=1, max_length=MOST_VALUES)
+    portions: list[SpikedPortion] = Field(
+        title="Spiked portions", min_length=1, max_length=MOST_VALUES
+    )
     unspiked: list[Unspiked] = Field(
         [],
         title="Results before spiking",

@@ -86,9 +86,9 @@ def cells_in(measurements: Sequence[Measurement]) -> list[StoredCell]:
     ]
 
 
-def _portion(row: Measurement) -> spiked.Portion:
+def _portion(row: Measurement) -> spiked.SpikedPortion:
     is_recovery = row.role == "recovery"
-    return spiked.Portion(
+    return spiked.SpikedPortion(
         matrix=row.matrix,
         added=row.figure("added"),
         batch=row.batch,

@@ -22,6 +22,7 @@ _OF_RECOVERIES = re.compile(rf"(% ?|mean )?({_RECOVERY})( ?%| \d+)?")
 _RECOVERIES_IN_PER_CENT = re.compile(rf"\b({_RECOVERY})\b[^\d]*%|(?<![\d ]) ?% ?({_RECOVERY})\b")
 _REPLICATE = re.compile(r"(rep(licate)?|repetition|wiederholung)( (no|nr|number))?")
 _MATRIX = re.compile(r"commodity|crop|food|product|tissue|(sample )?matrix( name| type)?")
+_SPIKE = re.compile(r"spik|spk|fortif", re.IGNORECASE)
 _MOST = 0.6  # of the names or the rows
 
 
@@ -31,9 +32,14 @@ def _with_levels(texts: Sequence[str]) -> list[str]:
     roles = names.propose(samples)
     if "level" not in roles:
         return []
-    fitting = [text for text in texts if names.split(text, roles)]
-    is_usual = len(fitting) > 1 and len(fitting) >= _MOST * len(samples)
-    return fitting if is_usual and len(roles) > 1 else []
+    fitting = {text: parts for text in texts if (parts := names.split(text, roles))}
+    if len(fitting) < max(2, _MOST * len(samples)) or len(roles) < 2:
+        return []
+    # "Well 7" has a figure too. A design shows in its replicates or days, and its amounts.
+    levels = {parts["level"] for parts in fitting.values()}
+    has_amounts = len(levels) > 1 or not all(map(str.isdecimal, levels))
+    is_designed = has_amounts and bool({"replicate", "day", ""} & {*roles})
+    return list(fitting) if is_designed or all(map(_SPIKE.search, fitting)) else []
 
 
 def _plain_words(column: Contents) -> str:
