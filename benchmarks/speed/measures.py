@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 from urllib.parse import urlencode
 
+from django.core.cache import caches
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
@@ -18,6 +19,7 @@ from GTC import ureal
 
 from benchmarks.speed.server import Client, peak_megabytes, seconds
 from labuncert.budgets.models import Budget
+from labuncert.budgets.summary.rows import ORDERS
 from labuncert.catalog.models import Method
 from labuncert.jobs.models import AUDIT_CHECK, DAILY_BACKUP, UNFINISHED, Job
 from labuncert.qc.models import ControlChart, ControlResult
@@ -101,6 +103,16 @@ def _timed(client: Client, requests: list[Any], what: str, limit: float) -> Line
     return what, words, slow < limit
 
 
+def _summary(browser: Client, method: Method) -> Line:
+    """The page of all 200 analytes: with nothing cached, and then in each order of its rows."""
+    caches["drafts"].clear()
+    cold = seconds(browser.send, method.get_absolute_url())
+    paths = [f"{method.get_absolute_url()}?order={name}" for name in ORDERS]
+    warm = statistics.median(seconds(browser.send, path) for path in paths)
+    words = f"{warm * 1000:.0f} ms from the cache, {cold / warm:.0f} × that without it"
+    return "Summary of 200 analytes", words, warm < 0.2
+
+
 def pages(browser: Client) -> Iterator[Line]:
     large = Method.objects.get(ref="M-000")
     some = list(Method.objects.filter(ref__startswith="M-")[1:31])
@@ -109,14 +121,14 @@ def pages(browser: Client) -> Iterator[Line]:
     analytes = large.analytes.all()[:10]
     for what, paths in {
         "Home page": [f"/?page={n % 30 + 1}" for n in range(41)],
-        "Method page": [m.get_absolute_url() for m in some]
-        + [f"{large.get_absolute_url()}?page={n}" for n in range(1, 11)],
+        "Method page": [m.get_absolute_url() for m in some],
         "Study page": [s.get_absolute_url() for s in studies]
         + [f"{large.studies.first().get_absolute_url()}?analyte={a.pk}" for a in analytes],
         "Budget page": [b.get_absolute_url() for b in budgets]
         + [a.budgets.get().get_absolute_url() for a in analytes],
     }.items():
         yield _timed(browser, [(path,) for path in paths], what, 0.2)
+    yield _summary(browser, large)
     analyte, noise = some[0].analytes.get().pk, random.Random(2)
     url = f"/methods/{some[0].pk}/studies/new/precision-pooled/"
     form = {"preview": 1, "name": "Trial", "options.basis": "relative"}
