@@ -19,6 +19,8 @@ _DOUBTS = frozenset(
         "large_component",
         "matrices_differ",
         "passes_by_chance",
+        "failing_cells_not_used",
+        "unspiked_partly_detected",
         "needs_review",
         "odd_material",
         "over_target",

@@ -52,10 +52,12 @@ def _page(sheet: Sheet, rows: list[Measurement]) -> Page:
     slots = slots_of(sheet)
     has_unit = any(label.in_unit for label in sheet.label_columns)
     has_unit = has_unit or any(cell.has_unit for cell in sheet.cells)
+    if sheet.cells[0].percent:
+        has_unit = "added" in sheet.labels  # beside recoveries, it is the spike level's
     lines = []
     for above, row in pairwise(rows[:1] + rows):
         cells = _measured(sheet, row, above)
-        cells["unit"] = row.analyte.unit if has_unit and not sheet.cells[0].percent else ""
+        cells["unit"] = row.analyte.unit if has_unit else ""
         lines.append([cells[s.name] if s.name in cells else getattr(row, s.name) for s in slots])
     return Page(sheet.title, [slot.label for slot in slots], lines)
 

@@ -167,3 +167,10 @@ def test_a_method_file_carries_the_criteria_and_the_choices(api, method, budgets
         return [(row["cells"], row["U_relative"], row["budgets"][0]["doubts"]) for row in rows]
 
     assert figures(f"methods/{copy['id']}/") == figures(method)
+
+
+def test_a_cell_that_fails_in_a_study_left_unused_is_a_doubt(api, method, budgets):
+    rows = [{"analyte": "even", "matrix": "Wheat", "added": 10, "value": x} for x in (4, 4.1)]
+    api.post("studies/", method="P", kind="spiked-validation", name="Again", measurements=rows)
+    assert "failing_cells_not_used" in codes(api.get(f"budgets/{budgets['even']['id']}/"))
+    assert spikes.summary(api, method)["even"]["loq"] == 50

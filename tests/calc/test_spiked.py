@@ -96,3 +96,18 @@ def test_the_limits_of_2021_808_go_by_level_in_any_unit(level, lowest, rsd):
 def test_cc_alpha():
     assert cc_alpha(100, 10, prohibited=False) == pytest.approx(116.4)
     assert cc_alpha(0.1, 0.02, prohibited=True) == pytest.approx(0.1466)
+
+
+@pytest.mark.parametrize(
+    ("amounts", "levels"),
+    [
+        ((0.0094, 0.0098, 0.0100, 0.0102, 0.0105), [0.01]),
+        ((0.0099, 0.0101, 0.0103), [0.01]),
+        ((9.9, 10, 10.05, 24.6, 25.1), [10, 25]),
+        ((12.4, 12.6), [12.5]),
+        ((90,) * 3 + (100,) * 3 + (110,) * 3, [90, 100, 110]),
+    ],
+)
+def test_weighed_amounts_are_their_nominal_level(amounts, levels):
+    given = [{"added": added, "recovery": 0.9 + n / 100} for n, added in enumerate(amounts)]
+    assert [cell.level for cell in result("spiked-validation", portions=given).cells] == levels

@@ -191,6 +191,136 @@ def test_figures_in_the_names_of_samples_are_no_spikes(api, method, rows):
     assert [study.kind for study in Study.objects.all()] == ["precision-pooled"]
 
 
+def replicates(name, level, recovery=0.9, native=0.0):
+    shares = enumerate((0.96, 0.98, 1, 1.02, 1.04), 1)
+    return [f"{name}_R{n},{level * recovery * share + native:.6g}" for n, share in shares]
+
+
+def named(*rows):
+    return "Sample,Boscalid (µg/kg)\n" + "\n".join(rows)
+
+
+TWO_MATRICES = replicates("Tomato_10", 10, 0.6, 3) + replicates("Rice_50", 50)
+
+
+def first_cell(api, method):
+    return api.rows(f"methods/{method['id']}/summary/")[0]["cells"][0]
+
+
+@pytest.mark.parametrize("blank", ["Tomato matrix blank", "Tomato_Blindwert", "Tom_Blank"])
+def test_a_blank_finds_its_matrix(api, method, blank):
+    imported(api, named(*TWO_MATRICES, f"{blank},3", "Tomato reagent blank,0", "Blank,0"))
+    assert first_cell(api, method)["recovery"] == pytest.approx(0.6)
+
+
+@pytest.mark.parametrize("blank", ["Matrix blank", "Control"])
+def test_a_blank_of_no_known_matrix_is_asked_about_until_it_has_one(api, method, blank):
+    content = named(*TWO_MATRICES, f"{blank},3")
+    assert blank in asked(api, content)["samples"]
+    mapping = {"design": "spiked", "samples": {blank: "unspiked"}}
+    assert blank in asked(api, content, mapping=mapping)["matrices"]
+    imported(api, content, mapping=mapping | {"matrices": {blank: "tomato"}})
+    assert first_cell(api, method)["recovery"] == pytest.approx(0.6)
+
+
+def test_a_solvent_blank_is_no_unspiked_matrix(api, method):
+    rows = ["Matrix blank,0,3", "Solvent blank,0,0", "A,10,11.9", "B,10,12.1"]
+    imported(api, "Matrix,Sample,Spike level,Pb (mg/kg)\n" + "\n".join(f"Tomato,{r}" for r in rows))
+    assert first_cell(api, method)["recovery"] == pytest.approx(0.9)
+
+
+def test_unspiked_results_that_are_partly_limits_keep_an_analyte_from_passing(api, method):
+    api.patch(f"methods/{method['id']}/", criteria={"recovery_high": 1.2}, matrices=["Tomato"])
+    blanks = ["Tomato_0_R1,n.d.", "Tomato_0_R2,n.d.", "Tomato_0_R3,3"]
+    imported(api, named(*replicates("Tomato_10.0", 10, 1.3), *blanks))
+    api.post(f"methods/{method['id']}/make-budgets/")
+    (row,) = api.rows(f"methods/{method['id']}/summary/")
+    assert row["verdict"] == "incomplete"
+    assert any("others are limits" in doubt for doubt in row["budgets"][0]["doubts"])
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [("Blank (mg/kg)", (3, 3)), ("Recovery (%)", (59, 61)), ("Injection", (1, 2))],
+)
+def test_a_column_that_would_change_the_recovery_is_asked_about(api, method, heading, cells):
+    rows = [(10, f"{value},{cell}") for value, cell in zip((8.9, 9.1), cells, strict=True)]
+    content = long(rows, result=f"Result (mg/kg),{heading}")
+    assert heading in asked(api, content)["columns"]
+
+
+def test_means_and_repeat_injections_are_no_replicates(api, method):
+    imported(
+        api,
+        across(
+            "Tom_0.01_R1",
+            "Tom_0.01_R2",
+            "Tom_0.01_R3",
+            "Tom_0.01_Mean",
+            values="0.008,0.009,0.013,0.01",
+        ),
+    )
+    assert first_cell(api, method)["n"] == 3
+    names = [f"Rice_0.01_R{n}_inj{i}" for n in (1, 2) for i in (1, 2)]
+    imported(api, across(*names, values="0.008,0.0081,0.009,0.0091"))
+    assert [row[4] for row in stored() if row[1] == "Rice"] == [0.008, 0.009] * 2
+
+
+def test_a_matrix_is_not_taken_for_another_that_begins_alike(api):
+    api.post("methods/", ref="M", title="M", matrices=["Peanut", "Grapefruit"])
+    imported(api, named(*replicates("Pea_0.5", 0.5), *replicates("Grape_0.5", 0.5)))
+    assert {row[1] for row in stored()} == {"Pea", "Grape"}
+
+
+def test_multiples_of_the_mrl_are_each_analytes_own(api):
+    content = long(
+        [(0.5, 90), (0.5, 92), (1.5, 95), (1.5, 97)], "Spike level (x MRL)", "Recovery (%)"
+    )
+    method = method_with(api, {"Pb": "µg/kg"})
+    assert "LOQ or limit in the method" in asked(api, content)["levels"]
+    api.patch(f"analytes/{method['analytes'][0]['id']}/", limit=100)
+    imported(api, content)
+    assert [row[2] for row in stored()] == [50, 50, 150, 150]
+
+
+def test_multiples_of_the_loq_follow_its_column(api, method):
+    names = "Tom_LOQ_R1,Tom_LOQ_R2,Tom_10xLOQ_R1,Tom_10xLOQ_R2"
+    imported(api, f"Compound,LOQ (µg/kg),{names}\nA,10,9,9.2,90,92\nB,5,4.5,4.6,45,46\n")
+    assert [row[2] for row in stored()] == [10, 10, 100, 100, 5, 5, 50, 50]
+
+
+def test_recoveries_are_exported_with_their_levels_unit(api, method):
+    imported(api, long([(0.01, 90), (0.01, 92)], result="Recovery (%)"))
+    exported = api.get(f"studies/{Study.objects.get().pk}/measurements.csv")
+    api.post("methods/", ref="N", title="N", analytes=[{"name": "Pb", "unit": "µg/kg", "loq": 10}])
+    bare = long([(0.01, 90), (0.01, 92)], "Spike level", "Recovery (%)")
+    assert "far from the range" in asked(api, bare, method="N")["units"]
+    imported(api, exported, method="N")
+    assert [row[2] for row in stored()] == [0.01, 0.01, 10, 10]
+
+
+def test_numbered_levels_are_amounts_only_if_the_results_bear_that_out(api, method):
+    rows = [(1, 3.2), (1, 3.3), (2, 6.5), (2, 6.6)]
+    assert previewed(api, long(rows, "Level", "Result (mM)"))["mapping"]["design"] == "samples"
+    assert "levels" in asked(api, long(rows, "Spike level", "Result (mM)"))
+
+
+def test_one_level_is_enough_and_an_earlier_file_hides_no_spikes(api, method):
+    imported(api, named("A,1.1", "A,1.2", "B,2.1", "B,2.3"))
+    content = named(*replicates("Tom_10", 10), *replicates("Ora_10", 10))
+    assert previewed(api, content)["mapping"]["design"] == "spiked"
+    content = across(
+        *(f"Tom_50_R{n}" for n in range(1, 5)), title="Results in µg/kg\n", values="45,46,44,47"
+    )
+    assert previewed(api, content)["mapping"]["design"] == "spiked"
+
+
+def test_an_analyte_with_an_empty_cell_is_pointed_out(api, method):
+    content = across("Tom_0.01_R1", "Tom_0.01_R2", "Tom_0.05_R1", "Tom_0.05_R2")
+    (shortfall,) = previewed(api, f"{content}Diuron,0.009,0.01,,\n")["shortfalls"]
+    assert "no result for Diuron in Tom at 0.05" in shortfall
+
+
 def test_answers_about_spikes_are_refused_elsewhere(api, method):
     content = "Sample,Pb (mg/kg)\nA,1\nA,2\n"
     mapping = {"design": "samples", "levels": {"L1": "1"}}

@@ -12,7 +12,7 @@ from labuncert.calc.criteria.judging import JudgedCell, judge_cell
 from labuncert.calc.criteria.scope import Gap, gaps_in, without
 from labuncert.calc.errors import Invalid
 from labuncert.calc.names import fold, some_of
-from labuncert.calc.spiked.cells import CellFigures
+from labuncert.calc.spiked.cells import SAME_LEVEL, CellFigures
 from labuncert.calc.spiked.matrices import why_matrices_differ
 from labuncert.calc.working import Working
 from labuncert.studies.kinds.base import Span, StudyData
@@ -70,6 +70,28 @@ def within_scope(draft: Draft, data: StudyData) -> StudyData | None:
     ]
     selection = tuple(one.cell.figures.name for one in taken)
     return replace(data, measurements=measurements, selection=selection)
+
+
+def warn_if_any_fail(draft: Draft, data: StudyData) -> None:
+    """Doubt a budget that knows nothing of a study whose cells fail in its matrices and range."""
+    try:
+        stored = cells_in(data.measurements)
+    except Invalid:
+        return
+    criteria, matrices = draft.analyte.method.limits, draft.scope.matrices
+    judged = [judge_cell(one.cell.figures, criteria, draft.analyte.unit) for one in stored]
+    failing = [
+        cell
+        for cell in judged
+        if cell.failures and _is_in_range(draft, cell.level)
+        if not (matrices and cell.matrix) or cell.matrix in matrices
+    ]
+    if failing:
+        draft.warn(
+            "failing_cells_not_used",
+            f"These fail the criteria in “{data.study}”, which this budget does not use: "
+            f"{_listed(failing)}. Use that study, or leave it out with a reason.",
+        )
 
 
 def _goes_with(row: Measurement, taken: Sequence[StoredCell]) -> bool:
@@ -177,11 +199,23 @@ def inspect(draft: Draft) -> None:
     if draft.cells and (failing or draft.analyte.method.limits.judges_cells):
         draft.sections.append(("The spikes against the criteria", _table(draft.cells, reasons)))
     _doubt_a_lucky_pass(draft, left_out)
+    _name_unspiked_tops(draft)
     if why := why_matrices_differ(cells_taken(draft)):
         draft.warn(
             "separate_budgets",
             f"{why} One U is too wide for one matrix and may be too narrow for the other. Give "
             "each matrix a budget of its own.",
+        )
+
+
+def _name_unspiked_tops(draft: Draft) -> None:
+    tops = {cell.matrix: cell.level for cell in draft.cells}  # each matrix's levels come upwards
+    highest = max(tops.values(), default=0)
+    if short := [f"{m} up to {top:g}" for m, top in tops.items() if top * SAME_LEVEL < highest]:
+        draft.warn(
+            "level_not_spiked",
+            f"The spikes reach {highest:g}, but in {some_of(short)} only. Above that, its U rests "
+            "on the other matrices.",
         )
 
 

@@ -52,6 +52,8 @@ def gather(draft: Draft, shelf: Shelf, *, gives_way: bool = True) -> None:
     for study in shelf.for_budgets(draft.analyte):
         if study.pk not in known and not _counts_through_a_pool(study, pooled):
             draft.warn("study_not_used", f"The study “{study}” is not part of this budget.")
+            if study.kind == SPIKED:
+                cells.warn_if_any_fail(draft, shelf.data(study, draft.analyte))
     _record_inputs(draft, studies)
 
 

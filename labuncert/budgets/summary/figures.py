@@ -71,7 +71,7 @@ def figures_of(analyte: Analyte, drafts: Sequence[Draft], shelf: Shelf) -> Analy
     failures = [failure for cell in cells for failure in cell.failures]
     failures += [failure for draft in drafts for failure in draft.failures]
     failures = [*dict.fromkeys(failures), *_loq_failures(analyte, loq)]
-    lacking = _lacking(analyte, drafts, cells, loq)
+    lacking = _lacking(analyte, drafts, cells, loq) + _of_the_studies(analyte, shelf)
     budgets = [_in_brief(draft) for draft in drafts]
     recovery, rsd = (singles.recovery, singles.rsd) if singles else _of_budgets(drafts)
     return AnalyteFigures(
@@ -99,6 +99,19 @@ def _spikes(analyte: Analyte, shelf: Shelf) -> list[Cell]:
             except Invalid:
                 continue  # the study's state says so
     return cells
+
+
+def _of_the_studies(analyte: Analyte, shelf: Shelf) -> list[str]:
+    """Say where the spikes' recoveries are in doubt, or cannot be worked out."""
+    reasons = []
+    for study in shelf.for_budgets(analyte):
+        assessment = shelf.assess(study, analyte)
+        if study.kind == SPIKED and assessment.status == "invalid":
+            reasons.append(f"{study}: {assessment.message}")
+        elif study.kind == SPIKED and assessment.finding:
+            warnings = assessment.finding.with_further.working.warnings
+            reasons += [one.message for one in warnings if one.code == "unspiked_partly_detected"]
+    return reasons
 
 
 def _in_brief(draft: Draft) -> BudgetFigures:

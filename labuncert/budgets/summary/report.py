@@ -76,9 +76,11 @@ def _table(rows: Sequence[Row], has_cc_alpha: bool) -> Block:
         suffix = "" if unit else f" ({row.analyte.unit})"
         figures = [row.recovery, row.rsd, row.loq]
         verdict = row.verdict.upper() if row.figures.failures else row.verdict
-        if not row.lines:
-            empty = [NOTHING] * (3 + has_cc_alpha)
-            cells.append([row.analyte.name + suffix, *figures, *empty, verdict, "No budget"])
+        if len(row.lines) != 1:  # the analyte's figures are not those of any one budget
+            empty = [""] * (3 + has_cc_alpha)
+            state = "" if row.lines else "No budget"
+            cells.append([row.analyte.name + suffix, *figures, *empty, verdict, state])
+            figures, verdict = [""] * len(figures), ""
         for line in row.lines:
             scope = line.figures.scope or "nothing"
             own = [line.figures.U_text or NOTHING, *([line.cc_alpha] if has_cc_alpha else [])]

@@ -88,8 +88,10 @@ def judge_cell(cell: CellFigures, criteria: Criteria, unit: str) -> JudgedCell:
 
 def loq_in_each_matrix(cells: Sequence[JudgedCell]) -> dict[str, float | None]:
     """Return each matrix's lowest level that passes, or None where no level does."""
+    failing = {(cell.matrix, cell.level) for cell in cells if cell.failures}  # in any study
+    passing = [cell for cell in cells if cell.passes and (cell.matrix, cell.level) not in failing]
     return {
-        matrix: min((c.level for c in cells if c.matrix == matrix and c.passes), default=None)
+        matrix: min((cell.level for cell in passing if cell.matrix == matrix), default=None)
         for matrix in dict.fromkeys(cell.matrix for cell in cells)
     }
 

@@ -1,7 +1,7 @@
 """Sorts spiked portions into cells: one matrix at one level."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Self
@@ -28,6 +28,9 @@ from labuncert.calc.working import Result
 
 # Weighed portions of one level differ by a few per cent; separate levels by far more.
 SAME_LEVEL = 1.1
+_WIDEST_LEVEL = 1.25
+_SAME_NOMINAL = 1.04  # for amounts that several portions share exactly, and so are not weighed
+_NEAR_THE_MEAN = 1.02
 MOST_CELLS = 300
 
 
@@ -109,7 +112,7 @@ class Cell:
 
     Attributes:
         matrix: Its name, or "" if the portions name none.
-        level: The mean amount added.
+        level: The nominal amount added.
         days: The recoveries of each day, by its folded name.
         portions: The places of its portions in the input, with those that were not detected.
         u_native: What the uncertainty of the unspiked mean does to its mean recovery.
@@ -174,15 +177,29 @@ def cells_of(given: SpikedInput) -> list[Cell]:
 
 
 def _by_level(given: SpikedInput, indexes: list[int]) -> list[list[int]]:
-    levels: list[list[int]] = []
-    lowest = 0.0
-    for index in sorted(indexes, key=lambda index: given.portions[index].added):
-        added = given.portions[index].added
-        if added > SAME_LEVEL * lowest:
-            levels.append([])
+    counts = Counter(given.portions[index].added for index in indexes)
+    number_of: dict[float, int] = {}
+    lowest = below = 0.0
+    for added in sorted(counts):
+        is_nominal = min(counts[added], counts[below]) > 2 and added > _SAME_NOMINAL * below
+        if added > SAME_LEVEL * below or added > _WIDEST_LEVEL * lowest or is_nominal:
             lowest = added
-        levels[-1].append(index)
-    return [sorted(level) for level in levels]
+        number_of[added] = len(number_of) if lowest == added else number_of[lowest]
+        below = added
+    levels: dict[int, list[int]] = defaultdict(list)
+    for index in indexes:
+        levels[number_of[given.portions[index].added]].append(index)
+    return [levels[number] for number in sorted(levels)]
+
+
+def _nominal(amounts: list[float]) -> float:
+    """Return the level that weighed portions aim at: the roundest figure among or near them."""
+    if len(set(amounts)) == 1:
+        return amounts[0]
+    mean = statistics.mean(amounts)
+    low, high = min(*amounts, mean / _NEAR_THE_MEAN), max(*amounts, mean * _NEAR_THE_MEAN)
+    candidates = (float(rounding.plain(mean, figures)) for figures in (1, 2, 3))
+    return next(level for level in candidates if low <= level <= high)
 
 
 def _cell(given: SpikedInput, matrix: str, indexes: list[int], native: list[float]) -> Cell:
@@ -195,10 +212,7 @@ def _cell(given: SpikedInput, matrix: str, indexes: list[int], native: list[floa
         elif portion.value is not None:
             days[fold(portion.batch)].append((portion.value - before) / portion.added)
     amounts = [portion.added for portion in portions]
-    level = amounts[0]
-    if len(set(amounts)) > 1:
-        level = float(rounding.plain(statistics.mean(amounts), 3))
     u_native = 0.0
     if len(native) > 1 and any(portion.value is not None for portion in portions):
         u_native = statistics.sd(native) / math.sqrt(len(native)) / statistics.mean(amounts)
-    return Cell(matrix, level, dict(days), indexes, u_native)
+    return Cell(matrix, _nominal(amounts), dict(days), indexes, u_native)

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from labuncert.calc.errors import Problem
@@ -17,6 +18,7 @@ from labuncert.exchange.imports.cells import (
     has_figure,
     value_of,
 )
+from labuncert.exchange.imports.contents import Contents
 from labuncert.exchange.imports.conversion import HIGHEST_FRACTION as HIGHEST_FRACTION
 from labuncert.exchange.imports.conversion import Converter
 from labuncert.exchange.imports.flags import Flags, as_limit
@@ -112,6 +114,14 @@ class Reading:
         screen = self.screen
         samples = dict.fromkeys(screen.left_out, "leave out") | screen.names | mapping.samples
         return {"samples": samples, "types": screen.types, "flags": self.flags.shown()}
+
+    def column_questions(self, contents: Sequence[Contents]) -> dict[str, str]:
+        """Return this reading's own questions about unused columns, by heading."""
+        return {}
+
+    def shortfalls(self) -> list[str]:
+        """Say what the file seems to lack. That stops no import."""
+        return []
 
     def _begin(self, rows: list[LabelledRow]) -> None:
         """Look at all the rows before any becomes an entry. A reading of spikes needs that."""

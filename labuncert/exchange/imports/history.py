@@ -40,6 +40,8 @@ def suggest(found: Preview, given: dict[str, Any]) -> None:
     if kept := remembered(found):
         elsewhere = kept.mapping.pop("record", None) != target.record.pk
         recalled = {"version": 1, **kept.mapping}
+        if elsewhere:
+            recalled.pop("matrices", None)  # another method's "Pea" may be another food
         recalled = {name: value for name, value in recalled.items() if name not in given}
         changes |= recalled | {"columns": kept.mapping["columns"]}
         if elsewhere and changes["only_column"] and recalled.get("only_text"):

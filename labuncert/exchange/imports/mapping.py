@@ -21,9 +21,9 @@ BEARING = {
     TYPE: "Sample type",
     DILUTION: "Dilution: multiply by it",
 }
-SampleUse = Literal["", "precision", "crm", "both", "leave out", "keep"]
+SampleUse = Literal["", "precision", "crm", "both", "leave out", "keep", "unspiked"]
 RowUse = Literal["", "keep", "leave out"]
-NamePart = Literal["", "matrix", "level", "replicate", "day", "ignore"]
+NamePart = Literal["", "matrix", "level", "replicate", "injection", "day", "ignore"]
 MOST_NAME_PARTS = 12
 FlagMeaning = Literal["", "as measured", "below", "not detected", "above", "exclude"]
 

@@ -27,7 +27,7 @@ from labuncert.tables.table import Table
 _SAMPLE = "|".join(LABELS["sample"].headings)
 _WORDS = {
     "analyte": "(analyte?|analita|elem(ent)?|compound|component|param(eter)?|determinand|test"
-    "|substance)( ?(short )?name)?"
+    "|substance|substanz|wirkstoff|pesticide)( ?(short )?name)?"
     "|((original ?)?chem(ical)?|characteristic|peak|line) ?name|formula",
     **{label.name: "|".join(label.headings) for label in LABELS.values()},
     "row": "(run|experiment|versuch|essai)( (no|nr|number))?",
@@ -49,7 +49,8 @@ _RESPONSE = "y|response|signal|area|absorbance|absorption|intensity|peak area"
 _BY_LABEL = {
     "Sample": _SAMPLE,
     "Response": _RESPONSE,
-    "Spike level": f"{SPIKE_LEVEL_WORDS}|(nominal|expected|theoretical)( conc(entration)?)?|soll",
+    "Spike level": f"{SPIKE_LEVEL_WORDS}|soll(wert)?"
+    "|(nominal|expected|theoretical)( conc(entration)?)?",
     "Recovery (%)": "(% ?)?rec(overy)?( ?%)?|wiederfindung|recupero|results?|value",
     "RSD of labs (%)": "rsd|cv",
 }

@@ -29,6 +29,7 @@ from labuncert.exchange.imports.remarks import (
 )
 from labuncert.exchange.imports.spikes.choosing import for_spikes, second_thoughts
 from labuncert.exchange.imports.spikes.reading import SpikedReading
+from labuncert.exchange.imports.spikes.recognising import has_named_spikes
 from labuncert.exchange.imports.targets import TARGETS
 from labuncert.exchange.imports.targets.base import Target
 from labuncert.exchange.imports.targets.spiked import SpikedResults
@@ -173,17 +174,21 @@ def _unread(upload: Upload, table: Table, contents: list[Contents], mapping: Map
     target = target_of(upload, mapping.table or titles.get(fold(table.sheet), ""))
     is_validation = isinstance(target, ValidationResults)
     found = Preview(upload, table, mapping, target, contents=contents)
-    # A method that last took such a file as samples takes this one so too.
-    is_as_before = (
-        is_validation and not mapping.design and not mapping.columns and remembered(found)
-    )
-    if not is_as_before:
+    if not (is_validation and _is_as_before(found)):
         found.target = for_spikes(target, table, contents, mapping) or target
     settled = {"table": found.target.table, "sheet": table.sheet}
     if is_validation:
         settled["design"] = found.target.variant or "samples"
     found.mapping = mapping.model_copy(update=settled)
     return found
+
+
+def _is_as_before(found: Preview) -> bool:
+    """A method that last took these headings for samples does so again, unless names say spikes."""
+    if found.mapping.design or found.mapping.columns or not (kept := remembered(found)):
+        return False
+    is_the_methods = kept.mapping.get("record") == found.target.record.pk
+    return is_the_methods and not has_named_spikes(found.contents)
 
 
 def _attempt(found: Preview, given: dict[str, Any], check: bool) -> Preview:
@@ -261,14 +266,14 @@ def _read(found: Preview, check: bool) -> None:
     found.made = made_of(reading)
     refuse_mixture(reading)
     account = account_for(reading, found.contents, found.made)
-    found.asked = account.asked
+    found.asked = account.asked | reading.column_questions(found.contents)
     found.notes += account.notes
     found.problems += dilution_questions(reading, found.contents)
     found.problems += unit_questions(reading, found.contents)
     if check:
         target.check(reading.entries, list(reading.new.values()))
         if not found.obstacles():
-            found.shortfalls = target.shortfalls()
+            found.shortfalls = target.shortfalls() + reading.shortfalls()
             found.shortfalls += (
                 certificate_cautions(table) if "uncertainty" in reading.slots else []
             )

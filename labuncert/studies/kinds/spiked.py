@@ -31,6 +31,7 @@ from labuncert.studies.models import Measurement
 
 SPIKED = "spiked-validation"
 _LABELS = ("matrix", "added", "batch")
+_NEGLIGIBLE = 0.02  # of a spike level
 _TITLES = {"batch": "Day"}
 
 
@@ -119,14 +120,20 @@ def _compute(data: StudyData, options: SpikedOptions) -> Finding:
     return replace(precision, further=further)
 
 
+def _is_worth_subtracting(stored: StoredCell) -> bool:
+    native = statistics.mean([row.centre for row in stored.unspiked])
+    return native > _NEGLIGIBLE * stored.cell.level
+
+
 def _warn_of_unspiked(working: Working, data: StudyData, stored: list[StoredCell]) -> None:
     limits = {row.matrix for row in data.rows("native") if row.qualified}
     held = [one for one in stored if one.unspiked]
-    if any(one.cell.matrix in limits for one in held):
+    if any(one.cell.matrix in limits and _is_worth_subtracting(one) for one in held):
         working.warn(
             "unspiked_partly_detected",
             "Some unspiked results of a matrix are numbers and others are limits. The mean of the "
-            "numbers is subtracted, which may be too much.",
+            "numbers is subtracted, which may be far too much. Enter them all as measured, or "
+            "exclude the odd ones.",
         )
     if any(row.role == "recovery" for one in held for row in one.rows):
         working.warn(

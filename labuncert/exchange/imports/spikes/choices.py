@@ -6,12 +6,12 @@ from labuncert.exchange.imports.choices import CHOOSE, select
 from labuncert.exchange.imports.entries import Reading
 from labuncert.exchange.imports.spikes.reading import SpikedReading
 from labuncert.tables.table import listed
-from labuncert.ui.figures import typed
 
 _ROLES = [
     ("matrix", "Matrix"),
     ("level", "Spike level"),
     ("replicate", "Replicate"),
+    ("injection", "Injection: keep the first"),
     ("day", "Day"),
     ("ignore", "Leave out"),
 ]
@@ -40,7 +40,7 @@ def spike_choices(reading: Reading | None) -> dict[str, Any] | None:
         {
             "text": text,
             "given": reading.mapping.levels.get(text, ""),
-            "read": f"{typed(level.amount)} {level.unit}".strip() if level else "",
+            "read": level.words if level else "",
             "asked": level is None,
         }
         for text, level in reading.levels.found.items()

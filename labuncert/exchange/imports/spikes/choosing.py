@@ -83,4 +83,6 @@ def _are_no_spikes(reading: SpikedReading, middles: dict[float, float]) -> bool:
     has_amounts = any(not text.isdecimal() for text in reading.levels.found)
     if is_designed and (has_amounts or not middles):
         return False
+    if middles and not has_amounts and (len(middles) == 1 or reading.levels.are_only_numbered):
+        return not levels.are_usual_recoveries(middles)
     return not middles or bool(levels.far_from_their_levels(middles))

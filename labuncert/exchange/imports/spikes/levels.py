@@ -21,10 +21,16 @@ _WITHOUT_ITS_BAR = re.compile(r"^([mµμunp]?g)_?(k?g|m?l)$", re.IGNORECASE)
 
 
 class Level(NamedTuple):
-    """An amount added, and its unit if the file gives one beside it."""
+    """An amount added, with its unit if the file gives one. Or a multiple `of` "LOQ" or "MRL"."""
 
     amount: float
-    unit: str
+    unit: str = ""
+    of: str = ""
+
+    @property
+    def words(self) -> str:
+        """The level as the preview shows it."""
+        return f"{typed(self.amount)} {f'× {self.of}' if self.of else self.unit}".strip()
 
 
 class Levels:
@@ -39,6 +45,8 @@ class Levels:
         self.given = {text: amount.strip() for text, amount in given.items() if amount.strip()}
         self.cells = cells
         self.mark = mark
+        self.multiples_of = ""  # if the heading of their column says so
+        self.bases: set[str] = set()  # of "LOQ" and "MRL", those that every analyte has
         self.found: dict[str, Level | None] = {}
 
     def is_zero(self, text: str) -> bool:
@@ -49,7 +57,10 @@ class Levels:
     def read(self, text: str) -> Level | None:
         """Return the level that a text stands for, or None if it has to be asked."""
         if text not in self.found:
-            self.found[text] = self._level(text)
+            level = self._level(text)
+            if level and self.multiples_of and not (level.unit or level.of or text in self.given):
+                level = level._replace(of=self.multiples_of)
+            self.found[text] = level if level and level.of in ("", *self.bases) else None
         return self.found[text]
 
     def _level(self, text: str) -> Level | None:
@@ -60,6 +71,9 @@ class Levels:
             return Level(float(cell), "") if cell >= 0 else None
         if [part.kind for part in names.parts_of(text)] == ["blank"]:
             return Level(0, "")
+        if match := names.MULTIPLE.fullmatch(text):
+            times = self.mark.read((match[1] or "1").lower().replace("p", "."))
+            return Level(times, of=match[2].upper())
         if match := names.AMOUNT.fullmatch(text):
             figure = match[1].lower().replace("p", ".")
             if readings(figure) == (None, None):
@@ -82,6 +96,11 @@ class Levels:
         if not unknown:
             return []
         message = f"Give the amount added for each of these spike levels: {listed(unknown)}."
+        if self.multiples_of or any(map(names.MULTIPLE.fullmatch, self.found)):
+            message += (
+                " If it differs by analyte, give the file a column “LOQ” or “MRL”, or give every "
+                "analyte its LOQ or limit in the method."
+            )
         return [Problem("levels", message, "ambiguous")]
 
 
@@ -108,6 +127,12 @@ def far_from_their_levels(middles: dict[float, float]) -> str:
         if not level / NEAR <= middle <= level * NEAR
     ]
     return f"The results are {listed(far, 3)}." if far else ""
+
+
+def are_usual_recoveries(middles: dict[float, float]) -> bool:
+    """Tell whether the results are so near their levels that those must be the amounts added."""
+    low, high = USUAL_PER_CENT
+    return bool(middles) and all(low <= 100 * x / level <= high for level, x in middles.items())
 
 
 def look_like_per_cent(middles: dict[float, float]) -> bool:

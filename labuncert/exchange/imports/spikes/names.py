@@ -9,24 +9,39 @@ from typing import Literal, NamedTuple
 from labuncert.core.validation import fold
 from labuncert.exchange.imports.mapping import MOST_NAME_PARTS, NamePart
 
-Kind = Literal["amount", "number", "step", "blank", "replicate", "day", "letter", "word"]
+Kind = Literal[
+    "amount",
+    "number",
+    "step",
+    "blank",
+    "replicate",
+    "injection",
+    "day",
+    "summary",
+    "letter",
+    "word",
+]
 
 _FIGURE = r"\d+(?:[.,p]\d+)?(?:e-\d)?"
 _UNIT = r"[mµμunp]?g(?: ?/ ?|_)?(?:k?g|m?l)|pp[mbt]"
 _END = r"(?![^\W\d_])"
 _NUMBERED = r"[ ._-]?\d+(?![.,]?\d)"
 AMOUNT = re.compile(rf"({_FIGURE})(?:[ _]?({_UNIT}){_END})?", re.IGNORECASE)
+MULTIPLE = re.compile(rf"(?:({_FIGURE}) ?[x×]? ?)?(loq|mrl)", re.IGNORECASE)
 # The first pattern that suits a place in a name says what kind of part stands there.
 _PATTERNS = {
     "day": rf"\d{{4}}-\d\d-\d\d|20\d\d[01]\d[0-3]\d(?!\d)|[dj]\d+(?![.,]?\d)"
     rf"|(?:day|tag|jour|batch|run|seq|series){_NUMBERED}",
-    "replicate": rf"[r#]\d+(?![.,]?\d)|(?:rep(?:licate)?|inj){_NUMBERED}",
-    "step": rf"(?:{_FIGURE} ?[x×] ?)?(?:loq|mrl|rl|low|mid|medium|high){_END}"
+    "replicate": rf"[r#]\d+(?![.,]?\d)|rep(?:licate)?{_NUMBERED}",
+    "injection": rf"inj(?:ection)?{_NUMBERED}",
+    "summary": rf"(?:mean|average|avg|median|mittelwert|mw|r?sd|stdev|cv){_END}",
+    "step": rf"(?:{_FIGURE} ?[x×]? ?)?(?:loq|mrl|rl){_END}|{_FIGURE} ?[x×]{_END}"
+    rf"|(?:low|mid|medium|high){_END}"
     rf"|l(?:vl?|evel)?[ .]?\d(?![.,]?\d)",
     "amount": rf"{_FIGURE}[ _]?(?:{_UNIT}){_END}|\d+[.,p]\d+(?:e-\d)?",
     "number": r"\d+",
-    "blank": rf"(?:blank|blk|unspiked|unfortified|native){_END}",
-    "filler": rf"(?:spiked?|spk|fort(?:ified)?|rec|level|sample|qc|val|at){_END}",
+    "blank": rf"(?:blank|blk|blindwert|blindprobe|leerprobe|unspiked|unfortified|native){_END}",
+    "filler": rf"(?:spiked?|spk|fort(?:ified)?|rec|level|sample|matrix|qc|val|at){_END}",
     "word": r"[^\W\d_]+",
 }
 _PART = re.compile("|".join(f"(?P<{k}>{p})" for k, p in _PATTERNS.items()), re.IGNORECASE)
@@ -63,10 +78,16 @@ def says_blank(name: str) -> bool:
     return any(part.kind == "blank" for part in parts_of(name))
 
 
+def says_summary(name: str) -> bool:
+    """Tell whether a name is that of the mean or the SD of some spikes."""
+    return any(part.kind == "summary" for part in parts_of(name))
+
+
 def usual_parts(names: Iterable[str]) -> list[tuple[Part, ...]]:
     """Return the parts of the names that have the commonest number of them."""
     every = [parts_of(name) for name in dict.fromkeys(names)]
     every = [parts for parts in every if 0 < len(parts) <= MOST_NAME_PARTS]
+    every = [parts for parts in every if all(part.kind != "summary" for part in parts)]
     lengths = Counter(map(len, every))
     usual = max(lengths, key=lambda length: (lengths[length], length), default=0)
     return [parts for parts in every if len(parts) == usual]
@@ -120,8 +141,11 @@ def propose(names: Iterable[str], in_columns: Collection[str] = ()) -> list[Name
             role = "level"
         elif place.kind == "day":
             role = "day"
-        elif place.kind == "replicate":
+        elif place.kind == "replicate" and "replicate" not in roles:
             role = "replicate"
+        elif place.kind == "injection":
+            is_repeat = any(other.kind in ("replicate", "letter") for other in places)
+            role = "injection" if is_repeat else "replicate"
         elif place.kind == "word" and _names_the_matrix(places, index) and "matrix" not in roles:
             role = "matrix"
         roles.append(role)
@@ -130,7 +154,7 @@ def propose(names: Iterable[str], in_columns: Collection[str] = ()) -> list[Name
     if is_one_counter and "replicate" not in roles:
         roles[unexplained[0]] = "replicate"
     if {"matrix", "level", "day"} <= {*in_columns}:
-        return ["ignore"] * len(roles)
+        return [role if role == "injection" else "ignore" for role in roles]
     return ["ignore" if role in in_columns else role for role in roles]
 
 

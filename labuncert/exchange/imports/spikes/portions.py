@@ -1,7 +1,5 @@
 """Works out the matrix, the spike level and the day of each result, from its columns and name."""
 
-import re
-from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,13 +7,12 @@ from labuncert.calc.errors import Problem
 from labuncert.core.validation import fold
 from labuncert.exchange.imports.kinds_of_row import guess_from_name, is_crm, may_be_studied
 from labuncert.exchange.imports.mapping import Mapping, NamePart, SampleUse
-from labuncert.exchange.imports.spikes import names
+from labuncert.exchange.imports.spikes import blanks, names
 from labuncert.exchange.imports.spikes.levels import Level, Levels
 from labuncert.exchange.imports.targets.base import Entry
 from labuncert.tables.table import listed, quoted
 
 SLOT_OF = {"matrix": "matrix", "level": "added", "day": "batch"}
-_SHORTEST_ABBREVIATION = 3
 
 
 class Labels(NamedTuple):
@@ -74,9 +71,11 @@ class Portions:
             self.roles = list(mapping.name_parts)
         found = {labels: self._spiked(labels) for labels in every}
         spiked = {fold(one.matrix): one.matrix for one in found.values() if one}
-        for labels, portion in found.items():
-            found[labels] = portion or self._unspiked(labels, spiked)
+        self.hints: list[str] = []
         self.matrices = self._full_names(list(spiked.values()), known_matrices)
+        self._unplaced: list[str] = []
+        for labels, portion in found.items():
+            found[labels] = portion or self._unspiked(labels, list(spiked.values()))
         self._found = {
             labels: one._replace(matrix=self.matrices.get(spiked[fold(one.matrix)], ""))
             for labels, one in found.items()
@@ -103,19 +102,30 @@ class Portions:
         return labels._replace(**{slot: parts[role] for role, slot in wanted.items()})
 
     def _is_unspiked(self, labels: Labels) -> bool:
+        if self.mapping.samples.get(labels.sample) == "unspiked":
+            return True
+        if names.says_summary(labels.sample):
+            return False
         added = (self._filled_in(labels) or labels).added
         return self.levels.is_zero(added) if added else names.says_blank(labels.sample)
 
+    def _is_repeat_injection(self, name: str) -> bool:
+        if "injection" not in self.roles or (parts := names.split(name, self.roles)) is None:
+            return False
+        texts = self.examples[self.roles.index("injection")]
+        first = min(map(fold, texts), key=lambda text: (len(text), text))
+        return fold(parts["injection"]) != first
+
     def _spiked(self, labels: Labels) -> Portion | None:
         name = labels.sample
-        if self._is_unspiked(labels):
+        if self._is_unspiked(labels) or self._is_repeat_injection(name):
             return None
         whole = self._filled_in(labels)
         guess = guess_from_name(name)
         # A blank with a spike level is a spiked blank, but a standard with one is no sample.
         is_spiked_blank = bool(whole and whole.added) and not may_be_studied(name)
         use: SampleUse = "keep"
-        if guess == "no sample" and not is_spiked_blank:
+        if (guess == "no sample" and not is_spiked_blank) or names.says_summary(name):
             use = "leave out"
         elif whole is None or is_crm(name) or (guess == "unsure" and not is_spiked_blank):
             use = ""
@@ -130,36 +140,65 @@ class Portions:
         level = self.levels.read(whole.added)
         return Portion(whole.matrix, level or Level(-1, ""), whole.batch)
 
-    def _unspiked(self, labels: Labels, spiked: dict[str, str]) -> Portion | None:
+    def _unspiked(self, labels: Labels, spiked: list[str]) -> Portion | None:
         """An unspiked result counts only in a matrix that was also spiked."""
-        if not self._is_unspiked(labels):
+        if not self._is_unspiked(labels) or self._is_repeat_injection(labels.sample):
             return None
         whole = self._filled_in(labels)
         if whole is None:
-            parts = names.parts_of(labels.sample)
-            words = [part.text for part in parts if fold(part.text) in spiked]
-            day = next((part.text for part in parts if part.kind == "day"), labels.batch)
-            whole = labels._replace(matrix=labels.matrix or "".join(words[:1]), batch=day)
-        is_reagents = not whole.matrix and bool(re.search("solv|reag|proc", fold(labels.sample)))
-        is_kept = fold(whole.matrix) in spiked and not is_reagents
-        is_kept = is_kept and self.mapping.samples.get(labels.sample) != "leave out"
-        if labels.sample or not is_kept:
-            self.uses[labels.sample or whole.matrix] = "keep" if is_kept else "leave out"
-        return Portion(whole.matrix, Level(0, ""), whole.batch) if is_kept else None
+            days = [part.text for part in names.parts_of(labels.sample) if part.kind == "day"]
+            whole = labels._replace(batch=labels.batch or "".join(days[:1]))
+        name = labels.sample or whole.matrix
+        matrix = self._matrix_of_blank(name, whole, spiked)
+        use: SampleUse = "" if matrix is None else "unspiked"
+        if given := self.mapping.samples.get(name):
+            use = "leave out" if given == "leave out" else "unspiked"
+        elif blanks.is_of_reagents(f"{labels.sample} {'' if matrix else whole.matrix}"):
+            use = "leave out"
+        elif blanks.is_bare(labels.sample) and not (whole.matrix or whole.added):
+            use = "leave out" if any(spiked) else ""
+        if labels.sample or use != "unspiked" or matrix is None:
+            self.uses[name] = use
+        if use == "unspiked" and matrix is None:
+            self._unplaced.append(name)
+            self.matrices[name] = self.mapping.matrices.get(name, "")
+        is_kept = use == "unspiked" and matrix is not None
+        return Portion(matrix or "", Level(0), whole.batch) if is_kept else None
+
+    def _matrix_of_blank(self, name: str, whole: Labels, spiked: list[str]) -> str | None:
+        if spiked == [""]:
+            return ""
+        if named := fold(self.mapping.matrices.get(name, "")):
+            own = [text for text in spiked if named in (fold(text), fold(self.matrices[text]))]
+            if own:
+                self.matrices[name] = self.matrices[own[0]]
+                return own[0]
+        words = [whole.matrix] if whole.matrix else blanks.words_in(name)
+        if self.mapping.samples.get(name) and len(spiked) == 1:
+            words = []
+        words += [word for text in words if not whole.matrix for word in text.split()]
+        return blanks.matrix_among(words, spiked)
 
     def _full_names(self, texts: list[str], known: Sequence[str]) -> dict[str, str]:
-        """Take "Tom" in a name for the method's "Tomato", if it can be no other."""
-        proposed = {}
-        for text in filter(None, texts):
-            longer = [name for name in known if fold(name).startswith(fold(text))]
-            is_short = "matrix" in self.roles and len(text) >= _SHORTEST_ABBREVIATION
-            proposed[text] = longer[0] if is_short and len(longer) == 1 else text
-        counts = Counter(map(fold, proposed.values()))
-        return {
-            text: self.mapping.matrices.get(text, "").strip()
-            or (name if counts[fold(name)] == 1 else text)
-            for text, name in proposed.items()
-        }
+        """Take Tom and Ora for the method's Tomato and Orange, but not Pea and Grape for others."""
+        texts = list(filter(None, texts))
+        longer = {}
+        for text in texts:
+            own = [name for name in known if fold(name).startswith(fold(text))]
+            if len(own) == 1 and len(text) >= blanks.SHORTEST_ABBREVIATION:
+                longer[text] = own[0]
+        are_cut_alike = len(texts) > 1 and len({len(text) for text in texts}) == 1
+        are_short = (
+            are_cut_alike and "matrix" in self.roles and len({*longer.values()}) == len(texts)
+        )
+        given = {text: name.strip() for text, name in self.mapping.matrices.items()}
+        full = {text: given.get(text) or (longer[text] if are_short else text) for text in texts}
+        self.hints = [
+            f"{quoted(text)} is stored as a matrix of its own. If it is {name}, say so."
+            for text, name in longer.items()
+            if full[text] == text and fold(text) != fold(name)
+        ]
+        return full
 
     def problems(self) -> list[Problem]:
         """Ask about the parts and the names that nothing explains."""
@@ -175,13 +214,16 @@ class Portions:
         if odd := [
             quoted(name) if name else "no name" for name, use in self.uses.items() if not use
         ]:
-            message = f"These are not named like the spikes: {listed(odd)}. Keep or leave out each."
+            message = f"Say whether each of these is a spike, unspiked, or left out: {listed(odd)}."
             problems.append(Problem("samples", message, "ambiguous"))
+        if unplaced := [*map(quoted, dict.fromkeys(self._unplaced))]:
+            message = f"Say which of the spiked matrices these are: {listed(unplaced)}."
+            problems.append(Problem("matrices", message, "ambiguous"))
         return problems
 
     def notes(self) -> list[str]:
         """Say how the names were split, and which were left out."""
-        notes = []
+        notes = list(self.hints)
         if self.mapping.name_parts and not self.is_as_given:
             notes.append(
                 "The names have another number of parts than was given, so they are guessed."
@@ -193,7 +235,11 @@ class Portions:
                 if role not in ("", "ignore")
             ]
             notes.append(f"The names are split into {', '.join(parts)}.")
-        if renamed := [f"{quoted(a)} is {b}" for a, b in self.matrices.items() if a != b]:
+        if "injection" in self.roles:
+            notes.append(
+                "Of each portion's injections only the first is kept: they are no replicates."
+            )
+        if renamed := [f"{quoted(a)} is {b}" for a, b in self.matrices.items() if b and a != b]:
             notes.append(f"Of the matrices, {listed(renamed)}.")
         if gone := [quoted(name) for name, use in self.uses.items() if use == "leave out"]:
             notes.append(f"Samples left out: {listed(gone)}.")

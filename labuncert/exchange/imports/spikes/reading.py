@@ -1,20 +1,29 @@
 """Turns a table's rows into spiked and unspiked results."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 from labuncert.calc.errors import Invalid, Problem
+from labuncert.exchange.imports.analytes import known_analyte
+from labuncert.exchange.imports.cells import scaled
+from labuncert.exchange.imports.contents import Contents
 from labuncert.exchange.imports.entries import Figures, Reading
+from labuncert.exchange.imports.headings import bare_name, words_of
 from labuncert.exchange.imports.mapping import Mapping
 from labuncert.exchange.imports.rows import Fault, LabelledRow
-from labuncert.exchange.imports.spikes import levels, names
+from labuncert.exchange.imports.spikes import accounting, levels, names
 from labuncert.exchange.imports.spikes.portions import Labels, Portions
 from labuncert.exchange.imports.stated_units import mentions
 from labuncert.exchange.imports.targets.base import Entry
 from labuncert.exchange.imports.targets.spiked import SpikedResults
-from labuncert.tables.table import listed
+from labuncert.tables.table import listed, quoted
 
 _NO_LEVEL = "The spike level is missing. For a result before spiking, it is 0."
+_UNSPIKED_SHEET = "Unspiked results"  # as a study's export names it
+_BASES = {"LOQ": "loq", "MRL": "limit"}  # and the analyte's field for each
+_HEADED_AS_MULTIPLES = re.compile(r"(?i)(?:\b|[x×])(loq|mrl)\b")
 
 
 class SpikedReading(Reading):
@@ -22,6 +31,7 @@ class SpikedReading(Reading):
 
     target: SpikedResults
     portions: Portions | None = None
+    has_bare_levels = False  # of recoveries, with no unit anywhere in the file
 
     def read(self) -> "SpikedReading":
         """Fill in the entries. Raises `Invalid` for what stops the whole file."""
@@ -31,7 +41,7 @@ class SpikedReading(Reading):
         assert self.portions
         self.notes.update(dict.fromkeys(self.portions.notes()))
         if unspiked := sum(entry.get("role") == "native" for entry in self.entries):
-            note = f"Results before spiking, whose mean in each matrix is subtracted: {unspiked:,}."
+            note = f"Results before spiking: {unspiked:,}. The mean of their numbers is subtracted."
             self.notes[note] = None
         stored = {entry["matrix"]: None for entry in self.entries if "matrix" in entry}
         self.notes.update(dict.fromkeys(self.target.about_matrices(list(stored))))
@@ -63,6 +73,7 @@ class SpikedReading(Reading):
         pairs = zip(self.table.texts, self.table.rows, strict=True)
         cells = {} if at is None else {texts[at]: row[at] for texts, row in pairs}
         self.levels = levels.Levels(self.mapping.levels, cells, self._decimal)
+        self._find_bases(rows)
         of_rows = dict.fromkeys(Labels.of(row.labels) for row in rows)
         of_columns = dict.fromkeys(Labels.of(group.labels) for group in self.layout.groups)
         every = [
@@ -78,6 +89,43 @@ class SpikedReading(Reading):
         if self.target.takes_recoveries:
             self.converter.for_all = None  # a title's per cent are no unit of an analyte
             self.level_unit = self.level_unit or self._unit_in_the_titles()
+
+    def _find_bases(self, rows: list[LabelledRow]) -> None:
+        """Find what a level such as "10xLOQ" is a multiple of: a column, or the analyte's own."""
+        headings = [
+            words_of(bare_name(*pair))
+            for pair in zip(self.table.columns, self.table.units, strict=True)
+        ]
+        self._base_columns = {
+            of: headings.index(of.lower()) for of in _BASES if of.lower() in headings
+        }
+        named = {
+            one.get("analyte", "")
+            for one in (*(r.labels for r in rows), *(g.labels for g in self.layout.groups))
+        } - {""}
+        analytes = [known_analyte(self.analytes.split(name)[0], self.target) for name in named]
+        for of, field in _BASES.items():
+            if of in self._base_columns or all(one and getattr(one, field) for one in analytes):
+                self.levels.bases.add(of)
+        if (at := self.layout.shared.get("added")) is not None:
+            match = _HEADED_AS_MULTIPLES.search(self.table.columns[at])
+            self.levels.multiples_of = match[1].upper() if match else ""
+
+    def _multiplied(self, index: int, entry: Entry, level: levels.Level) -> levels.Level | None:
+        """Return the amount that a multiple stands for in this row, if the row has its base."""
+        if (at := self._base_columns.get(level.of)) is not None:
+            base, unit = self.table.rows[index][at], self.table.units[at]
+            source = f"the column {quoted(self.table.columns[at])}"
+        else:
+            analyte = known_analyte(self.analytes.split(entry.get("analyte", ""))[0], self.target)
+            base, unit = (
+                (getattr(analyte, _BASES[level.of]), analyte.unit) if analyte else (None, "")
+            )
+            source = f"each analyte's {level.of} in the method"
+        if not isinstance(base, int | float) or base <= 0:
+            return None
+        self.notes[f"The spike levels are multiples of {source}."] = None
+        return levels.Level(scaled(base, level.amount), unit)
 
     def _unit_in_the_titles(self) -> str:
         found = {one.unit: one for one in mentions(self.table, [], set()) if "%" not in one.unit}
@@ -99,11 +147,14 @@ class SpikedReading(Reading):
             entry.pop(name, None)
         named = {"matrix": portion.matrix, "batch": portion.day}
         entry |= {name: text for name, text in named.items() if text}
-        if portion.level is None:
+        level = portion.level
+        if level and level.of:
+            level = self._multiplied(index, entry, level)
+        if level is None:
             figures.faults.append(Fault(index, self.layout.shared.get("added", main), _NO_LEVEL))
-        elif portion.level.amount:
-            entry["added"] = portion.level.amount
-            self._settle_units(entry, main, figures, portion.level.unit or self.level_unit)
+        elif level.amount:
+            entry["added"] = level.amount
+            self._settle_units(entry, main, figures, level.unit or self.level_unit)
         elif self.target.takes_recoveries:
             self.notes["Unspiked samples are left out, since they have no recovery."] = None
             return False
@@ -119,6 +170,7 @@ class SpikedReading(Reading):
                 entry.pop("unit", None)
                 of_level = of_level or of_row
             figures.units["added"] = of_level
+            self.has_bare_levels = self.has_bare_levels or not of_level
             return
         of_result = figures.units.get("value") or self.table.units[main] or of_row
         if of_level and not of_result and not self.converter.for_all:
@@ -153,7 +205,9 @@ class SpikedReading(Reading):
         """Return the questions about the rows, their names and their levels."""
         assert self.portions
         asked = [*super().problems(), *self.portions.problems(), *self.levels.problems()]
-        if self.target.takes_recoveries and self.levels.are_only_numbered:
+        if self.has_bare_levels and not self.mapping.assume_units:
+            asked += accounting.level_unit_questions(self)
+        if self.levels.are_only_numbered and not self.level_unit and not self._match_their_levels():
             levels_found = listed([*self.levels.found])
             message = f"The spike levels are {levels_found}. Give the amount that each stands for."
             asked.append(Problem("levels", message, "ambiguous"))
@@ -165,6 +219,24 @@ class SpikedReading(Reading):
             )
             asked.append(Problem("units", f"{far} {advice}", "ambiguous"))
         return asked
+
+    def _match_their_levels(self) -> bool:
+        middles = levels.middle_results(self.entries)
+        return not self.target.takes_recoveries and levels.are_usual_recoveries(middles)
+
+    def column_questions(self, contents: Sequence[Contents]) -> dict[str, str]:
+        """Return the question about each unused column that bears on the spikes."""
+        return accounting.column_questions(self, contents)
+
+    def shortfalls(self) -> list[str]:
+        """Point out what the file seems to lack, or to hold on another sheet."""
+        found = accounting.missing_cells(self.entries)
+        if _UNSPIKED_SHEET in self.table.sheets and not self.target.takes_recoveries:
+            found.append(
+                f"The sheet {quoted(_UNSPIKED_SHEET)} is not read now. Import it into the study "
+                "next, or the recoveries will be too high."
+            )
+        return found
 
     def far_from_their_levels(self) -> str:
         """Say where the results are not of the size of their spikes, or return ""."""

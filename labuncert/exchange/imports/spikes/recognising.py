@@ -18,15 +18,20 @@ Evidence = Literal["", "weak", "strong"]
 
 _LEVEL = re.compile(SPIKE_LEVEL_WORDS)
 _RECOVERY = r"rec(over(y|ies))?|wiederfindung\w*|recupero|r[ée]cup[ée]ration|recuperaci[óo]n"
-_OF_RECOVERIES = re.compile(rf"(% ?|mean )?({_RECOVERY})( ?%| \d+)?")
+OF_RECOVERIES = re.compile(rf"(% ?|mean )?({_RECOVERY})( ?%| \d+)?")
 _RECOVERIES_IN_PER_CENT = re.compile(rf"\b({_RECOVERY})\b[^\d]*%|(?<![\d ]) ?% ?({_RECOVERY})\b")
 _REPLICATE = re.compile(r"(rep(licate)?|repetition|wiederholung)( (no|nr|number))?")
 _MATRIX = re.compile(r"commodity|crop|food|product|tissue|(sample )?matrix( name| type)?")
 _SPIKE = re.compile(r"spik|spk|fortif", re.IGNORECASE)
+_NOMINAL = re.compile(r"nominal( conc(entration)?)?|soll(wert)?")
 _MOST = 0.6  # of the names or the rows
 
 
-def _with_levels(texts: Sequence[str]) -> list[str]:
+def _has_matrices(fitting: dict[str, dict[str, str]]) -> bool:
+    return len({parts.get("matrix") for parts in fitting.values()}) > 1
+
+
+def _with_levels(texts: Sequence[str], *, is_across: bool = False) -> list[str]:
     """Return the names that give a level, if most of the samples' names are built that way."""
     samples = [text for text in texts if guess_from_name(text) != "no sample"]
     roles = names.propose(samples)
@@ -38,6 +43,8 @@ def _with_levels(texts: Sequence[str]) -> list[str]:
     # "Well 7" has a figure too. A design shows in its replicates or days, and its amounts.
     levels = {parts["level"] for parts in fitting.values()}
     has_amounts = len(levels) > 1 or not all(map(str.isdecimal, levels))
+    is_marked = all(part.kind != "letter" for text in fitting for part in names.parts_of(text))
+    has_amounts = has_amounts or (is_marked and (is_across or _has_matrices(fitting)))
     is_designed = has_amounts and bool({"replicate", "day", ""} & {*roles})
     return list(fitting) if is_designed or all(map(_SPIKE.search, fitting)) else []
 
@@ -55,7 +62,9 @@ def _injections(contents: Sequence[Contents]) -> list[Contents]:
         one for one in figures if not headings.is_beside_results(_plain_words(one), one.unit)
     ]
     for columns in (results, recoveries):
-        fitting = _with_levels([headings.bare_name(one.heading, one.unit) for one in columns])
+        fitting = _with_levels(
+            [headings.bare_name(one.heading, one.unit) for one in columns], is_across=True
+        )
         if fitting:
             return [
                 one
@@ -69,19 +78,26 @@ def _is_a_label(column: Contents) -> bool:
     return column.says(_LEVEL) or column.says(_REPLICATE) or names_an_analyte(column.heading)
 
 
+def has_named_spikes(contents: Sequence[Contents]) -> bool:
+    """Tell whether a column of samples has names such as Tom_0.01_R1."""
+    return any(_with_levels(one.texts) for one in contents if names_samples(one.heading))
+
+
 def evidence_of_spikes(table: Table, contents: Sequence[Contents]) -> Evidence:
     """A heading such as "Spike level" is strong. "Level" alone, or a figure in a name, is weak."""
     samples = [one for one in contents if one.texts and names_samples(one.heading)]
     has_crm = any(is_crm(text) for column in samples for text in column.texts[:2000])
     for at, column in enumerate(contents):
-        filled = sum(row[at] not in (None, 0) for row in table.rows)
+        filled = sum(row[at] is not None for row in table.rows)
         is_of_all = filled >= _MOST * len(table.rows) or (filled and not samples)
-        has_levels = column.numbers or any(map(_is_a_level, column.texts[:50]))
+        has_levels = any(column.numbers) or any(map(_is_a_level, column.texts[:50]))
         if column.says(_LEVEL) and has_levels and is_of_all:
             if column.spellings[0] not in ("level", "niveau", "livello", "nivel"):
                 return "strong"
             return "" if has_crm else "weak"
-    are_named = _injections(contents) or any(_with_levels(one.texts) for one in samples)
+        if column.says(_NOMINAL) and column.numbers and is_of_all and not samples:
+            return "weak"
+    are_named = _injections(contents) or has_named_spikes(contents)
     return "weak" if are_named and not has_crm else ""
 
 
@@ -96,7 +112,7 @@ def says_recoveries(table: Table, contents: Sequence[Contents]) -> bool:
     units = {one.unit for one in measured}
     if units - {"", "%"}:
         return False
-    if any(one.says(_OF_RECOVERIES) for one in figures):
+    if any(one.says(OF_RECOVERIES) for one in figures):
         return not (_injections(contents) or any(one.says(headings.RESULT) for one in measured))
     if units == {"%"}:
         return not any(one.says(_LEVEL) and one.unit == "%" for one in contents)

@@ -23,7 +23,11 @@ class SpikedResults(StudyResults):
     """Adds to a spiked validation. Unspiked results among the spikes go to their own table."""
 
     sorts_samples = True
-    sample_uses = (("keep", "Keep"), ("leave out", "Leave out"))
+    sample_uses = (
+        ("keep", "A spike"),
+        ("unspiked", "Its matrix, unspiked"),
+        ("leave out", "Leave out"),
+    )
     variant = "spiked"
     fills_levels_down = False
 

@@ -45,6 +45,8 @@ class ValidationResults(StudyResults):
         self._checked_samples: list[str] = []
 
     def prepare(self, mapping: Mapping) -> None:
+        if "unspiked" in mapping.samples.values():
+            raise Invalid("samples", "Only a file of spikes has unspiked samples.")
         self.uses = {name: use for name, use in mapping.samples.items() if use != "keep"}
 
     def _sample(self, entry: Entry) -> str:
