@@ -109,7 +109,7 @@ def _summary(browser: Client, method: Method) -> Line:
     cold = seconds(browser.send, method.get_absolute_url())
     paths = [f"{method.get_absolute_url()}?order={name}" for name in ORDERS]
     warm = statistics.median(seconds(browser.send, path) for path in paths)
-    words = f"{warm * 1000:.0f} ms from the cache, {cold / warm:.0f} × that without it"
+    words = f"{warm * 1000:.0f} ms from the cache, and {cold / warm:.0f} times as long without it"
     return "Summary of 200 analytes", words, warm < 0.2
 
 

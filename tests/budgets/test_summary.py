@@ -184,6 +184,7 @@ def test_the_cached_figures_follow_every_kind_of_edit(api, approve, lead):
     value = {"analyte": "Lead", "unit": "mg/kg", "value": 9, "uncertainty": 0.8, "form": "expanded"}
     chart = {"method": "PB", "analyte": "lead", "material": "QC", "reference": 10}
     results = [{"value": 8, "measured_at": f"2025-01-0{day}T10:00:00Z"} for day in (1, 2, 3)]
+    late = {"value": 8.1, "measured_at": "2025-02-01T10:00:00Z"}
     ids = {}
     edits = [
         lambda: api.patch(f"reference-materials/{lead['crm']}/", values=[value]),
@@ -197,6 +198,7 @@ def test_the_cached_figures_follow_every_kind_of_edit(api, approve, lead):
             ids.update(chart=api.post("control-charts/", **chart)["id"])
             or api.post(f"control-charts/{ids['chart']}/results/", results=results)
         ),
+        lambda: api.post(f"control-charts/{ids['chart']}/results/", results=[late]),
         lambda: api.patch(method, criteria={}),
         lambda: approve(lead["budget"]) and api.patch(budget, k=3),
         lambda: approve(lead["budget"]),

@@ -10,7 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Count, QuerySet, Sum
 
 import labuncert
 from labuncert.accounts.models import Laboratory
@@ -101,7 +101,6 @@ def of_each_analyte(method: Method) -> dict[int, str]:
         (Choice, "analyte", rewritten),
         (Measurement, "analyte", rewritten),
         (ControlChart, "analyte", ()),
-        (ControlResult, "chart__analyte", ()),
         (Budget, "analyte", ()),
         (Budget.matrices.through, "budget__analyte", rewritten),
         (Component, "budget__analyte", rewritten),
@@ -111,5 +110,11 @@ def of_each_analyte(method: Method) -> dict[int, str]:
         rows = model._default_manager.filter(**{of_method: method})
         for row in _rows(rows, analyte, omit=omit):
             own[row[0]].append(row)
+    # A chart's results can be too many to read. Its `results_version` counts their changes, and
+    # these sums tell apart two installations that were restored from one backup.
+    results = ControlResult.objects.filter(chart__analyte__method=method, excluded="")
+    sums = results.values_list("chart__analyte", "chart").annotate(Count("id"), Sum("value"))
+    for row in sums.order_by("chart"):
+        own[row[0]].append(row)
     shared = _shared(method)
     return {pk: _digest(shared, rows) for pk, rows in own.items()}
