@@ -234,3 +234,11 @@ def test_the_report_says_who_approved_what_and_keeps_text_as_text(api, approve, 
     assert rows[1]["State"] == "Revision 1 approved; data changed since its U of 8.1\u00a0%"
     assert len(book.get_sheet_by_name("Matrices and levels").to_python()) == 1 + 24
     assert book.get_sheet_by_name("Approvals").to_python()[1][:2] == ["lost", 1]
+
+
+def test_the_report_is_a_draft_while_a_u_in_force_has_lost_its_data(api, approve, lead):
+    path = f"methods/{lead['method']}/summary.pdf"
+    approve(lead["budget"])
+    assert "Every U is approved" in pdf_text(api.get(path))
+    api.patch(f"studies/{lead['recovery']}/", measurements=[], reason="Wrong CRM.")
+    assert "Not all approved" in pdf_text(api.get(path))

@@ -149,17 +149,19 @@ def _approvals(rows: Sequence[Row], laboratory: Laboratory) -> list[Block]:
     return shown
 
 
+def _is_signed(rows: Sequence[Row]) -> bool:
+    """Tell whether every U in the report is in force, and every U in force is in the report."""
+    lines = [line for row in rows for line in row.lines]
+    with_u = [line for line in lines if line.figures.U_text or line.budget.in_force]
+    are_in_force = all(line.budget.in_force and not line.figures.data_changed for line in with_u)
+    return bool(with_u) and are_in_force and all(row.lines for row in rows)
+
+
 def report_pdf(method: Method) -> bytes:
     """Return the report. It is marked as a draft until every budget is approved as it stands."""
     laboratory = Laboratory.current()
     rows = selected(summary_of(method), order="analyte")
-    lines = [line for row in rows for line in row.lines]
-    is_signed = bool(lines) and all(row.lines for row in rows)
-    is_signed = is_signed and all(
-        line.budget.in_force and not line.figures.data_changed
-        for line in lines
-        if line.figures.scope
-    )
+    is_signed = _is_signed(rows)
     shown = [
         blocks.heading("Scope and criteria"),
         blocks.boxes(scope_of(method, rows)),
