@@ -9,7 +9,7 @@ from django.urls import path
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import actor_of
 from labuncert.jobs.api import output_of, visible_jobs
-from labuncert.jobs.models import Job, JobState
+from labuncert.jobs.models import JobState
 from labuncert.jobs.services import cancel_job
 from labuncert.ui.views import Page, searched
 
@@ -28,7 +28,8 @@ class JobPage(Page):
         if "download" in request.GET:
             return output_of(job)
         is_watched = "HX-Request" in request.headers
-        if is_watched and job.state == JobState.DONE and _only_leads_on(job):
+        # A finished import's page would show nothing but its message and its link.
+        if is_watched and job.kind == "import" and job.state == JobState.DONE and job.link:
             messages.success(request, job.message)
             return HttpResponse(headers={"HX-Redirect": job.link})
         return render(request, "jobs/job.html", {"job": job, "outcome": job.result.get("shown")})
@@ -38,12 +39,6 @@ class JobPage(Page):
         with suppress(Conflict):  # it ended first, as its page will show
             cancel_job(actor=actor_of(request), job=job)
         return redirect(job)
-
-
-def _only_leads_on(job: Job) -> bool:
-    """Tell whether a finished job's page would show nothing but its message and a link."""
-    has_more = job.output_name or job.result.get("shown") or job.result.get("findings")
-    return job.kind == "import" and bool(job.link) and not has_more
 
 
 urlpatterns = [

@@ -10,13 +10,12 @@ from labuncert.budgets.wording import percent
 from labuncert.calc import statistics
 from labuncert.calc.criteria.judging import JudgedCell, judge_cell
 from labuncert.calc.criteria.scope import Gap, gaps_in, without
-from labuncert.calc.errors import Invalid
 from labuncert.calc.names import fold, some_of
 from labuncert.calc.spiked.cells import SAME_LEVEL, CellFigures
 from labuncert.calc.spiked.matrices import why_matrices_differ
 from labuncert.calc.working import Working
 from labuncert.studies.kinds.base import Span, StudyData
-from labuncert.studies.kinds.spiked import StoredCell, cells_in
+from labuncert.studies.kinds.spiked import StoredCell, readable_cells
 from labuncert.studies.models import Measurement
 from labuncert.ui.figures import span
 
@@ -40,10 +39,7 @@ def is_cell(kept: dict[str, object], cell: CellFigures) -> bool:
 
 def within_scope(draft: Draft, data: StudyData) -> StudyData | None:
     """Return the rows of the cells that the budget holds for. With none, fail the draft."""
-    try:
-        every = cells_in(data.measurements)
-    except Invalid:
-        every = []
+    every = readable_cells(data)
     if not every:
         return data  # its assessment says what is wrong
     claimed = _of_claimed_matrices(draft, data, every)
@@ -74,10 +70,7 @@ def within_scope(draft: Draft, data: StudyData) -> StudyData | None:
 
 def warn_if_any_fail(draft: Draft, data: StudyData) -> None:
     """Doubt a budget that knows nothing of a study whose cells fail in its matrices and range."""
-    try:
-        stored = cells_in(data.measurements)
-    except Invalid:
-        return
+    stored = readable_cells(data)
     criteria, matrices = draft.analyte.method.limits, draft.scope.matrices
     judged = [judge_cell(one.cell.figures, criteria, draft.analyte.unit) for one in stored]
     failing = [

@@ -8,6 +8,8 @@ from labuncert.calc.criteria.judging import Criterion, Failure
 from labuncert.calc.criteria.limits import Criteria
 from labuncert.calc.working import Working
 
+NOT_MET = "The method's criteria are not met"
+
 
 def inspect(draft: Draft, rule: Rule) -> None:
     """Record each criterion that fails or cannot be judged, and give CCα if it is called for."""
@@ -21,7 +23,7 @@ def inspect(draft: Draft, rule: Rule) -> None:
         _expanded(draft, rule, criteria)
     if draft.failures:
         findings = "; ".join(failure.finding for failure in draft.failures)
-        draft.warn("criterion_failed", f"The method's criteria are not met: {findings}.")
+        draft.warn("criterion_failed", f"{NOT_MET}: {findings}.")
     if criteria.cc_alpha and (limit := _limit_in_range(draft, rule, "CCα")):
         _cc_alpha(draft, rule, limit)
 

@@ -103,9 +103,7 @@ class Draft:
     tried: list[TriedResults] = field(default_factory=list)  # those of them that are in scope
     own_data: OwnData | None = None
     better_rule: Rule | None = None  # by the amended equations, where the draft would gain
-    cells: list[JudgedCell] = field(
-        default_factory=list
-    )  # of its spikes, in its matrices and range
+    cells: list[JudgedCell] = field(default_factory=list)  # in its matrices and range
     spiked_matrices: list[Matrix] = field(default_factory=list)  # of those cells
     gaps: list[Gap] = field(default_factory=list)  # that the failing ones leave in its scope
     failures: list[Failure] = field(default_factory=list)  # of its own figures, and not of cells

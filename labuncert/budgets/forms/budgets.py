@@ -108,7 +108,7 @@ class BudgetForm(RecordForm):
         if not budget.pk or not any(study.kind == SPIKED for study in self.studies.values()):
             return []
         (draft,) = drafts([budget], self.shelf, try_own_data=False)
-        failing = [cell for cell in draft.cells if cell.failures and cell.is_usable]
+        failing = [cell for cell in draft.cells if cell.can_be_kept]
         if not failing and not budget.kept_cells:
             return []
         columns = [

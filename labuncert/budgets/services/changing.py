@@ -10,15 +10,12 @@ from labuncert.budgets.draft.cells import cells_taken, is_cell, reason_to_keep
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import Budget
 from labuncert.budgets.services.budgets import save_budget
+from labuncert.budgets.services.making import INHERITED
 from labuncert.calc.errors import Invalid
 from labuncert.core.roles import Actor, Role
 from labuncert.core.validation import Values
 
-_COPIED = (
-    *("analyte", "approach", "equations", "k", "corrected", "recovery_dof", "widen_corrected"),
-    *("boundary", "matrix_difference", "matrix_reason", "default_u", "range_low", "range_high"),
-    *("levels", "notes"),
-)
+_COPIED = (*INHERITED, "analyte", "range_low", "range_high", "levels", "notes")
 
 
 def chosen(budgets: QuerySet[Budget], ids: Sequence[int] | None) -> list[Budget]:
@@ -79,7 +76,7 @@ def keep_failing_cells(*, actor: Actor, budgets: Sequence[Budget], reason: str) 
                     "reason": reason_to_keep(draft.budget, cell) or reason,
                 }
                 for cell in draft.cells
-                if cell.failures and cell.is_usable
+                if cell.can_be_kept
             ]
             saved.append((draft.budget, _save(actor, draft.budget, {"kept_cells": kept}, reason)))
         return _changed(saved)

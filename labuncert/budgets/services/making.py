@@ -15,7 +15,7 @@ from labuncert.core.validation import Values
 from labuncert.studies.kinds.groups import Group, Scope, level_name
 from labuncert.studies.shelf import Shelf
 
-_INHERITED = (
+INHERITED = (
     *("approach", "equations", "k", "corrected", "recovery_dof", "widen_corrected", "boundary"),
     *("matrix_difference", "matrix_reason", "default_u"),
 )
@@ -102,7 +102,7 @@ def _add_budgets(
 ) -> None:
     current = [budget for budget in every if not budget.archived]
     # Splitting a budget must not quietly undo its correction, its k or its stated sources.
-    inherited = {name: getattr(current[-1], name) for name in _INHERITED} if current else {}
+    inherited = {name: getattr(current[-1], name) for name in INHERITED} if current else {}
     inherited |= {"components": _components(current[-1], shelf)} if current else {}
     for group in _groups(analyte, shelf):
         parts = Group(matrix=group.matrix), Group(low=group.low, high=group.high)

@@ -12,14 +12,14 @@ from labuncert.budgets.draft.state import Draft
 from labuncert.calc import rounding
 from labuncert.calc.criteria.judging import Failure, JudgedCell, judge_cell, loq_in_each_matrix
 from labuncert.calc.criteria.limits import SLACK
-from labuncert.calc.errors import Invalid
 from labuncert.calc.names import some_of
 from labuncert.calc.own_data import Tally
-from labuncert.calc.spiked.cells import Cell
 from labuncert.calc.spiked.rms import SingleResults, single_results
 from labuncert.calc.working import Result
 from labuncert.catalog.models import Analyte
-from labuncert.studies.kinds.spiked import SPIKED, cells_in
+from labuncert.studies.assessment import Assessment
+from labuncert.studies.kinds.spiked import SPIKED, readable_cells
+from labuncert.studies.models import Study
 from labuncert.studies.shelf import Shelf
 
 Verdict = Literal["pass", "fail", "incomplete"]
@@ -63,7 +63,8 @@ class AnalyteFigures(Result):
 def figures_of(analyte: Analyte, drafts: Sequence[Draft], shelf: Shelf) -> AnalyteFigures:
     """Sum up an analyte from its budgets' drafts, and from its spikes even if it has no budget."""
     criteria = analyte.method.limits
-    spikes = _spikes(analyte, shelf)
+    studies = [study for study in shelf.for_budgets(analyte) if study.kind == SPIKED]
+    spikes = [one.cell for study in studies for one in readable_cells(shelf.data(study, analyte))]
     cells = [judge_cell(cell.figures, criteria, analyte.unit) for cell in spikes]
     singles = single_results([one for cell in spikes for one in cell.recoveries])
     by_matrix = loq_in_each_matrix(cells) if criteria.judges_cells else {}
@@ -71,7 +72,9 @@ def figures_of(analyte: Analyte, drafts: Sequence[Draft], shelf: Shelf) -> Analy
     failures = [failure for cell in cells for failure in cell.failures]
     failures += [failure for draft in drafts for failure in draft.failures]
     failures = [*dict.fromkeys(failures), *_loq_failures(analyte, loq)]
-    lacking = _lacking(analyte, drafts, cells, loq) + _of_the_studies(analyte, shelf)
+    lacking = _lacking(analyte, drafts, cells, loq)
+    for study in studies:
+        lacking += _of_the_spikes(study, shelf.assess(study, analyte))
     budgets = [_in_brief(draft) for draft in drafts]
     recovery, rsd = (singles.recovery, singles.rsd) if singles else _of_budgets(drafts)
     return AnalyteFigures(
@@ -90,28 +93,12 @@ def figures_of(analyte: Analyte, drafts: Sequence[Draft], shelf: Shelf) -> Analy
     )
 
 
-def _spikes(analyte: Analyte, shelf: Shelf) -> list[Cell]:
-    cells = []
-    for study in shelf.for_budgets(analyte):
-        if study.kind == SPIKED:
-            try:
-                cells += [one.cell for one in cells_in(shelf.data(study, analyte).measurements)]
-            except Invalid:
-                continue  # the study's state says so
-    return cells
-
-
-def _of_the_studies(analyte: Analyte, shelf: Shelf) -> list[str]:
-    """Say where the spikes' recoveries are in doubt, or cannot be worked out."""
-    reasons = []
-    for study in shelf.for_budgets(analyte):
-        assessment = shelf.assess(study, analyte)
-        if study.kind == SPIKED and assessment.status == "invalid":
-            reasons.append(f"{study}: {assessment.message}")
-        elif study.kind == SPIKED and assessment.finding:
-            warnings = assessment.finding.with_further.working.warnings
-            reasons += [one.message for one in warnings if one.code == "unspiked_partly_detected"]
-    return reasons
+def _of_the_spikes(study: Study, assessment: Assessment) -> list[str]:
+    """Say where a study's recoveries are in doubt, or cannot be worked out."""
+    if assessment.status == "invalid":
+        return [f"{study}: {assessment.message}"]
+    warnings = assessment.finding.with_further.working.warnings if assessment.finding else []
+    return [one.message for one in warnings if one.code == "unspiked_partly_detected"]
 
 
 def _in_brief(draft: Draft) -> BudgetFigures:

@@ -8,6 +8,7 @@ from django.utils.text import capfirst
 from labuncert import __version__
 from labuncert.accounts.models import Laboratory
 from labuncert.budgets.draft.approaches import APPROACHES
+from labuncert.budgets.draft.criteria import NOT_MET
 from labuncert.budgets.summary import criteria_wording
 from labuncert.budgets.summary.rows import VERDICTS, BudgetLine, Row, selected, summary_of
 from labuncert.calc.criteria.rule_sets import origin_of
@@ -115,7 +116,7 @@ def _findings(rows: Sequence[Row]) -> list[Block]:
         for row in rows
         for line in row.lines
         for message in (*line.figures.faults, *line.figures.doubts)
-        if not message.startswith("The method's criteria are not met")  # listed above
+        if not message.startswith(NOT_MET)  # listed above
     ]
     return [
         blocks.heading("Failures"),

@@ -120,7 +120,6 @@ def summary_of(method: Method) -> list[Row]:
     lines: dict[int, list[BudgetLine]] = defaultdict(list)
     for analyte in analytes:
         for brief in figures[analyte.pk].budgets:
-            by_id[brief.id].analyte = analyte
             lines[analyte.pk].append(BudgetLine(by_id[brief.id], brief))
     return [Row(analyte, figures[analyte.pk], lines[analyte.pk]) for analyte in analytes]
 

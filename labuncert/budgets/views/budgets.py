@@ -84,7 +84,7 @@ class BudgetPage(RecordPage):
             "cautions": blocks.graded(draft.cautions),
             "amended_u": draft.better_rule and wording.relative_span(draft.better_rule),
             "should_split": any(caution.code == "separate_budgets" for caution in draft.cautions),
-            "has_failing_cells": any(cell.failures and cell.is_usable for cell in draft.cells),
+            "has_failing_cells": any(cell.can_be_kept for cell in draft.cells),
             "has_others": current_budgets(self.object.analyte.method_id).count() > 1,
             "in_force": in_force,
             "in_force_u": in_force and wording.relative_span(in_force.rule),

@@ -31,6 +31,11 @@ class JudgedCell(CellFigures):
     passes: bool
 
     @property
+    def can_be_kept(self) -> bool:
+        """Whether it fails, and yet has results that a budget could take."""
+        return bool(self.failures) and self.is_usable
+
+    @property
     def findings(self) -> str:
         """All that it fails, in words."""
         return "; ".join(failure.finding for failure in self.failures)

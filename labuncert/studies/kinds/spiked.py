@@ -87,6 +87,14 @@ def cells_in(measurements: Sequence[Measurement]) -> list[StoredCell]:
     ]
 
 
+def readable_cells(data: StudyData) -> list[StoredCell]:
+    """Return a study's cells, or none if its rows make none. Its assessment then says why."""
+    try:
+        return cells_in(data.measurements)
+    except Invalid:
+        return []
+
+
 def _portion(row: Measurement) -> spiked.SpikedPortion:
     is_recovery = row.role == "recovery"
     return spiked.SpikedPortion(

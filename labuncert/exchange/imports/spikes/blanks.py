@@ -17,14 +17,9 @@ def is_of_reagents(text: str) -> bool:
     return bool(_OF_REAGENTS.search(fold(text)))
 
 
-def words_in(name: str) -> list[str]:
-    """Return the words of a name that could be a matrix."""
-    return [part.text for part in names.parts_of(name) if part.kind == "word"]
-
-
 def is_bare(name: str) -> bool:
     """Tell whether a name is only "Blank", as an instrument's blanks are called."""
-    return not words_in(name) and bool(re.fullmatch(r"(blank|blk)[\W_]*\w{0,3}", fold(name)))
+    return not names.words_in(name) and bool(re.fullmatch(r"(blank|blk)[\W_]*\w{0,3}", fold(name)))
 
 
 def matrix_among(texts: Collection[str], spiked: Collection[str]) -> str | None:

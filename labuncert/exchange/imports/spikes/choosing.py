@@ -40,8 +40,9 @@ def for_spikes(
         return None
     if mapping.table not in ("", RESULTS, RECOVERIES):
         raise Invalid("table", f"For spikes, the table is {RESULTS} or {RECOVERIES}.")
-    guess = RECOVERIES if says_recoveries(table, contents) else target.table
-    return kind(target.record, mapping.table or guess)
+    if not mapping.table and says_recoveries(table, contents):
+        return kind(target.record, RECOVERIES)
+    return kind(target.record, mapping.table or target.table)
 
 
 def _holds_spikes(table: Table, contents: Sequence[Contents], mapping: Mapping) -> bool:
@@ -64,21 +65,20 @@ def second_thoughts(
     has_no_unit = has_no_unit and not any(
         reading.table.units[group.columns["value"]] for group in reading.layout.groups
     )
-    middles = levels.middle_results(reading.entries)
-    if has_no_unit and not given.table and levels.look_like_per_cent(middles):
+    if has_no_unit and not given.table and levels.look_like_per_cent(reading.middles):
         return {"table": RECOVERIES}
     is_guessed = isinstance(reading.target, SpikedValidation) and not given.design
     if not is_guessed or given.columns is not None or given.name_parts or given.fixed.get("added"):
         return {}
-    is_borne_out = reading.portions and reading.portions.has_levels
-    is_borne_out = is_borne_out and not _are_no_spikes(reading, middles)
-    is_weak = evidence_of_spikes(reading.table, contents) == "weak"
-    return {"design": "samples"} if is_weak and not is_borne_out else {}
+    if reading.portions and reading.portions.has_levels and not _are_no_spikes(reading):
+        return {}
+    return {"design": "samples"} if evidence_of_spikes(reading.table, contents) == "weak" else {}
 
 
-def _are_no_spikes(reading: SpikedReading, middles: dict[float, float]) -> bool:
+def _are_no_spikes(reading: SpikedReading) -> bool:
     """The names of spikes have a replicate or a day. Others must match their results."""
     assert reading.portions
+    middles = reading.middles
     is_designed = {"matrix", "level"} < {*reading.portions.roles} - {"", "ignore"}
     has_amounts = any(not text.isdecimal() for text in reading.levels.found)
     if is_designed and (has_amounts or not middles):

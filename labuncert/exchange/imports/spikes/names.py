@@ -73,6 +73,11 @@ def parts_of(name: str) -> tuple[Part, ...]:
     return tuple(parts)
 
 
+def words_in(name: str) -> list[str]:
+    """Return a name's plain words, without its figures, replicate and day."""
+    return [part.text for part in parts_of(name) if part.kind == "word"]
+
+
 def says_blank(name: str) -> bool:
     """Tell whether a name has a word such as "blank" or "unspiked"."""
     return any(part.kind == "blank" for part in parts_of(name))

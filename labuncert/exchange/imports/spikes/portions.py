@@ -13,6 +13,7 @@ from labuncert.exchange.imports.targets.base import Entry
 from labuncert.tables.table import listed, quoted
 
 SLOT_OF = {"matrix": "matrix", "level": "added", "day": "batch"}
+UNSETTLED = Level(-1)  # its amount has been asked for, and its results wait
 
 
 class Labels(NamedTuple):
@@ -138,7 +139,7 @@ class Portions:
         if not whole.added:
             return Portion(whole.matrix, None, whole.batch)
         level = self.levels.read(whole.added)
-        return Portion(whole.matrix, level or Level(-1, ""), whole.batch)
+        return Portion(whole.matrix, level or UNSETTLED, whole.batch)
 
     def _unspiked(self, labels: Labels, spiked: list[str]) -> Portion | None:
         """An unspiked result counts only in a matrix that was also spiked."""
@@ -173,7 +174,7 @@ class Portions:
             if own:
                 self.matrices[name] = self.matrices[own[0]]
                 return own[0]
-        words = [whole.matrix] if whole.matrix else blanks.words_in(name)
+        words = [whole.matrix] if whole.matrix else names.words_in(name)
         if self.mapping.samples.get(name) and len(spiked) == 1:
             words = []
         words += [word for text in words if not whole.matrix for word in text.split()]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import pairwise
 
 from labuncert.calc.errors import Invalid, Problem
@@ -14,7 +15,7 @@ from labuncert.exchange.imports.headings import bare_name, words_of
 from labuncert.exchange.imports.mapping import Mapping
 from labuncert.exchange.imports.rows import Fault, LabelledRow
 from labuncert.exchange.imports.spikes import accounting, levels, names
-from labuncert.exchange.imports.spikes.portions import Labels, Portions
+from labuncert.exchange.imports.spikes.portions import UNSETTLED, Labels, Portions
 from labuncert.exchange.imports.stated_units import mentions
 from labuncert.exchange.imports.targets.base import Entry
 from labuncert.exchange.imports.targets.spiked import SpikedResults
@@ -141,7 +142,7 @@ class SpikedReading(Reading):
         if labels.sample in self.portions.uses:
             self.target.samples[labels.sample] += 1
         portion = self.portions.find(labels)
-        if portion is None or (portion.level and portion.level.amount < 0):
+        if portion is None or portion.level is UNSETTLED:
             return False
         for name in Labels._fields:
             entry.pop(name, None)
@@ -207,11 +208,12 @@ class SpikedReading(Reading):
         asked = [*super().problems(), *self.portions.problems(), *self.levels.problems()]
         if self.has_bare_levels and not self.mapping.assume_units:
             asked += accounting.level_unit_questions(self)
-        if self.levels.are_only_numbered and not self.level_unit and not self._match_their_levels():
+        are_bare_numbers = self.levels.are_only_numbered and not self.level_unit
+        if are_bare_numbers and not levels.are_usual_recoveries(self.middles):
             levels_found = listed([*self.levels.found])
             message = f"The spike levels are {levels_found}. Give the amount that each stands for."
             asked.append(Problem("levels", message, "ambiguous"))
-        if far := self.far_from_their_levels():
+        if not self.mapping.assume_units and (far := levels.far_from_their_levels(self.middles)):
             advice = (
                 "If they are per-cent recoveries, choose that table. If the levels are only "
                 "numbered or in another unit, give their amounts. Or confirm that the units are "
@@ -220,9 +222,10 @@ class SpikedReading(Reading):
             asked.append(Problem("units", f"{far} {advice}", "ambiguous"))
         return asked
 
-    def _match_their_levels(self) -> bool:
-        middles = levels.middle_results(self.entries)
-        return not self.target.takes_recoveries and levels.are_usual_recoveries(middles)
+    @cached_property
+    def middles(self) -> dict[float, float]:
+        """The median result at each level, once the rows are read. Recoveries have none."""
+        return {} if self.target.takes_recoveries else levels.middle_results(self.entries)
 
     def column_questions(self, contents: Sequence[Contents]) -> dict[str, str]:
         """Return the question about each unused column that bears on the spikes."""
@@ -237,9 +240,3 @@ class SpikedReading(Reading):
                 "next, or the recoveries will be too high."
             )
         return found
-
-    def far_from_their_levels(self) -> str:
-        """Say where the results are not of the size of their spikes, or return ""."""
-        if self.target.takes_recoveries or self.mapping.assume_units:
-            return ""
-        return levels.far_from_their_levels(levels.middle_results(self.entries))

@@ -51,7 +51,7 @@ def _with_levels(texts: Sequence[str], *, is_across: bool = False) -> list[str]:
 
 def _plain_words(column: Contents) -> str:
     """Return a heading without the parts that could pass for others, as "R2" does for r²."""
-    return " ".join(part.text for part in names.parts_of(column.heading) if part.kind == "word")
+    return " ".join(names.words_in(column.heading))
 
 
 def _injections(contents: Sequence[Contents]) -> list[Contents]:
@@ -88,6 +88,8 @@ def evidence_of_spikes(table: Table, contents: Sequence[Contents]) -> Evidence:
     samples = [one for one in contents if one.texts and names_samples(one.heading)]
     has_crm = any(is_crm(text) for column in samples for text in column.texts[:2000])
     for at, column in enumerate(contents):
+        if not (column.says(_LEVEL) or column.says(_NOMINAL)):
+            continue
         filled = sum(row[at] is not None for row in table.rows)
         is_of_all = filled >= _MOST * len(table.rows) or (filled and not samples)
         has_levels = any(column.numbers) or any(map(_is_a_level, column.texts[:50]))
@@ -108,12 +110,13 @@ def _is_a_level(text: str) -> bool:
 def says_recoveries(table: Table, contents: Sequence[Contents]) -> bool:
     """Tell whether the headings or a title say that the figures are recoveries."""
     figures = [one for one in contents if one.has_figures and not _is_a_label(one)]
-    measured = _injections(contents) or [one for one in figures if one.could_be_results]
+    injections = _injections(contents)
+    measured = injections or [one for one in figures if one.could_be_results]
     units = {one.unit for one in measured}
     if units - {"", "%"}:
         return False
     if any(one.says(OF_RECOVERIES) for one in figures):
-        return not (_injections(contents) or any(one.says(headings.RESULT) for one in measured))
+        return not (injections or any(one.says(headings.RESULT) for one in measured))
     if units == {"%"}:
         return not any(one.says(_LEVEL) and one.unit == "%" for one in contents)
     if measured and all("recover" in one.heading.lower() for one in measured):
