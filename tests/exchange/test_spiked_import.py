@@ -223,6 +223,16 @@ def test_a_blank_of_no_known_matrix_is_asked_about_until_it_has_one(api, method,
     assert first_cell(api, method)["recovery"] == pytest.approx(0.6)
 
 
+def test_a_blank_given_its_matrix_beside_a_name_with_none_gets_a_message(api, method):
+    mapping = {
+        "design": "spiked",
+        "samples": {"Control": "unspiked", "Odd": "keep"},
+        "matrices": {"Control": "Tomato"},
+    }
+    content = named(*TWO_MATRICES, "Control,3", "Odd,5")
+    assert "level is missing" in asked(api, content, mapping=mapping)["file"]
+
+
 def test_a_solvent_blank_is_no_unspiked_matrix(api, method):
     rows = ["Matrix blank,0,3", "Solvent blank,0,0", "A,10,11.9", "B,10,12.1"]
     imported(api, "Matrix,Sample,Spike level,Pb (mg/kg)\n" + "\n".join(f"Tomato,{r}" for r in rows))

@@ -170,7 +170,8 @@ class Portions:
         if spiked == [""]:
             return ""
         if named := fold(self.mapping.matrices.get(name, "")):
-            own = [text for text in spiked if named in (fold(text), fold(self.matrices[text]))]
+            with_names = filter(None, spiked)
+            own = [text for text in with_names if named in (fold(text), fold(self.matrices[text]))]
             if own:
                 self.matrices[name] = self.matrices[own[0]]
                 return own[0]
