@@ -30,7 +30,7 @@ class UserSerializer(RecordSerializer):
 
     class Meta:
         model = User
-        fields = ["username", "full_name", "role", "is_service", "password"]
+        fields = ["username", "full_name", "email", "role", "is_service", "password"]
 
 
 class UserFilters(RecordFilters):

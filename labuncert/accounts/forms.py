@@ -61,7 +61,7 @@ class UserForm(RecordForm):
 
     class Meta(RecordForm.Meta):
         model = User
-        fields = ["username", "full_name", "role", "is_service"]
+        fields = ["username", "full_name", "email", "role", "is_service"]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

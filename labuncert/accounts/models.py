@@ -21,6 +21,9 @@ class User(Record, AbstractBaseUser):
         max_length=150, unique=True, validators=[UnicodeUsernameValidator()]
     )
     full_name = models.CharField(max_length=150, blank=True, help_text="As it signs a budget.")
+    email = models.EmailField(
+        "mail address", blank=True, help_text="For an approver's daily digest, if mail is set up."
+    )
     role = models.CharField(max_length=10, choices=Role, default=Role.VIEWER)
     is_service = models.BooleanField(
         "service account",

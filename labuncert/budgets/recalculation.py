@@ -4,11 +4,13 @@ A draft follows its data, so recalculating changes no budget. It renews the QC v
 kept, and lists what the pages would show one budget at a time.
 """
 
+import datetime
 from collections.abc import Iterator
 from typing import Any
 
 from django.db.models import F, QuerySet
 
+from labuncert.accounts.models import Laboratory
 from labuncert.budgets.comparison import has_moved
 from labuncert.budgets.draft.build import drafts, with_parts
 from labuncert.budgets.draft.state import Draft
@@ -23,6 +25,7 @@ from labuncert.jobs.services import start_job
 from labuncert.ui.figures import counted
 
 AT_A_TIME = 25
+_MISSED_TARGETS = ("over_target", "criterion_failed")
 
 
 def current_budgets(method: int | None = None) -> QuerySet[Budget]:
@@ -53,20 +56,28 @@ def start_recalculation(*, actor: Actor, method: Method | None = None) -> Job:
     )
 
 
-def _findings(draft: Draft, verdict: dict[str, Any] | None) -> Iterator[tuple[str, str]]:
+def _findings(
+    draft: Draft, verdict: dict[str, Any] | None, today: datetime.date
+) -> Iterator[tuple[str, str]]:
     in_force = draft.budget.in_force
-    if draft.doubts and not draft.faults:
-        yield "doubt", f"It has a doubt. {draft.doubts[0].message}"
+    for doubt in draft.doubts:
+        if doubt.code in _MISSED_TARGETS:
+            yield "missed_target", f"It misses a target. {doubt.message}"
+        else:
+            yield "doubt", f"It has a doubt. {doubt.message}"
     if draft.faults:
         yield "no_figures", f"It has no figures. {draft.faults[0].message}"
     elif in_force and has_moved(in_force, draft):
         yield "changed", f"Its data have changed since revision {in_force.number}."
     if verdict and verdict["status"] == NEEDS_REVIEW:
         yield "needs_review", " ".join(["QC says that it needs review.", *verdict["reasons"][:1]])
+    if in_force and in_force.is_overdue_on(today):
+        yield "overdue", f"Its review is overdue. It was due on {in_force.review_date}."
 
 
 def recalculate(job: Running) -> None:
     count, listed = 0, list[dict[str, Any]]()
+    today = Laboratory.current().today
     for ids in in_batches(job, current_budgets(job.parameters["method"])):
         budgets = list(with_parts().filter(pk__in=ids))
         watches, count = verdicts(budgets), count + len(budgets)
@@ -75,7 +86,7 @@ def recalculate(job: Running) -> None:
             named = {"budget": budget.pk, "name": str(budget), "link": budget.get_absolute_url()}
             listed += [
                 named | {"code": code, "message": message}
-                for code, message in _findings(draft, watches.get(budget.pk))
+                for code, message in _findings(draft, watches.get(budget.pk), today)
             ]
     flagged = len({line["budget"] for line in listed})
     job.finish(

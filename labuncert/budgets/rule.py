@@ -13,6 +13,7 @@ from labuncert.calc.approaches.terms import ExpectedRecovery
 from labuncert.calc.budget import Component, dof_at, expand, expand_with_bias
 from labuncert.calc.conformity import probability
 from labuncert.calc.criteria.scope import Gap
+from labuncert.calc.qc.two_ranges import LowPrecision
 from labuncert.calc.recovery.mean import Recovery
 
 # A level that misses a boundary only by the rounding of a unit conversion is on it.
@@ -82,6 +83,7 @@ class Rule(BaseModel):
     if_corrected: Corrected | None = None  # where a significant bias is left uncorrected
     rivals: list[Corrected] = []  # the same by other studies, where they disagree on the bias
     gaps: list[Gap] = []  # what failing cells of a spiked validation take out of the scope
+    low_precision: LowPrecision | None = None  # with two ranges; only the QC watch reads it
     components: list[Component]  # of the corrected result; last, since their check reads the rest
 
     @classmethod

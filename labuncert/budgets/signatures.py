@@ -20,7 +20,8 @@ _NOT_ENTRIES = ("archived", "restored", "simulated", SEALED)
 
 def _holders_of(data: StudyData) -> Iterator[models.Model | None]:
     study = data.study
-    yield from (study, study.reference_material, study.spike_preparation, study.design, data.chart)
+    yield from (study, study.reference_material, study.spike_preparation, study.design)
+    yield from data.charts_read
     for source in data.sources:
         yield from _holders_of(source)
 

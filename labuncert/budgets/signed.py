@@ -7,6 +7,7 @@ here from what it did store. The content itself, and so U, never changes.
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from labuncert.budgets.evidence import Evidence, evidence_of
 from labuncert.budgets.rule import Corrected, Rule
 from labuncert.budgets.wording import as_recovery
 from labuncert.calc import statistics, units
@@ -42,6 +43,7 @@ class Signed(NamedTuple):
     gives_probability: bool = True
     names: SignedNames = SignedNames()
     entered_by: list[str] | None = None  # release 0.1.0 did not record it
+    evidence: Evidence = Evidence()
 
 
 def read(content: Content) -> Signed:
@@ -49,7 +51,9 @@ def read(content: Content) -> Signed:
     inputs = content["inputs"]
     lims_code = content.get("lims_code", "")
     names = SignedNames(inputs["method"]["ref"], inputs["analyte"]["name"], lims_code)
-    return _figures(content)._replace(names=names, entered_by=content.get("entered_by"))
+    return _figures(content)._replace(
+        names=names, entered_by=content.get("entered_by"), evidence=evidence_of(inputs)
+    )
 
 
 def _figures(content: Content) -> Signed:

@@ -1,34 +1,91 @@
-"""What a control chart says of an approved revision."""
+"""What control charts say of a budget's figures, whether it is approved or a draft."""
 
 import datetime
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from labuncert.accounts.models import Laboratory
 from labuncert.audit import trail
+from labuncert.budgets.evidence import Evidence
 from labuncert.budgets.models import Revision
 from labuncert.budgets.rule import Rule
 from labuncert.calc import units
 from labuncert.calc.budget import dof_at
 from labuncert.calc.errors import Invalid
+from labuncert.calc.names import fold
+from labuncert.calc.qc.period import Period
 from labuncert.calc.qc.watch import WatchVerdict, watch
 from labuncert.core.models import Snapshot
 from labuncert.qc import readings
 from labuncert.qc.models import ControlChart, ControlResult
+from labuncert.studies.kinds.control_levels import is_a_blank
 from labuncert.ui.figures import counted
 
 NEEDS_REVIEW = "needs review"
+STATUSES = (NEEDS_REVIEW, "holds", "too few results")  # of several charts, the first counts
+Verdict = dict[str, Any]
 
 
-def verdict_on(revision: Revision, chart: ControlChart) -> dict[str, Any]:
-    limits = _limits_then(chart, revision.submitted_at)
-    end = limits.get("baseline_to") and datetime.date.fromisoformat(limits["baseline_to"])
-    since = readings.between(chart, end and end + datetime.timedelta(1), None)
+def watching_charts(
+    rule: Rule, evidence: Evidence, charts: Iterable[ControlChart], linked: int | None
+) -> list[ControlChart]:
+    """Return the linked chart, and those of the budget's evidence that lie in its range.
+
+    A new lot of a control has a new chart, so a study that names none is watched by them all.
+    """
+
+    def is_its_own(chart: ControlChart) -> bool:
+        is_named = fold(chart.material) in evidence.charts
+        if not (is_named or (evidence.takes_any_chart and not is_a_blank(chart))):
+            return False
+        try:
+            _level(rule, chart, own_limits(evidence, chart) or {"mean": chart.mean})
+        except Invalid:
+            return False
+        return True
+
+    return [c for c in charts if not c.archived and (c.pk == linked or is_its_own(c))]
+
+
+def own_limits(evidence: Evidence, chart: ControlChart) -> Snapshot:
+    """Return a chart's mean and SD over a budget's data period, if the budget has them."""
+    own = evidence.charts.get(fold(chart.material), {}) if evidence.is_chosen else {}
+    return own if own.get("mean") is not None else {}
+
+
+def tested_from(evidence: Evidence, limits: Snapshot) -> datetime.date | None:
+    """Return the first day whose results did not go into the figures, and so can test them."""
+    last = Period.between(None, limits.get("baseline_to")).last
+    if evidence.is_chosen:
+        last = evidence.period.last
+    return last and last + datetime.timedelta(1)
+
+
+def verdict_of_all(
+    revision: Revision, charts: Sequence[ControlChart], until: datetime.date | None = None
+) -> Verdict:
+    """Return the verdict of the chart that says most, with each chart's own under `charts`."""
+    each = [
+        verdict_on(revision, chart, until=until, among=len(charts))
+        | {"chart": chart.pk, "material": chart.material}
+        for chart in charts
+    ]
+    each.sort(key=lambda verdict: STATUSES.index(verdict["status"]))
+    return each[0] | {"charts": each} if each else {}
+
+
+def verdict_on(
+    revision: Revision, chart: ControlChart, *, until: datetime.date | None = None, among: int = 1
+) -> Verdict:
+    """Hold a revision against a chart's latest results, as one of `among` charts that watch it."""
+    evidence = revision.signed.evidence
+    limits = own_limits(evidence, chart) or _limits_then(chart, revision.submitted_at)
+    since = readings.between(chart, tested_from(evidence, limits), until)
     rows = list(since.filter(excluded="").reverse()[: readings.RECENT])[::-1]
     values = [row.value for row in rows if row.value is not None]
     try:
-        verdict = _test(revision.rule, chart, limits, values).model_dump()
+        verdict = held_against(revision.rule, chart, limits, values, among).model_dump()
     except (Invalid, ArithmeticError) as error:
         reason = f"The budget cannot be held against this chart. {error}"
         return {"status": NEEDS_REVIEW, "reasons": [reason], "n": 0, "inside": 0, "tests": []}
@@ -84,7 +141,10 @@ def _level(rule: Rule, chart: ControlChart, limits: Snapshot) -> float:
     return level
 
 
-def _test(rule: Rule, chart: ControlChart, limits: Snapshot, values: list[float]) -> WatchVerdict:
+def held_against(
+    rule: Rule, chart: ControlChart, limits: Snapshot, values: list[float], among: int = 1
+) -> WatchVerdict:
+    """Test a rule on some of a chart's results. Raises `Invalid` if the chart cannot test it."""
     level = read = _level(rule, chart, limits)
     # A budget with no recovery term claims that the bias lies within its whole u.
     whole = 1.0, rule.at(level)[0] / level, dof_at(rule.components, level)
@@ -98,15 +158,22 @@ def _test(rule: Rule, chart: ControlChart, limits: Snapshot, values: list[float]
     # A model or a calibration has no precision term, so its whole u bounds the spread.
     terms = [rule.precision] if rule.precision else rule.components
     rsd = rule.sd_at(terms, read) / read
+    precision_dof = dof_at(terms, rule.as_corrected(read))
+    if (low := rule.low_precision) and level < low.below:
+        # Down here the budget states only the sum of its terms, so each is tested as it was found.
+        rsd = max(low.u / read, rsd if level > rule.floor else 0)
+        precision_dof = low.dof
+        u *= 1 if chart.target is None else max(1.0, rule.floor / level)
     # A U that holds a bias is made to reach the true value from the biased result.
     expanded = rule.expanded(read if rule.uncorrected_recovery else level)
     return watch(
         [value / scale for value in values],
         precision=rule.control.sd / rule.control.mean if rule.control else rsd,
-        precision_dof=dof_at(terms, rule.as_corrected(read)),
+        precision_dof=precision_dof,
         recovery=expected,
         u_recovery=u,
         recovery_dof=dof,
         U_relative=expanded / level,
         corrected=rule.corrects or chart.target is None,
+        among=among,
     )

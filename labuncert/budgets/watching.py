@@ -1,44 +1,59 @@
 """Keeps each approved budget's QC verdict up to date. It never changes a budget."""
 
+import datetime
 from typing import Any
 
-from django.db.models import CharField, F, OuterRef, QuerySet, Subquery, Value
+from django.db.models import CharField, F, OuterRef, QuerySet, Subquery, Sum, Value
 from django.db.models.functions import Cast, Concat
 
 from labuncert.budgets.models import Budget, Revision, State, Watch
-from labuncert.budgets.verdict import verdict_on
+from labuncert.budgets.verdict import Verdict, verdict_of_all, watching_charts
+from labuncert.qc.models import ControlChart
 
 # Raise this when the same data would get another verdict, so that kept verdicts are renewed.
-VERDICT_VERSION = 2
+VERDICT_VERSION = 3
 
 
 def watched() -> QuerySet[Budget]:
-    """Approved budgets with a chart, each with the `basis` that its verdict must be of."""
+    """Approved budgets whose analyte has a chart, each with the `basis` of its verdict."""
     in_force = (
         Revision.objects.in_state(State.APPROVED).filter(budget=OuterRef("pk")).values("pk")[:1]
     )
-    names = "revision", "chart", "chart__version", "chart__results_version", "analyte__version"
+    # Versions only rise, so any change to any of the charts changes their sum.
+    charts = ControlChart.objects.filter(analyte=OuterRef("analyte")).order_by().values("analyte")
+    changes = charts.annotate(total=Sum(F("version") + F("results_version"))).values("total")
+    rows = Budget.objects.annotate(revision=Subquery(in_force), changes=Subquery(changes))
+    names = "revision", "chart", "changes", "analyte", "analyte__version"
     parts = [Cast(F(name), CharField()) for name in names]
     parts.append(Cast(Value(VERDICT_VERSION), CharField()))
-    rows = Budget.objects.filter(chart__archived=False).annotate(revision=Subquery(in_force))
     basis = Concat(
         *(piece for part in parts for piece in (part, Value(" "))), output_field=CharField()
     )
-    return rows.filter(revision__isnull=False).annotate(basis=basis)
+    return rows.filter(revision__isnull=False, changes__isnull=False).annotate(basis=basis)
+
+
+def verdict_at(revision: Revision, budget: Budget, day: datetime.date | None = None) -> Verdict:
+    """Work out what the results up to a day say of a revision. It is empty if no chart watches."""
+    signed = revision.signed
+    charts = budget.analyte.charts.all()
+    return verdict_of_all(
+        revision, watching_charts(signed.rule, signed.evidence, charts, budget.chart_id), day
+    )
 
 
 def refresh(budgets: QuerySet[Budget]) -> QuerySet[Budget]:
-    """Renew the stale verdicts among some of `watched()`, and give those budgets with theirs."""
-    stale: Any = budgets.exclude(watch__basis=F("basis")).select_related("chart__analyte")
-    for budget in stale:
-        verdict = verdict_on(Revision.objects.get(pk=budget.revision), budget.chart)
-        kept = {"basis": budget.basis, "status": verdict["status"], "verdict": verdict}
+    """Renew the stale verdicts among some of `watched()`, and give the budgets that have one."""
+    stale: Any = budgets.exclude(watch__basis=F("basis")).select_related("analyte")
+    for budget in stale.prefetch_related("analyte__charts"):
+        verdict = verdict_at(Revision.objects.get(pk=budget.revision), budget)
+        kept = {"basis": budget.basis, "status": verdict.get("status", ""), "verdict": verdict}
         Watch.objects.update_or_create(budget=budget, defaults=kept)
-    return budgets.select_related("watch")
+    return budgets.filter(watch__status__gt="").select_related("watch")
 
 
-def verdicts(budgets: list[Budget]) -> dict[int, dict[str, Any]]:
-    linked = [budget.pk for budget in budgets if budget.chart_id]
-    return (
-        {b.pk: b.watch.verdict for b in refresh(watched().filter(pk__in=linked))} if linked else {}
-    )
+def verdicts(budgets: list[Budget]) -> dict[int, Verdict]:
+    """Return the verdict on each of these budgets that a chart watches, by its id."""
+    if not budgets:
+        return {}
+    own = watched().filter(pk__in=[budget.pk for budget in budgets])
+    return {budget.pk: budget.watch.verdict for budget in refresh(own)}

@@ -1,5 +1,7 @@
 """A budget's figures in the words that pages and the proforma share."""
 
+from collections.abc import Iterable
+
 from labuncert.budgets.rule import Rule
 from labuncert.calc import rounding
 from labuncert.calc.budget import Combined
@@ -57,14 +59,39 @@ def gaps(rule: Rule) -> str:
     return f"except {'; '.join(map(gap, rule.partial_gaps))}" if rule.partial_gaps else ""
 
 
-def relative_span(rule: Rule) -> str:
-    """U at the ends of the range, short enough for a list."""
+def _from_to(figures: Iterable[float], suffix: str, up: bool) -> str:
+    texts = dict.fromkeys(rounding.significant(figure, 2, up=up) for figure in sorted(figures))
+    return f"{' to '.join(texts)}{suffix}"
+
+
+def _in_unit(rule: Rule, *levels: float) -> str:
+    return _from_to(map(rule.expanded, levels), f" {rule.unit}", rule.round_up)
+
+
+def _in_per_cent(rule: Rule, *levels: float) -> str:
+    figures = (100 * (rule.expanded(level) / abs(level)) for level in levels)
+    return _from_to(figures, "\u00a0%", rule.round_up)
+
+
+def boundary_of(rule: Rule) -> float | None:
+    """Return the result up to which U stops shrinking, if that divides the range in two."""
+    boundary = rule.floor * (rule.uncorrected_recovery or 1)
+    return boundary if 0 <= rule.lowest < boundary < rule.high else None
+
+
+def as_quoted(rule: Rule) -> str:
+    """Word U as a laboratory quotes it: "11 %", or "0.028 µg/L below 0.25; 11 % above"."""
+    if boundary := boundary_of(rule):
+        below = _in_unit(rule, rule.lowest, boundary)
+        above = _in_per_cent(rule, boundary, rule.high)
+        return f"{below} below {rounding.plain(boundary, 3)}; {above} above"
     ends = [end for end in (rule.lowest, rule.high) if end]
-    if not ends:
-        return f"{rounding.significant(rule.expanded(0), 2, up=rule.round_up)} {rule.unit}"
-    figures = sorted(rule.expanded(end) / abs(end) for end in ends)
-    texts = list(dict.fromkeys(percent(value, 2, up=rule.round_up) for value in figures))
-    return " to ".join([text.removesuffix("\u00a0%") for text in texts[:-1]] + texts[-1:])
+    if not ends or 0 <= rule.lowest < rule.high <= rule.floor:
+        return _in_unit(rule, rule.lowest, rule.high)
+    return _in_per_cent(rule, *ends)
+
+
+relative_span = as_quoted  # its name in release 0.1.0
 
 
 def correction(rule: Rule) -> str:
@@ -117,8 +144,17 @@ def levels_table(result: Combined, rule: Rule) -> blocks.Block:
     return blocks.table([*columns, blocks.column("Reported as", "number")], rows)
 
 
-def contributions_table(result: Combined, rule: Rule, index: int = 0) -> blocks.Block:
-    level = result.levels[index]
+def telling_level(result: Combined, rule: Rule) -> int:
+    """Return the index of the level whose contributions are shown first.
+
+    With two ranges it is the top one, since the low range's U is not a sum of these terms.
+    """
+    usable = [index for index, level in enumerate(result.levels) if level.u] or [0]
+    return usable[-1] if rule.low_precision else usable[0]
+
+
+def contributions_table(result: Combined, rule: Rule, index: int | None = None) -> blocks.Block:
+    level = result.levels[telling_level(result, rule) if index is None else index]
     columns = [
         blocks.column("Source"),
         blocks.column("Standard uncertainty", "number"),
@@ -146,4 +182,9 @@ def contributions_table(result: Combined, rule: Rule, index: int = 0) -> blocks.
         rows.insert(0, ["Uncorrected bias, added to U", NOTHING, size, NOTHING, NOTHING, halved])
     at = f"{rounding.plain(level.level)} {rule.unit}"
     title = f"Contributions at {at}, where U is {rounding.significant(level.U, 3)} {rule.unit}"
+    if rule.low_precision and level.level < rule.floor:
+        title += (
+            ". The shares are those of the upper range: down here, u(Rw) was found to be "
+            f"{uncertainty(rule.low_precision.u, 'absolute', rule.unit)}"
+        )
     return blocks.table(columns, rows, title)

@@ -1,5 +1,6 @@
 """What every calculation's input is made of, and the checks at the door."""
 
+import datetime
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,6 +17,7 @@ SMALLEST, LARGEST = 1e-30, 1e30
 MOST_VALUES = 200_000
 MOST_ROWS = 1_000
 HIGHEST_RECOVERY = 5.0
+FIRST_DAY, LAST_DAY = datetime.date(1900, 1, 1), datetime.date(2999, 12, 31)
 OUT_OF_RANGE = "These figures differ too much in size to be combined. Check their units."
 
 
@@ -34,6 +36,17 @@ def _checked_recovery(value: float) -> float:
             "As a fraction, 95 % is 0.95 and not 95."
         )
     return value
+
+
+def checked_day(text: str) -> str:
+    """Return a date that is written as 2026-03-14, or raise `ValueError`."""
+    try:
+        day = datetime.date.fromisoformat(text)
+    except ValueError:
+        day = None
+    if day is None or day.isoformat() != text or not FIRST_DAY <= day <= LAST_DAY:
+        raise ValueError("Enter a date such as 2026-03-14.")
+    return text
 
 
 @dataclass(frozen=True)
@@ -71,6 +84,7 @@ CoverageFactor = Annotated[float, Field(strict=True, ge=1, le=100), _Checked]
 Flag = Annotated[bool, Field(strict=True)]
 Name = Annotated[str, Field(min_length=1, max_length=500)]
 Text = Annotated[str, Field(max_length=2000)]
+Day = Annotated[str, AfterValidator(checked_day)]  # as text, since options are stored as JSON
 RecoveryFraction = Annotated[NonNegative, AfterValidator(_checked_recovery), Percent()]
 Basis = Annotated[
     Literal["absolute", "relative"],
@@ -90,9 +104,10 @@ class Input(BaseModel):
 class FieldError(ValueError):
     """Raised by a model's validator to blame one of its fields."""
 
-    def __init__(self, field: str, message: str) -> None:
+    def __init__(self, field: str, message: str, code: str = "invalid") -> None:
         super().__init__(message)
         self.field = field
+        self.code = code
 
 
 InputT = TypeVar("InputT", bound=Input)
@@ -148,7 +163,8 @@ def _problem(detail: ErrorDetails) -> Problem:
     context, kind = detail.get("ctx", {}), detail["type"]
     cause = context.get("error")
     if isinstance(cause, ValueError):
-        return Problem(join_path(*detail["loc"], getattr(cause, "field", "")), str(cause))
+        path = join_path(*detail["loc"], getattr(cause, "field", ""))
+        return Problem(path, str(cause), getattr(cause, "code", "invalid"))
     message = _MESSAGES[kind].format(**context) if kind in _MESSAGES else f"{detail['msg']}."
     return Problem(join_path(*detail["loc"]), message, _CODES.get(kind, "invalid"))
 

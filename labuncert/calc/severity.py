@@ -22,6 +22,7 @@ _DOUBTS = frozenset(
         "failing_cells_not_used",
         "unspiked_partly_detected",
         "needs_review",
+        "newer_qc_contradicts",
         "odd_material",
         "over_target",
         "own_data_not_covered",
@@ -29,6 +30,7 @@ _DOUBTS = frozenset(
         "recovery_set_aside",
         "repeatability_only",
         "spike_not_representative",
+        "spread_grew",
         "summaries_apart",
     }
 )
@@ -37,7 +39,9 @@ _NOTES = frozenset(
         "batch_effect",
         "below_horwitz",
         "between_laboratories",
+        "boundary_raised",
         "cells_left_out",
+        "charts_not_used",
         "confidence_not_used",
         "copula",
         "corrected_not_significant",
@@ -46,6 +50,8 @@ _NOTES = frozenset(
         "first_estimate",
         "halved_variance",
         "last_three",
+        "later_results",
+        "lone_pair",
         "mass_fraction_assumed",
         "matrices_settled",
         "negative_variance",
@@ -59,6 +65,7 @@ _NOTES = frozenset(
         "summaries_joined",
         "target_assumed",
         "ula_capped",
+        "undated_rows",
         "unspiked_not_used",
     }
 )

@@ -89,6 +89,40 @@ class Bars(Result):
     threshold_label: str
 
 
+MarkKind = Literal["plain", "signal", "excluded"]
+GuideRole = Literal["centre", "warning", "action", "target"]
+
+
+class Mark(Result):
+    """One result on a timeline."""
+
+    x: float
+    y: float
+    kind: MarkKind = "plain"
+    details: str = ""  # shown on hover or focus
+
+
+class Guide(Result):
+    """A level line on a timeline. An end that is None reaches the edge."""
+
+    role: GuideRole
+    y: float
+    start: float | None = None
+    end: float | None = None
+
+
+class Timeline(Result):
+    """Results over time, with the limits that applied to them."""
+
+    type: Literal["timeline"] = "timeline"
+    title: str
+    y: Column
+    marks: list[Mark]
+    guides: list[Guide]
+    names: dict[GuideRole, str]  # for the legend
+    dated: bool = True  # x is a date's ordinal; otherwise it is a serial number
+
+
 class Bone(Result):
     name: str
     depth: int  # 0 for a main branch
@@ -115,7 +149,7 @@ class Working:
     steps: list[Step] = field(default_factory=list)
     warnings: list[Caution] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
-    charts: list[Plot | Bars] = field(default_factory=list)
+    charts: list[Plot | Bars | Timeline] = field(default_factory=list)
 
     def step(
         self,

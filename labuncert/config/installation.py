@@ -5,7 +5,7 @@ import secrets
 import tempfile
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import SplitResult, parse_qs, unquote, urlsplit
 
 import environ
@@ -15,6 +15,7 @@ from django.core.exceptions import ImproperlyConfigured
 # Every writer waits for one lock. If its holder's machine vanishes, the server must notice within
 # a minute, and not after the system's two hours.
 _KEEPALIVE = "-c tcp_keepalives_idle=30 -c tcp_keepalives_interval=10 -c tcp_keepalives_count=3"
+_MAIL_PORTS = {"smtp": 25, "smtp+tls": 587, "smtp+ssl": 465}
 
 
 def setting(name: str) -> str:
@@ -93,7 +94,7 @@ def public_url() -> str:
 def passwords() -> list[str]:
     """Those in the URLs, as written and as decoded."""
     found = []
-    for parts in (_url("DATABASE_URL"), _url("BROKER_URL")):
+    for parts in (_url("DATABASE_URL"), _url("BROKER_URL"), _url("MAIL_URL")):
         written = parts.password or ""
         found += [written, unquote(written), *parse_qs(parts.query).get("password", [])]
     return found
@@ -104,6 +105,40 @@ def broker_url() -> str:
     if url and _url("BROKER_URL").scheme not in ("redis", "rediss"):
         raise ImproperlyConfigured("LABUNCERT_BROKER_URL starts with redis:// or rediss://.")
     return url
+
+
+class MailServer(NamedTuple):
+    """Where the daily digest is handed over, and from whom it comes."""
+
+    scheme: str
+    host: str
+    port: int
+    username: str
+    password: str
+    sender: str
+
+
+def mail_server() -> MailServer | None:
+    """Return the mail server, if one is set."""
+    if not setting("MAIL_URL"):
+        return None
+    parts = _url("MAIL_URL")
+    if parts.scheme not in _MAIL_PORTS or not parts.hostname:
+        raise ImproperlyConfigured(
+            "LABUNCERT_MAIL_URL starts with smtp://, smtp+tls:// or smtp+ssl://, and names a host."
+        )
+    if "@" not in setting("MAIL_FROM"):
+        raise ImproperlyConfigured(
+            "With a mail server, LABUNCERT_MAIL_FROM is the sender's address."
+        )
+    return MailServer(
+        parts.scheme,
+        parts.hostname,
+        parts.port or _MAIL_PORTS[parts.scheme],
+        unquote(parts.username or ""),
+        unquote(parts.password or ""),
+        setting("MAIL_FROM"),
+    )
 
 
 def database(folder: Path) -> dict[str, Any]:

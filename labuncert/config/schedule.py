@@ -8,7 +8,7 @@ from typing import NoReturn
 from django.conf import settings
 from django.db import InterfaceError, OperationalError, connection
 
-from labuncert.budgets import recalculation
+from labuncert.budgets import digest, recalculation
 from labuncert.config.health import ALIVE_EVERY, show_alive
 from labuncert.core import storage
 from labuncert.exchange import daily_backup
@@ -27,6 +27,7 @@ def chores() -> None:
     services.start_once(kind=AUDIT_CHECK, title="Daily audit check", every=CHECK_EVERY)
     if recalculation.watch_is_stale():
         services.start_once(kind="watch", title="QC watch of the budgets", every=WATCH_EVERY)
+    digest.start_if_due()
 
 
 def keep_schedule() -> NoReturn:

@@ -86,6 +86,7 @@ JOB_KINDS = {
     "audit-check": "labuncert.exchange.audit_check.run",
     "calculation": "labuncert.calculators.long.run",
     "daily-backup": "labuncert.exchange.daily_backup.run",
+    "digest": "labuncert.budgets.digest.run",
     "import": "labuncert.exchange.imports.running.run",
     "method-pdf": "labuncert.budgets.proforma.collecting.run",
     "recalculation": "labuncert.budgets.recalculation.recalculate",
@@ -94,6 +95,15 @@ JOB_KINDS = {
 }
 # Seconds of silence after which a job's worker is taken for dead.
 JOB_TIMEOUT = installation.seconds("JOB_TIMEOUT", 60)
+
+_mail = installation.mail_server()
+HAS_MAIL = _mail is not None
+if _mail:
+    EMAIL_HOST, EMAIL_PORT = _mail.host, _mail.port
+    EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = _mail.username, _mail.password
+    EMAIL_USE_TLS, EMAIL_USE_SSL = _mail.scheme == "smtp+tls", _mail.scheme == "smtp+ssl"
+    DEFAULT_FROM_EMAIL = _mail.sender
+    EMAIL_TIMEOUT = 20
 
 TEMPLATES = [
     {

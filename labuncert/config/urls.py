@@ -3,7 +3,17 @@ from rest_framework.routers import SimpleRouter
 
 from labuncert.accounts import api as accounts
 from labuncert.audit.api import AuditEventViewSet
-from labuncert.budgets.api import budgets, jobs, naming, results, revisions, sources, summary
+from labuncert.budgets.api import (
+    budgets,
+    jobs,
+    naming,
+    periodic,
+    register,
+    results,
+    revisions,
+    sources,
+    summary,
+)
 from labuncert.catalog import api as catalog
 from labuncert.config import errors, reference
 from labuncert.config.health import health
@@ -37,7 +47,10 @@ api = [
     *router.urls,
     *budgets.urlpatterns,
     *summary.urlpatterns,
+    *periodic.urlpatterns,
+    *register.urlpatterns,
     *jobs.urlpatterns,
+    path("", include("labuncert.studies.routine_api")),
     path("", include("labuncert.calculators.api")),
     path("", include("labuncert.exchange.api")),
     path("", include("labuncert.exchange.imports.api")),

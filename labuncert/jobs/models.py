@@ -16,6 +16,7 @@ class JobState(models.TextChoices):
 UNFINISHED = (JobState.QUEUED, JobState.RUNNING)
 AUDIT_CHECK = "audit-check"
 DAILY_BACKUP = "daily-backup"
+DIGEST = "digest"
 
 
 class JobManager(models.Manager["Job"]):

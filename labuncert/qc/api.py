@@ -72,7 +72,7 @@ class ExclusionSerializer(Strict):
     excluded = serializers.BooleanField(default=True, help_text="False takes it back in.")
 
 
-_ADDED = inline_serializer(
+ADDED = inline_serializer(
     "Added", {name: serializers.IntegerField() for name in ("stored", "already_stored")}
 )
 _READING = inline_serializer(
@@ -106,7 +106,7 @@ class ControlChartViewSet(RecordViewSet):
         page = self.paginate_queryset(self.get_object().results.reverse())
         return self.get_paginated_response(ControlResultSerializer(page, many=True).data)
 
-    @extend_schema(request=NewControlResultsSerializer, responses=_ADDED)
+    @extend_schema(request=NewControlResultsSerializer, responses=ADDED)
     @results.mapping.post
     def add_results(self, request: Request, pk: str) -> Response:
         """Add a batch, all or nothing. A result that is sent twice is stored once."""

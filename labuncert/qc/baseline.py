@@ -32,20 +32,39 @@ def caveats(chart: ControlChart) -> str:
             f"The baseline's results have changed since its limits were fixed. It now has "
             f"{_described(chart, values)}. Work the limits out again."
         )
-    if reasons := list(rows.exclude(excluded="").values_list("excluded", flat=True)):
+    reasons = list(rows.exclude(excluded="").values_list("excluded", flat=True))
+    every = readings.newest(rows.filter(value__isnull=False)) if reasons else []
+    limits = list(rows.filter(value=None, excluded="").values_list("qualified", flat=True))
+    lines += omissions(chart, "the baseline", reasons=reasons, every=every, limits=limits)
+    return "\n".join(lines)
+
+
+def omissions(
+    chart: ControlChart, stretch: str, *, reasons: list[str], every: list[float], limits: list[str]
+) -> list[str]:
+    """Say what a mean and an SD leave out.
+
+    Args:
+        chart: Whose results they are.
+        stretch: The words for the results that they are from.
+        reasons: Why each excluded result is.
+        every: All the numbers, excluded ones too.
+        limits: The results that were given as a limit.
+    """
+    lines = []
+    if reasons:
         why = listed([quoted(" ".join(reason.split())) for reason in dict.fromkeys(reasons)])
-        every = readings.newest(rows.filter(value__isnull=False))
         lines.append(
-            f"Excluded from the baseline: {counted(len(reasons), 'result')} ({why}). With them "
+            f"Excluded from {stretch}: {counted(len(reasons), 'result')} ({why}). With them "
             f"it has {_described(chart, every)}."
         )
-    if limits := list(rows.filter(value=None, excluded="").values_list("qualified", flat=True)):
+    if limits:
         lines.append(
-            f"Not used in the baseline: {counted(len(limits), 'result')} given as a limit, such "
+            f"Not used in {stretch}: {counted(len(limits), 'result')} given as a limit, such "
             f"as {' '.join(limits[0].split())}. Leaving out only the lowest or highest biases the "
             "mean and the spread."
         )
-    return "\n".join(lines)
+    return lines
 
 
 def _described(chart: ControlChart, values: list[float]) -> str:

@@ -1,9 +1,10 @@
+from collections import Counter
 from typing import Any
 
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import get_object_or_404, redirect, render
 
 from labuncert.calc.errors import Invalid
 from labuncert.calc.qc.rules import RULES
@@ -12,20 +13,36 @@ from labuncert.core.roles import Role, actor_of
 from labuncert.qc import readings
 from labuncert.qc.forms import ChartForm, ResultsForm
 from labuncert.qc.models import ControlChart
+from labuncert.qc.presentation import over_time
 from labuncert.qc.services import charts, results
-from labuncert.ui import blocks
+from labuncert.qc.states import JUDGED, STATES, states_of
 from labuncert.ui.figures import counted, typed
 from labuncert.ui.views import RecordEdit, RecordList, RecordPage, attempt, record_routes
 
 SHOWN = {"100": 100, "1000": 1000, "all": 200_000}
+CHARTS_A_PAGE = 250
 
 
 class ChartList(RecordList):
     queryset = ControlChart.objects.select_related("analyte__method")
     search = ("material", "analyte__name", "analyte__method__ref")
-    columns = (("Method", "method"), ("Baseline to", "baseline_to"))
-    intro = "Routine control samples, by analyte and material. Add a chart from its method's page."
+    intro = f"The troubled come first. A chart's state is that of its latest {JUDGED} results."
     has_new = False
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        rows, method = self.get_queryset(), None
+        if (wanted := request.GET.get("method", "")).isdecimal():
+            method = get_object_or_404(Method, pk=wanted[:18])
+            rows = rows.filter(analyte__method=method)
+        states = sorted(states_of(list(rows)), key=lambda state: state.rank)
+        counts = Counter(state.name for state in states)
+        context = {
+            "view": self,
+            "method": method,
+            "counts": [(name, STATES[name], count) for name, count in counts.items()],
+            "page_obj": Paginator(states, CHARTS_A_PAGE).get_page(request.GET.get("page")),
+        }
+        return render(request, "qc/list.html", context)
 
 
 class ChartPage(RecordPage):
@@ -38,26 +55,25 @@ class ChartPage(RecordPage):
         most = SHOWN[last if chart.mean is not None else "all"]
         found = readings.read(chart, most, percent=chart.as_recovery)
         page = Paginator(chart.results.reverse(), 20).get_page(self.request.GET.get("page"))
-        flags: dict[int, list[str]] = {}
-        if found.outcome and page.number == 1:
-            count = readings.usable(chart.results.all())[:most].count()
-            rows = [row for row in page if row.value is not None and not row.excluded]
-            for signal in found.outcome.result.signals:
-                if (place := count - 1 - signal.index) < len(rows):
-                    flags.setdefault(rows[place].pk, []).append(RULES[signal.rule])
+        shown, broken = over_time(chart, found.outcome, most) if found.outcome else (None, {})
         return {
             "reading": found,
-            "outcome": found.outcome
-            and blocks.shown(
-                found.outcome.working, "%" if chart.as_recovery else chart.analyte.unit
-            ),
+            "outcome": shown,
+            "state": states_of([chart])[0],
             "last": last,
             "choices": SHOWN,
             "page_obj": page,
             "rows": [
-                (r, r.qualified or typed(r.value, percent=chart.as_recovery), flags.get(r.pk, ()))
-                for r in page
+                (
+                    row,
+                    row.qualified or typed(row.value, percent=chart.as_recovery),
+                    [RULES[rule] for rule in broken.get(row.pk, ())],
+                )
+                for row in page
             ],
+            "studies": chart.analyte.method.studies.filter(
+                kind="nordtest", archived=False, measurements__analyte=chart.analyte
+            ).distinct(),
             "form": ResultsForm(chart, None),
         }
 

@@ -26,6 +26,7 @@ class Label:
         across: A file may give it in the headings of its results, as in "Day 1, Day 2".
         required: Every row needs it.
         is_number: It holds a number, and not a name.
+        is_date: It holds a day, written as 2026-03-14.
         in_unit: Its number is in the analyte's unit.
         longest: The most characters that it takes.
         width: How many characters wide its column is on a form, if not the usual.
@@ -45,6 +46,7 @@ class Label:
     longest: int = 100
     width: int | None = None
     is_record: bool = False
+    is_date: bool = False
 
 
 def numbered(words: str) -> str:
@@ -91,6 +93,9 @@ _DECLARED = (
         width=7,
     ),
     Label("batch", "Batch", (_DAY_WORDS, _BATCH_WORDS, _RUN_WORDS), fills_down=True, across=True),
+    Label("date", "Date", ("date|datum",), is_date=True, longest=10, width=10),
+    # A routine sample is met once, so its id is no record of the laboratory's materials.
+    Label("lims_id", "LIMS id", ("lims ?(id|no|nr)",)),
     Label("run", "Run", (_RUN_WORDS,), fills_down=True, across=True, width=3),
     Label(
         "added",

@@ -176,6 +176,8 @@ class Measurement(models.Model):
     sd_of_mean = number("SD of the mean")
     batches = _count("batches")
     u_reference = number("u of the reference")
+    sd_between = number("SD between laboratories")
+    z = number("z-score")
     # Such as "<0.05", in place of a number. Both of a pair are joined by " | ".
     qualified = models.CharField(max_length=100, blank=True)
     entered = models.CharField(max_length=100, blank=True)  # the result or mean as it was typed

@@ -1,6 +1,7 @@
 """A study's findings and measurements, ready for its page."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from labuncert.catalog.models import Analyte
@@ -55,6 +56,18 @@ def findings(
             }
             for part in (*whole.parts, whole)
         ],
+    }
+
+
+def whole_history(shelf: Shelf, data: StudyData) -> dict[str, Any]:
+    """Return the tables and pictures of one analyte's rows, in its data period or outside it."""
+    rows = sorted([*data.earlier, *data.measurements, *data.later], key=lambda row: row.row)
+    draw = data.kind.pictures
+    pictures = draw(data, shelf.assess_data(data).finding) if draw else []
+    return {
+        "tables": measurement_tables(replace(data, measurements=rows)),
+        "pictures": [blocks.chart(picture, data.analyte.unit) for picture in pictures],
+        "period": str(data.period),
     }
 
 

@@ -1,6 +1,6 @@
 """The shape of one table of a study: its labels, and the cells that each analyte has in a row."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -19,6 +19,7 @@ class Cell:
     required: bool = True
     percent: bool = False
     in_unit: bool = True  # False for an instrument's response
+    shown: bool = False  # a form shows it from the start, although it is not required
 
     @property
     def is_count(self) -> bool:
@@ -45,6 +46,7 @@ class Sheet:
         setting_has_unit: Its `setting` is in the analyte's unit.
         fills_down: False where each row is a sample of its own, so that nothing is repeated.
         titles: Its own titles for labels, such as {"batch": "Day"}.
+        check: Raises `Invalid` for a row whose cells do not go together.
     """
 
     role: str
@@ -58,6 +60,7 @@ class Sheet:
     setting_has_unit: bool = False
     fills_down: bool = True
     titles: Mapping[str, str] = field(default_factory=dict, hash=False)
+    check: Callable[[dict[str, Any]], object] | None = None
 
     @cached_property
     def is_summary(self) -> bool:

@@ -2,15 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
+from labuncert.calc.qc.period import Period
 from labuncert.catalog.models import Analyte, Sample
+from labuncert.core.canonical import canonical, sha256
 from labuncert.core.models import Snapshot, field_values
-from labuncert.qc.models import ControlChart
+from labuncert.qc.models import ControlChart, ControlResult
+from labuncert.qc.series import Point, Stretch, points_of, stretch_of, values_of
 from labuncert.studies.assessment import NOT_STUDIED, Assessment, assess
 from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.kinds.base import StudyData
 from labuncert.studies.models import Choice, Measurement, Study
+from labuncert.studies.periods import divided
+
+MOST_LISTED = 2000  # of one chart's results in a revision; more are kept as their digest
 
 
 @dataclass
@@ -62,6 +69,13 @@ class Shelf:
         ).select_related("analyte"):
             self.charts[chart.analyte_id].append(chart)
         self._assessed: dict[tuple[object, ...], Assessment] = {}
+        self._stretches: dict[tuple[int, Period], Stretch] = {}
+
+    @cached_property
+    def points(self) -> dict[int, list[Point]]:
+        """The results of every chart by its id. They are fetched only if they are asked for."""
+        charts = [chart for own in self.charts.values() for chart in own]
+        return points_of(ControlResult.objects.filter(chart__in=charts))
 
     def studies(self, analyte: Analyte) -> list[Study]:
         """The current studies of the analyte's method."""
@@ -86,7 +100,7 @@ class Shelf:
     def data(self, study: Study, analyte: Analyte) -> StudyData:
         contents = self.contents[study.pk]
         choice = contents.choices.get(analyte.pk)
-        return StudyData(
+        data = StudyData(
             contents.study,
             STUDY_KINDS[study.kind],
             analyte,
@@ -95,6 +109,21 @@ class Shelf:
             [self.data(s, analyte) for s in contents.draws_on if self.covers(s, analyte)],
             self.charts[analyte.pk],
         )
+        if data.period.is_set or "rounds_from" in data.options:
+            return self._within_period(data)
+        return data
+
+    def _within_period(self, data: StudyData) -> StudyData:
+        earlier, within, later = divided(data.measurements, data.options)
+        data = replace(data, measurements=within, earlier=earlier, later=later)
+        period = data.period
+        if not period.is_set:
+            return data
+        for chart in data.charts:
+            if (chart.pk, period) not in self._stretches:
+                self._stretches[chart.pk, period] = stretch_of(chart, self.points[chart.pk], period)
+        stretches = {chart.pk: self._stretches[chart.pk, period] for chart in data.charts}
+        return replace(data, stretches=stretches, charts=[one.chart for one in stretches.values()])
 
     def assess(self, study: Study, analyte: Analyte) -> Assessment:
         if not self.covers(study, analyte):
@@ -103,7 +132,8 @@ class Shelf:
 
     def assess_data(self, data: StudyData) -> Assessment:
         groups = data.group, *(source.group for source in data.sources)
-        key = data.study.pk, data.analyte.pk, data.k, data.selection, groups
+        key: tuple[object, ...] = data.study.pk, data.analyte.pk, data.k, data.selection, groups
+        key += (data.period, data.options.get("rounds_from"))
         if key not in self._assessed:
             self._assessed[key] = assess(data)
         return self._assessed[key]
@@ -124,8 +154,19 @@ def inputs(data: StudyData) -> Snapshot:
     if spike := study.spike_preparation:
         steps = enumerate(spike.steps_for(name), 1)
         kept["spike"] = {"unit": spike.unit, **{f"step {n}": step.snapshot() for n, step in steps}}
-    if data.chart:
+    if data.period.is_set or data.options.get("low_material"):
+        kept["charts"] = {chart.material: _chart_inputs(data, chart) for chart in data.charts_read}
+    elif data.chart:
         kept["chart"] = data.chart.snapshot()
     if study.design:
         kept["factors"] = study.design.factors_by_column()
     return kept
+
+
+def _chart_inputs(data: StudyData, chart: ControlChart) -> Snapshot:
+    if chart.pk not in data.stretches:
+        return chart.snapshot()
+    values = values_of(data.stretches[chart.pk].points)
+    if len(values) > MOST_LISTED:
+        return chart.snapshot() | {"SHA-256 of the results": sha256(canonical(values))}
+    return chart.snapshot() | {"results": values}

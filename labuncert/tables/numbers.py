@@ -141,3 +141,8 @@ def _reading(match: re.Match[str], mark: str) -> float | None:
     except ValueError:
         return None
     return value if exponent or mark in digits else int(number)
+
+
+def scaled(number: float, factor: float) -> float:
+    """In decimal arithmetic, so that 97.1 % is 0.971 to the last digit."""
+    return float(number) if factor == 1 else float(Decimal(repr(number)) * Decimal(repr(factor)))

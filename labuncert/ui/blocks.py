@@ -7,7 +7,7 @@ Labels, and cells in a "symbols" column, mark subscripts with an underscore; all
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from labuncert.calc.working import Bars, Caution, Fishbone, Plot, Table, Working
+from labuncert.calc.working import Bars, Caution, Fishbone, Plot, Table, Timeline, Working
 from labuncert.ui.figures import figure
 
 Block = dict[str, Any]
@@ -40,7 +40,7 @@ def table(columns: Sequence[Block], rows: Iterable[Sequence[str]], title: str = 
     return {"type": "table", "title": title, "columns": columns, "rows": [list(r) for r in rows]}
 
 
-def chart(spec: Plot | Bars | Fishbone, unit: str) -> Block:
+def chart(spec: Plot | Bars | Fishbone | Timeline, unit: str) -> Block:
     return {"type": "chart", "unit": unit, "chart": spec.model_dump()}
 
 

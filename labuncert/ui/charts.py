@@ -8,9 +8,9 @@ from functools import lru_cache
 from itertools import cycle
 from typing import Any
 
-from labuncert.calc.working import Bars, Column, Fishbone, Plot
+from labuncert.calc.working import Bars, Column, Fishbone, Plot, Timeline
 from labuncert.core.canonical import canonical
-from labuncert.ui import fishbone, fonts
+from labuncert.ui import fishbone, fonts, timeline
 from labuncert.ui.direction import set_apart
 
 ACCENT, MUTED, INK = "#0b5d7a", "#a9bcc6", "#1d2930"
@@ -65,6 +65,10 @@ def _draw(spec_json: str, unit: str) -> bytes:
         if spec["type"] == "fishbone":
             figure = Figure()
             fishbone.draw(figure, Fishbone(**spec))
+        elif spec["type"] == "timeline":
+            figure = Figure()
+            over_time = Timeline(**spec)
+            timeline.draw(figure, over_time, *_axis(over_time.y, unit))
         else:
             figure = Figure(layout="constrained")
             axes = figure.subplots()

@@ -33,7 +33,7 @@ class PrintMethod(Route):
 class Recalculate(Route):
     @extend_schema(request=RecalculationSerializer, responses={202: JobSerializer})
     def post(self, request: Request) -> Response:
-        """List the budgets that have no figures, have changed since approval, or fail QC."""
+        """List every doubt, missed target, change since approval, QC flag and overdue review."""
         values = validated(RecalculationSerializer(data=request.data))
         return accepted(start_recalculation(actor=actor_of(request), **values))
 

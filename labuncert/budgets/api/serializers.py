@@ -3,7 +3,8 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from labuncert.budgets import signatures
+from labuncert.accounts.models import Laboratory
+from labuncert.budgets import signatures, wording
 from labuncert.budgets.comparison import has_moved
 from labuncert.budgets.draft.approaches import APPROACHES
 from labuncert.budgets.draft.build import drafts
@@ -100,6 +101,7 @@ def _figures(draft: Draft) -> dict[str, Any]:
     outcome, rule, in_force = draft.outcome, draft.rule, draft.budget.in_force
     workings = [part.working for part in (draft.recovery, outcome) if part and outcome]
     workings += [working for _, working in draft.sections]
+    period = draft.data_behind.period
     return {
         "result": outcome.result.model_dump() if outcome else None,
         "faults": draft.faults,
@@ -110,9 +112,21 @@ def _figures(draft: Draft) -> dict[str, Any]:
         "components_used": [c.model_dump() for c in rule.components] if rule else [],
         "gaps": [gap.model_dump() for gap in rule.gaps] if rule else [],
         "cc_alpha": draft.cc_alpha,
+        "U_text": wording.as_quoted(rule) if rule else None,
+        "data_from": period.first,
+        "data_to": period.last,
         "corrected_by": rule.factor if rule and rule.factor != 1 else None,
         "data_changed": bool(in_force and has_moved(in_force, draft)),
     }
+
+
+def _is_overdue(serializer: serializers.BaseSerializer, revision: Revision | None) -> bool:
+    if revision is None or revision.state != State.APPROVED:
+        return False
+    kept = vars(serializer.root)  # so that a list asks for the laboratory's date only once
+    if "today" not in kept:
+        kept["today"] = Laboratory.current().today
+    return revision.is_overdue_on(kept["today"])
 
 
 class BudgetListSerializer(serializers.ListSerializer):
@@ -142,9 +156,15 @@ class BudgetSerializer(RecordSerializer, FiguresSerializer):
         source="verdict",
         read_only=True,
         allow_null=True,
-        help_text="What its chart says of the revision in force: `status` is holds, too few "
-        "results, or needs review.",
+        help_text="What its charts say of the revision in force: `status` is holds, too few "
+        "results, or needs review, and `charts` has each one's own verdict.",
     )
+    U_text = serializers.CharField(
+        read_only=True, allow_null=True, help_text="The draft's, as quoted."
+    )
+    data_from = serializers.DateField(read_only=True, allow_null=True, help_text="Of the draft.")
+    data_to = serializers.DateField(read_only=True, allow_null=True)
+    overdue = serializers.BooleanField(read_only=True, help_text="Of the revision in force.")
     state = serializers.ChoiceField(["draft", *State.values], read_only=True)
     revision_in_force = serializers.IntegerField(
         source="in_force.pk", read_only=True, allow_null=True, help_text="A revision's id."
@@ -180,6 +200,7 @@ class BudgetSerializer(RecordSerializer, FiguresSerializer):
                 "chart",
                 "watch",
             ),
+            *("U_text", "data_from", "data_to", "overdue"),
             *("state", "revision_in_force", *FiguresSerializer._declared_fields),
         ]
 
@@ -188,7 +209,7 @@ class BudgetSerializer(RecordSerializer, FiguresSerializer):
         if not isinstance(instance, Draft):
             draft = drafts([instance])[0]
             vars(instance)["verdict"] = verdicts([instance]).get(instance.pk)
-        vars(draft.budget).update(_figures(draft))
+        vars(draft.budget).update(_figures(draft), overdue=_is_overdue(self, draft.budget.in_force))
         return super().to_representation(draft.budget)
 
 
@@ -239,6 +260,9 @@ class RevisionSerializer(serializers.ModelSerializer):
     analyte = serializers.CharField(source="budget.analyte.name")
     state = serializers.ChoiceField(State.values)
     review_date = serializers.DateField(allow_null=True)
+    overdue = serializers.SerializerMethodField()
+    data_from = serializers.DateField(source="data_period.first", allow_null=True)
+    data_to = serializers.DateField(source="data_period.last", allow_null=True)
     decisions = DecisionSerializer(many=True)
     doubts = serializers.SerializerMethodField()
     signed_method = serializers.CharField(source="signed.names.ref", help_text="Its ref then.")
@@ -247,6 +271,10 @@ class RevisionSerializer(serializers.ModelSerializer):
     class Meta:
         model = Revision
         exclude = ["content_json"]
+
+    def get_overdue(self, revision: Revision) -> bool:
+        """Whether it is in force past its review date."""
+        return _is_overdue(self, revision)
 
     @extend_schema_field(serializers.ListField(child=shaped(Caution)))
     def get_doubts(self, revision: Revision) -> list[dict[str, Any]]:

@@ -5,7 +5,15 @@ from collections.abc import Iterable, Sequence
 from django.db.models import QuerySet
 
 from labuncert.accounts.models import Laboratory
-from labuncert.budgets.draft import cells, checks, disagreement, equations, known_results, scope
+from labuncert.budgets.draft import (
+    cells,
+    checks,
+    disagreement,
+    equations,
+    known_results,
+    newer_qc,
+    scope,
+)
 from labuncert.budgets.draft.approaches import APPROACHES
 from labuncert.budgets.draft.gathering import gather
 from labuncert.budgets.draft.sources import add_sources
@@ -53,7 +61,10 @@ def drafts(
     round_up = Laboratory.current().round_up
     analytes = {budget.analyte for budget in budgets}
     known = known_results.fetch(analytes, shelf) if try_own_data else {}
-    return [_build(budget, shelf, known.get(budget.analyte_id, []), round_up) for budget in budgets]
+    built = [_build(b, shelf, known.get(b.analyte_id, []), round_up) for b in budgets]
+    for draft in built if try_own_data else ():
+        newer_qc.inspect(draft, shelf)
+    return built
 
 
 def draft_of(budget: Budget) -> Draft:
@@ -159,6 +170,7 @@ def _rule(draft: Draft, ends: Span, round_up: bool) -> Rule:
         components=_components(draft, draft.terms, draft.allowed_bias),
         recovery=draft.expected_recovery,
         control=control,
+        low_precision=draft.whole.low_precision if draft.whole else None,
         uncorrected_recovery=draft.allowed_bias.recovery if draft.allowed_bias else None,
     )
     return _with_readings(rule, [_corrected(draft, bias) for bias in draft.known_biases])

@@ -21,7 +21,7 @@ def offer_amended(draft: Draft, published: Rule, amended: Rule) -> None:
             "representativeness_not_applicable",
             "u(Rrep) is counted, though the mean recovery is of native analyte and Rrep does not "
             "apply (Recovery, Table 1, note b). Leave that study out, or use the amended "
-            f"equations, which do: U is then {wording.relative_span(amended)}.",
+            f"equations, which do: U is then {wording.as_quoted(amended)}.",
             "doubt" if min(ratios) < 1 / TOO_SMALL else "advice",
         )
     ratio = max(ratios)
@@ -33,7 +33,7 @@ def offer_amended(draft: Draft, published: Rule, amended: Rule) -> None:
     draft.warn(
         "amended_equations",
         f"The published equations leave out {_cause(draft, amended)}. By the amended ones U is "
-        f"{wording.relative_span(amended)}, and not {wording.relative_span(published)}. Use "
+        f"{wording.as_quoted(amended)}, and not {wording.as_quoted(published)}. Use "
         "them, so that ± U covers as often as it states.",
         "doubt" if is_the_doubt else "advice",
     )

@@ -1,6 +1,5 @@
 """Fetches every result of an analyte's that a budget can be tried on."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -10,8 +9,9 @@ import numpy as np
 from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import refusals
 from labuncert.calc.own_data import Readings
+from labuncert.calc.qc.period import Period
 from labuncert.catalog.models import Analyte
-from labuncert.qc.models import ControlChart, ControlResult
+from labuncert.qc.models import ControlChart
 from labuncert.studies.kinds.base import StudyData, Unfinished
 from labuncert.studies.kinds.known import KnownResults
 from labuncert.studies.shelf import Shelf
@@ -20,7 +20,8 @@ from labuncert.studies.shelf import Shelf
 def of_study(data: StudyData) -> list[KnownResults]:
     """Return a study's results with their answers, as far as the study knows them."""
     known: list[KnownResults] = []
-    rows = [row for row in data.measurements if not row.excluded]
+    # What came before a data period is of the method as it was. What came after it tests U.
+    rows = [row for row in (*data.measurements, *data.later) if not row.excluded]
     if not rows or data.kind.known_results is None:
         return known
     # A study that lacks its certificate or its spike says so itself, and what it has still counts.
@@ -59,23 +60,27 @@ def _without_copies(results: list[KnownResults]) -> list[KnownResults]:
     ]
 
 
+def _since(chart: ControlChart, studies: Sequence[StudyData]) -> Period:
+    """Return the days whose results count, which start with the earliest data period."""
+    starts = [data.period.first for data in studies if chart.pk in data.stretches]
+    return Period(first=Period.spanning(starts).first) if all(starts) else Period()
+
+
 def fetch(analytes: Iterable[Analyte], shelf: Shelf) -> dict[int, list[KnownResults]]:
-    """Return the results in each analyte's studies and charts, by its id, in one query."""
-    analytes = list(analytes)
-    charts = [chart for analyte in analytes for chart in shelf.charts[analyte.pk]]
-    rows = ControlResult.objects.filter(chart__in=charts, excluded="")
-    values: dict[int, list[float | None]] = defaultdict(list)
-    for chart_id, value in rows.order_by("chart", "measured_at", "id").values_list(
-        "chart", "value"
-    ):
-        values[chart_id].append(value)
+    """Return the results in each analyte's studies and charts, by its id."""
     known: dict[int, list[KnownResults]] = {}
     for analyte in analytes:
-        own: list[KnownResults] = []
-        for study in shelf.studies(analyte):
-            if shelf.covers(study, analyte):
-                own += of_study(shelf.data(study, analyte))
+        studies = [
+            shelf.data(study, analyte)
+            for study in shelf.studies(analyte)
+            if shelf.covers(study, analyte)
+        ]
+        own = [results for data in studies for results in of_study(data)]
         for chart in shelf.charts[analyte.pk]:
-            own += of_chart(chart, values[chart.pk])
+            since = _since(chart, studies)
+            points = shelf.points[chart.pk]
+            own += of_chart(
+                chart, [p.value for p in points if since.holds(p.day) and not p.excluded]
+            )
         known[analyte.pk] = _without_copies(own)
     return known

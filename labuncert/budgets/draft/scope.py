@@ -149,6 +149,8 @@ def settle_range(draft: Draft) -> Span | None:
     analyte = draft.analyte
     limits = draft.whole and draft.whole.limits
     ends = _studied(draft, Family.PRECISION) or _worked_at(draft)
+    if draft.whole and draft.whole.studied:
+        ends = _rounded_outwards(*draft.whole.studied)
     if limits:  # rounded inwards
         ends = [float(rounding.significant(limits[0], 3, up=True)), limits[1]]
     stated = (

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from labuncert.budgets.evidence import Evidence, evidence_of
 from labuncert.budgets.models import Budget, Component, Equations
 from labuncert.budgets.own_data import OwnData
 from labuncert.budgets.rule import Rule
@@ -118,6 +119,11 @@ class Draft:
     @property
     def analyte(self) -> Analyte:
         return self.budget.analyte
+
+    @property
+    def data_behind(self) -> Evidence:
+        """Its data period, and the charts that it is computed from."""
+        return evidence_of(self.inputs) if "studies" in self.inputs else Evidence()
 
     @property
     def matrices(self) -> list[Matrix]:

@@ -5,6 +5,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
+from django.utils import timezone
+
 from labuncert.accounts.models import Laboratory
 from labuncert.audit import trail
 from labuncert.audit.models import AuditEvent
@@ -27,11 +29,16 @@ class Entry:
     end: datetime.datetime | None
     is_narrow: bool  # it covers only some of its method's matrices
     answers: Answers = field(default_factory=lambda: Answers(set(), set(), {}))
+    is_overdue: bool = False
 
     @cached_property
     def cautions(self) -> list[dict[str, str]]:
-        """The revision's doubts, as an answer gives them."""
-        return [{"code": one.code, "message": one.message} for one in self.revision.doubts]
+        """The revision's doubts and any overdue review, as an answer gives them."""
+        found = [{"code": one.code, "message": one.message} for one in self.revision.doubts]
+        if self.is_overdue:
+            message = f"This budget's review is overdue. It was due on {self.revision.review_date}."
+            found.append({"code": "review_overdue", "message": message})
+        return found
 
     def in_force(self, moment: datetime.datetime | None) -> bool:
         if moment is None:
@@ -56,12 +63,15 @@ class _Listing:
         self.entries: dict[str, list[Entry]] = defaultdict(list)
         self.book = NameBook(method)
         matrices = set(method.matrices.values_list("pk", flat=True))
+        today = Laboratory.current().today
         for revision in ever_approved(method):
             assert revision.period
+            start, end = revision.period
+            is_overdue = end is None and revision.is_overdue_on(today)
             held = revision.rule.matrix_ids
             is_narrow = bool(held) and not matrices.issubset(held)
             answers = self.book.answers(revision)
-            entry = Entry(revision, revision.rule, *revision.period, is_narrow, answers)
+            entry = Entry(revision, revision.rule, start, end, is_narrow, answers, is_overdue)
             for name in answers.analytes:
                 self.entries[name].append(entry)
 
@@ -191,9 +201,11 @@ def _unless_ambiguous(kept: list[Entry], name: str) -> list[Entry]:
 
 def current_register() -> Register:
     """Every change is an event, so no process can answer from a register that is out of date."""
-    return _register_at(trail.head().hash)
+    # A review falls overdue at midnight, which every time zone has on a quarter of an hour.
+    quarter = timezone.now().timestamp() // (15 * 60)
+    return _register_at(trail.head().hash, quarter)
 
 
 @lru_cache(maxsize=1)
-def _register_at(head: str) -> Register:
+def _register_at(head: str, quarter: float) -> Register:
     return Register()

@@ -7,10 +7,12 @@ from typing import Any
 
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 
 from labuncert.budgets.models.budgets import Budget, Equations
 from labuncert.budgets.rule import Rule
 from labuncert.budgets.signed import Signed, read
+from labuncert.calc.qc.period import Period
 from labuncert.calc.working import Caution
 
 
@@ -92,6 +94,20 @@ class Revision(models.Model):
     @property
     def review_date(self) -> datetime.date | None:
         return self.approval.review_date if self.approval else None
+
+    def is_overdue_on(self, day: datetime.date) -> bool:
+        """Tell whether its review date had passed by that day."""
+        return self.review_date is not None and self.review_date < day
+
+    @property
+    def is_overdue(self) -> bool:
+        """Whether it is in force past its review date, by the clock of the present request."""
+        return self.state == State.APPROVED and self.is_overdue_on(timezone.localdate())
+
+    @property
+    def data_period(self) -> Period:
+        """The days that its data are from."""
+        return self.signed.evidence.period
 
     @property
     def period(self) -> tuple[datetime.datetime, datetime.datetime | None] | None:

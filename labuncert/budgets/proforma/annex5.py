@@ -38,6 +38,8 @@ def scope_boxes(draft: Draft, rule: Rule) -> list[Block]:
     method = draft.analyte.method
     holds = f"This budget holds for {draft.analyte.name}, {wording.scope(rule)}."
     items = [("Scope", f"{method.scope}\n{holds}".strip())]
+    if period := str(draft.data_behind.period):
+        items.append(("Data period", period))
     return [blocks.boxes(items + ([("Equation", method.equation)] if method.equation else []))]
 
 
@@ -219,6 +221,10 @@ def from_one_study(draft: Draft) -> list[Block]:
             for term in draft.terms
             if term.role != "other" or term in use.finding.terms
         ]
+        if low := draft.whole.low_precision if draft.whole else None:
+            u = wording.uncertainty(low.u, "absolute", unit)
+            words = f"{u}. u(Rw) under {rounding.plain(low.below, 6)} {unit}; it sets the boundary"
+            terms.append(("Precision, low range", words))
         shown += [
             blocks.table(columns, rows, "Samples analysed"),
             blocks.boxes([*terms, ("Correction applied?", figure(draft.budget.corrected))]),
@@ -270,7 +276,9 @@ def totals(result: Combined, rule: Rule) -> list[Block]:
         combined += (
             f". Up to {rounding.plain(rule.floor)} {rule.unit} it stays at {below} {rule.unit}"
         )
-    expanded = f"{how}: {wording.relative_span(rule)} over the range, and as tabled below."
+    quoted = wording.as_quoted(rule)
+    where = "" if wording.boundary_of(rule) else " over the range"
+    expanded = f"{how}: {quoted}{where}, and as tabled below."
     remarks = filter(None, (wording.correction(rule), wording.bias(rule)))
     items = [
         ("Combined standard uncertainty", combined),

@@ -10,6 +10,7 @@ from labuncert.budgets.draft.approaches import APPROACHES, VAM
 from labuncert.budgets.draft.state import Draft, Use
 from labuncert.budgets.models import Decision, Revision, State
 from labuncert.budgets.proforma import annex5, own_results
+from labuncert.calc.budget import contribution_bars
 from labuncert.core.errors import Conflict
 from labuncert.studies import presentation
 from labuncert.studies.kinds.base import Finding, StudyData
@@ -64,7 +65,7 @@ def appendix(draft: Draft) -> list[Block]:
     assert draft.outcome
     assert draft.rule
     unit, result = draft.analyte.unit, draft.outcome.result
-    first = next((i for i, level in enumerate(result.levels) if level.u), 0)
+    bars = contribution_bars(result.levels[wording.telling_level(result, draft.rule)], unit)
     sources = " ".join(
         APPROACHES[name].source for name in dict.fromkeys([draft.budget.approach, VAM.name])
     )
@@ -72,8 +73,9 @@ def appendix(draft: Draft) -> list[Block]:
         blocks.heading("Appendix: working"),
         blocks.paragraph(f"{sources} Figures are rounded for display only."),
         blocks.heading("The budget", 2),
-        *blocks.charts(draft.outcome.working, unit),
-        wording.contributions_table(result, draft.rule, first),
+        blocks.chart(bars, unit),
+        *blocks.charts(draft.outcome.working, unit)[1:],
+        wording.contributions_table(result, draft.rule),
         *combination(draft),
         *_own_data(draft),
         *sections(draft),

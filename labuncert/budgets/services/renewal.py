@@ -7,6 +7,7 @@ from labuncert.budgets.draft.build import draft_of
 from labuncert.budgets.models import Budget, Component
 from labuncert.budgets.services.budgets import save_budget
 from labuncert.calc import statistics, units
+from labuncert.calc.qc.period import Period
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import Actor, Role
 from labuncert.core.validation import unused_name
@@ -18,8 +19,13 @@ from labuncert.studies.services.studies import save_study
 LEAST = 20
 
 
-def adopt_long_term_precision(*, actor: Actor, budget: Budget) -> Budget:
-    """Only the draft changes. The revision in force stands until another is approved."""
+def adopt_long_term_precision(
+    *, actor: Actor, budget: Budget, period: Period | None = None
+) -> Budget:
+    """Put the chart's precision into the draft, from a period's results or else from them all.
+
+    The revision in force stands until another is approved.
+    """
     actor.require(Role.ANALYST)
     with trail.writing():
         budget = Budget.objects.get(pk=budget.pk)
@@ -28,9 +34,10 @@ def adopt_long_term_precision(*, actor: Actor, budget: Budget) -> Budget:
             raise Conflict("The budget has no control chart.")
         if not APPROACHES[budget.approach].takes_precision_study:
             raise Conflict(
-                "This budget has no precision study to replace. Give its chart a later baseline."
+                "This budget has no precision study to replace. "
+                "If it is from control charts, review it for a later period."
             )
-        values = readings.newest(readings.usable(chart.results.all()))
+        values = readings.newest(readings.usable(readings.between(chart, *(period or Period()))))
         if len(values) < LEAST or not statistics.sd(values) or statistics.mean(values) <= 0:
             raise Conflict(
                 f"Long-term precision needs at least {LEAST} positive results that vary."
@@ -58,13 +65,14 @@ def adopt_long_term_precision(*, actor: Actor, budget: Budget) -> Budget:
         if not absolute and u > 1:
             raise Conflict("The chart's RSD is over 100 %. Check its results.")
         method, today = analyte.method, Laboratory.current().today
+        when = f"from {period}" if period else f"to {today}"
         options = {
             "basis": "absolute" if absolute else "relative",
             "u": u,
             "dof": len(values) - 1,
             "level": level,
             "conditions": "intermediate",
-            "reference": f"Control chart of {chart.material}, {len(values)} results to {today}",
+            "reference": f"Control chart of {chart.material}, {len(values)} results {when}",
         }
         name = unused_name(
             method.studies.values_list("name", flat=True),
@@ -73,7 +81,8 @@ def adopt_long_term_precision(*, actor: Actor, budget: Budget) -> Budget:
         others = [
             {"analyte": a.name, "not_studied": True} for a in method.analytes.exclude(pk=analyte.pk)
         ]
-        given = {"method": method, "kind": "precision-stated", "name": name, "date": today}
+        day = period.last if period else today
+        given = {"method": method, "kind": "precision-stated", "name": name, "date": day}
         study = save_study(
             actor=actor, record=None, values={**given, "options": options, "choices": others}
         )

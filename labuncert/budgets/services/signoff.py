@@ -103,7 +103,7 @@ def _freeze(actor: Actor, draft: Draft, comment: str, entered_by: list[str]) -> 
     after = {
         "state": State.SUBMITTED.value,
         "fingerprint": revision.fingerprint,
-        "U": wording.relative_span(draft.rule),
+        "U": wording.as_quoted(draft.rule),
     }
     if draft.doubts:
         after["doubts"] = " ".join(doubt.message for doubt in draft.doubts)

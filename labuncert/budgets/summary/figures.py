@@ -110,7 +110,7 @@ def _in_brief(draft: Draft) -> BudgetFigures:
         approach=budget.approach,
         scope=wording.scope(rule) if rule else "",
         U_relative=rule.widest if rule else None,
-        U_text=wording.relative_span(rule) if rule else "",
+        U_text=wording.as_quoted(rule) if rule else "",
         cc_alpha=draft.cc_alpha,
         own_data=Tally(count=own.count, covered=own.covered, holds=own.holds) if own else None,
         faults=[fault.message for fault in draft.faults],

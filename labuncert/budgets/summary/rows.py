@@ -36,13 +36,25 @@ class BudgetLine:
     @property
     def signed_u(self) -> str:
         """The U that results get, which differs from the draft's once the data have changed."""
-        return wording.relative_span(self.budget.in_force.rule) if self.budget.in_force else ""
+        return wording.as_quoted(self.budget.in_force.rule) if self.budget.in_force else ""
+
+    @property
+    def is_overdue(self) -> bool:
+        """Whether its revision in force is past its review date."""
+        return bool(self.budget.in_force and self.budget.in_force.is_overdue)
+
+    @property
+    def is_returned(self) -> bool:
+        """Whether an approver has sent its latest revision back."""
+        return self.budget.state == State.RETURNED
 
     @property
     def state(self) -> str:
         """Its state in words, for the report."""
         in_force = self.budget.in_force
         words = [f"Revision {in_force.number} approved"] if in_force else []
+        if self.is_overdue:
+            words.append("review overdue")
         if self.figures.data_changed:
             words.append(f"data changed since its U of {self.signed_u}")
         if self.budget.state == State.SUBMITTED:
@@ -136,6 +148,8 @@ FILTERS: dict[str, tuple[str, Callable[[Row], bool]]] = {
     "doubt": ("With a doubt", lambda row: row.has_doubts),
     "matrices": ("Matrices differ", lambda row: row.warns("separate_budgets")),
     "no-budget": ("No budget", lambda row: not row.lines),
+    "overdue": ("Overdue", lambda row: any(line.is_overdue for line in row.lines)),
+    "returned": ("Returned", lambda row: any(line.is_returned for line in row.lines)),
     "unsigned": ("To approve", _is_unsigned),
 }
 

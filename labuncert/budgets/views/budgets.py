@@ -37,11 +37,13 @@ def _figures(draft: Draft, wanted: str) -> dict[str, Any]:
         return {}
     result, rule = draft.outcome.result, draft.rule
     usable = [index for index, level in enumerate(result.levels) if level.u] or [0]
-    index = next((i for i in usable if str(i) == wanted), usable[0])
+    index = next((i for i in usable if str(i) == wanted), wording.telling_level(result, rule))
     bars = contribution_bars(result.levels[index], rule.unit)
     return {
         "level": result.levels[index],
         "levels": [(i, result.levels[i].level, i == index) for i in usable],
+        "quoted": wording.as_quoted(rule),
+        "has_two_ranges": wording.boundary_of(rule) is not None,
         "coverage": wording.coverage(rule.k),
         "scope": wording.scope(rule),
         "correction": wording.correction(rule),
@@ -63,7 +65,7 @@ def _revisions(budget: Budget) -> list[dict[str, Any]]:
     """Newest first, each with the approved one before it."""
     rows, earlier = [], None
     for revision in sorted(budget.revisions.all(), key=lambda revision: revision.number):
-        expanded = wording.relative_span(revision.rule)
+        expanded = wording.as_quoted(revision.rule)
         rows.append({"revision": revision, "expanded": expanded, "earlier": earlier})
         earlier = revision if revision.approval else earlier
     return rows[::-1]
@@ -82,12 +84,12 @@ class BudgetPage(RecordPage):
             "has_charts": self.object.analyte.charts.filter(archived=False).exists(),
             "sibling": namesakes(self.object).exclude(pk=self.object.pk).first(),
             "cautions": blocks.graded(draft.cautions),
-            "amended_u": draft.better_rule and wording.relative_span(draft.better_rule),
+            "amended_u": draft.better_rule and wording.as_quoted(draft.better_rule),
             "should_split": any(caution.code == "separate_budgets" for caution in draft.cautions),
             "has_failing_cells": any(cell.can_be_kept for cell in draft.cells),
             "has_others": current_budgets(self.object.analyte.method_id).count() > 1,
             "in_force": in_force,
-            "in_force_u": in_force and wording.relative_span(in_force.rule),
+            "in_force_u": in_force and wording.as_quoted(in_force.rule),
             "moved": in_force and has_moved(in_force, draft),
             "revisions": _revisions(self.object),
             "needs_submitting": signoff.needs_submitting(draft),

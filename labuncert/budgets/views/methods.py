@@ -15,9 +15,11 @@ from labuncert.budgets.proforma import collecting
 from labuncert.budgets.recalculation import current_budgets
 from labuncert.budgets.services.making import make_budgets
 from labuncert.budgets.summary.rows import summary_of
+from labuncert.budgets.verdict import NEEDS_REVIEW
 from labuncert.budgets.views.checklist import STAGES as STAGES
 from labuncert.budgets.views.checklist import stages_of
 from labuncert.budgets.views.summary import summary_context
+from labuncert.budgets.watching import verdicts
 from labuncert.calc.criteria.rule_sets import RULE_SETS
 from labuncert.calc.errors import Invalid
 from labuncert.catalog.models import Analyte, Method
@@ -29,6 +31,7 @@ from labuncert.ui.figures import counted
 from labuncert.ui.views import Page, RecordPage
 
 _WITH_DEFAULT = "rms-default"
+CHARTS_NAMED = 8  # more are left to their own list
 
 
 def _approaches_for_spikes(method: Method) -> list[tuple[str, str]]:
@@ -64,6 +67,10 @@ class MethodPage(RecordPage):
         charts = ControlChart.objects.filter(
             analyte__method=method, analyte__archived=False, archived=False
         )
+        chart_count = charts.count()
+        watches = (
+            verdicts([line.budget for row in rows for line in row.lines]) if chart_count else {}
+        )
         return {
             "new_names": new_names(method),
             "summary": summary_context(self.request, method, rows),
@@ -80,7 +87,9 @@ class MethodPage(RecordPage):
             "approaches": _approaches_for_spikes(method) if has_spikes else [],
             "equations": Equations.choices,
             "many_budgets": collecting.is_long(method),
-            "charts": charts.select_related("analyte"),
+            "charts": charts.select_related("analyte") if chart_count <= CHARTS_NAMED else [],
+            "chart_count": chart_count,
+            "flagged": {pk for pk, watch in watches.items() if watch["status"] == NEEDS_REVIEW},
             "designs": method.designs.filter(archived=False),
             "archived": [
                 *method.studies.filter(archived=True),

@@ -1,33 +1,33 @@
 """The home page, and the line that lists show for a budget."""
 
-import datetime
 from dataclasses import dataclass
 from typing import Any
 
+from django.conf import settings
 from django.core.paginator import Paginator
-from django.db.models import Count, F, Q, Window
+from django.db.models import Count, F, Window
 from django.db.models.functions import RowNumber
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.utils import timezone
 
-from labuncert.budgets import wording
+from labuncert.budgets import attention, wording
 from labuncert.budgets.draft.build import drafts, with_parts
 from labuncert.budgets.draft.state import Draft
-from labuncert.budgets.models import Budget, Revision, State
+from labuncert.budgets.models import Budget
+from labuncert.budgets.register import rows as register
 from labuncert.budgets.rule import Rule
-from labuncert.budgets.verdict import NEEDS_REVIEW
-from labuncert.budgets.watching import refresh, verdicts, watched
+from labuncert.budgets.watching import verdicts
 from labuncert.catalog.models import Method
 from labuncert.core import storage
 from labuncert.core.roles import Role, actor_of
-from labuncert.jobs.models import DAILY_BACKUP
+from labuncert.jobs.models import DAILY_BACKUP, DIGEST
 from labuncert.jobs.services import failed_audit_check, last_failure
 from labuncert.ui.views import Page, searched
 
-DUE_WITHIN = datetime.timedelta(days=30)
 BUDGETS_SHOWN = 4
-LISTED = 10
+# Their names in release 0.1.0.
+DUE_WITHIN = register.DUE_WITHIN
+LISTED = attention.NAMED
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Line:
 
     @property
     def expanded(self) -> str:
-        return wording.relative_span(self.rule) if self.rule else ""
+        return wording.as_quoted(self.rule) if self.rule else ""
 
     @property
     def scope(self) -> str:
@@ -84,33 +84,11 @@ class Home(Page):
             }
             for method in shown
         ]
-        context = {"page_obj": page, "rows": rows, **_attention()}
+        context: dict[str, Any] = {"page_obj": page, "rows": rows}
+        context["needs"] = attention.needs_of(actor_of(request))
         if actor_of(request).has(Role.ADMIN):
             context["failed_check"] = failed_audit_check()
             context["failed_backup"] = last_failure(DAILY_BACKUP)
+            context["failed_digest"] = settings.HAS_MAIL and last_failure(DIGEST)
             context["storage_fault"] = storage.present_fault()
         return render(request, "budgets/home.html", context)
-
-
-def _attention() -> dict[str, Any]:
-    related = "budget__analyte__method"
-    today, watches = timezone.localdate(), refresh(watched())
-    waiting = Revision.objects.in_state(State.SUBMITTED)
-    due = Revision.objects.in_state(State.APPROVED).filter(
-        decisions__review_date__lte=today + DUE_WITHIN
-    )
-    returned = Revision.objects.in_state(State.RETURNED).filter(budget__archived=False)
-    later = Q(budget__revisions__number__gt=F("number"))
-    returned = returned.alias(later=Count("budget__revisions", filter=later)).filter(later=0)
-    return {
-        "today": today,
-        "flagged": watches.filter(watch__status=NEEDS_REVIEW).select_related("analyte__method")[
-            :LISTED
-        ],
-        "waiting": waiting.values(f"{related}__ref", related)
-        .annotate(count=Count("id"))
-        .order_by(f"{related}__ref"),
-        "due": due.select_related(related).order_by("decisions__review_date")[:LISTED],
-        "more_due": max(0, due.count() - LISTED),
-        "returned": returned.select_related(related)[:LISTED],
-    }

@@ -10,11 +10,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from labuncert.accounts.services import sessions
 from labuncert.budgets import comparison, signatures, wording
+from labuncert.budgets.draft import newer_qc
 from labuncert.budgets.draft.build import draft_of, drafts, with_parts
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.forms.signoff import DecisionForm, SubmitForm
 from labuncert.budgets.models import Budget, Equations, Revision, State
 from labuncert.budgets.own_data import OwnData
+from labuncert.budgets.periodic.change import significant_changes
 from labuncert.budgets.proforma import printing
 from labuncert.budgets.services import signoff
 from labuncert.calc.budget import Combined
@@ -23,6 +25,7 @@ from labuncert.calc.working import Caution
 from labuncert.catalog.models import Method
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import Actor, Role, actor_of
+from labuncert.studies.shelf import Shelf
 from labuncert.ui import fonts
 from labuncert.ui.figures import counted
 from labuncert.ui.views import Page, attempt
@@ -62,7 +65,7 @@ class Submit(Page):
                 "draft": draft,
                 "doubts": draft.doubts,
                 "digest": signoff.digest(draft),
-                "expanded": draft.rule and wording.relative_span(draft.rule),
+                "expanded": draft.rule and wording.as_quoted(draft.rule),
                 "scope": draft.rule and wording.scope(draft.rule),
                 "possible": not draft.faults and draft.budget.state != State.SUBMITTED,
                 "ticked": _is_ticked(draft, form, ticked),
@@ -127,6 +130,15 @@ def _font_warning(revision: Revision, reader: Actor) -> str:
     return fonts.warning_of(printing.unprintable(revision, signature))
 
 
+def _later_doubts(revision: Revision, draft: Draft) -> list[str]:
+    """QC that came in while a revision waited can contradict it, and its approver must see that."""
+    if comparison.has_moved(revision, draft):
+        return []  # the page says so, and the draft's doubts are then of other figures
+    frozen = {doubt.message for doubt in revision.doubts}
+    later = [doubt for doubt in draft.doubts if doubt.code == "newer_qc_contradicts"]
+    return [doubt.message for doubt in later if doubt.message not in frozen]
+
+
 def _summary(revision: Revision, draft: Any, reader: Actor) -> dict[str, Any]:
     earlier = revision.budget.in_force
     waiting = revision.state == State.SUBMITTED
@@ -142,7 +154,7 @@ def _summary(revision: Revision, draft: Any, reader: Actor) -> dict[str, Any]:
         "fonts": _font_warning(revision, reader) if waiting else "",
         "names": names,
         "is_renamed": (names.ref, names.name) != (analyte.method.ref, analyte.name),
-        "expanded": wording.relative_span(revision.rule),
+        "expanded": wording.as_quoted(revision.rule),
         "scope": wording.scope(revision.rule),
         "doubts": [doubt.message for doubt in revision.doubts],
         "warnings": [warning.message for warning in warnings if warning.severity != "doubt"],
@@ -150,7 +162,9 @@ def _summary(revision: Revision, draft: Any, reader: Actor) -> dict[str, Any]:
         "equations": Equations(revision.inputs["budget"]["equations"]).label,
         "moved": comparison.has_moved(revision, draft),
         "earlier": earlier if waiting else None,
-        "earlier_u": earlier and wording.relative_span(earlier.rule),
+        "earlier_u": earlier and wording.as_quoted(earlier.rule),
+        "changes": significant_changes(earlier.rule, revision.rule) if earlier and waiting else [],
+        "later_doubts": _later_doubts(revision, draft) if waiting else [],
         "overlaps": signoff.overlapping(revision) if waiting else [],
     }
 
@@ -179,16 +193,19 @@ class Review(Deciding):
         revisions = {r.budget_id: r for r in waiting.defer(None)}
         rows = []
         budgets = with_parts(Budget.objects.filter(pk__in=revisions))
-        for draft in drafts(budgets, try_own_data=False):  # the revisions hold their own
+        shelf = Shelf({budget.analyte for budget in budgets})
+        for draft in drafts(budgets, shelf, try_own_data=False):  # the revisions hold their own
+            newer_qc.inspect(draft, shelf)
             revision = revisions[draft.budget.pk]
             revision.budget = draft.budget
-            ticked = not revision.doubts
+            row = _summary(revision, draft, actor_of(self.request))
+            row["ticked"] = not (row["doubts"] or row["later_doubts"])
             if form.is_bound:
-                ticked = str(revision.pk) in self.request.POST.getlist("revisions")
-            rows.append(_summary(revision, draft, actor_of(self.request)) | {"ticked": ticked})
-        rows.sort(key=lambda row: not row["doubts"])
+                row["ticked"] = str(revision.pk) in self.request.POST.getlist("revisions")
+            rows.append(row)
+        rows.sort(key=lambda row: (not (row["doubts"] or row["later_doubts"]), not row["changes"]))
         context = {"form": form, "method": method, "rows": rows, "shared": _take_shared(rows)}
-        context["doubted"] = sum(bool(row["doubts"]) for row in rows)
+        context["doubted"] = sum(bool(row["doubts"] or row["later_doubts"]) for row in rows)
         return render(self.request, "budgets/review.html", context)
 
 

@@ -4,7 +4,11 @@ import math
 from typing import NamedTuple
 
 from labuncert.calc.approaches.terms import ExpectedRecovery, Term, Uncertainty
-from labuncert.calc.precision.duplicates import DuplicatesInput, precision_from_duplicates
+from labuncert.calc.precision.duplicates import (
+    DuplicatesInput,
+    Estimator,
+    precision_from_duplicates,
+)
 from labuncert.calc.qc import georgian
 from labuncert.calc.qc.nordtest import Nordtest
 from labuncert.calc.qc.reproducibility import Reproducibility
@@ -57,6 +61,7 @@ def low_range(
     control_dof: int,
     pairs: list[tuple[float, float]],
     boundary: float | None,
+    estimator: Estimator = "range",
 ) -> LowRange:
     """Allow for the duplicates under the boundary, and add the steps to the working of u(Rw).
 
@@ -66,7 +71,7 @@ def low_range(
     if not pairs or boundary is None:
         return LowRange(boundary, relative.dof)
     duplicates = precision_from_duplicates(
-        DuplicatesInput(pairs=pairs, basis="absolute", estimator="range")
+        DuplicatesInput(pairs=pairs, basis="absolute", estimator=estimator)
     )
     parts = [
         Uncertainty(relative.u_control * boundary, control_dof),
@@ -77,7 +82,8 @@ def low_range(
 
     working = reproducibility.working
     meaning = f"SD from the {len(pairs)} pairs under the boundary"
-    working.step("s_low", meaning, duplicates.result.u, "level", "mean range/1.128")
+    formula = "mean range/1.128" if estimator == "range" else "as u_dup, but absolute"
+    working.step("s_low", meaning, duplicates.result.u, "level", formula)
     working.step("u_low", "u(Rw) under it", u, "level", "√((u_control × boundary)² + s_low²)")
     formula = "the larger of the boundary and u_low/u(R_w)"
     working.step("", "U is constant up to", floor, "level", formula, headline=True)

@@ -10,6 +10,7 @@ from labuncert.calc import statistics
 from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import (
     Count,
+    FieldError,
     Input,
     NonNegative,
     Number,
@@ -35,13 +36,37 @@ class BiasCrm(Input):
 class ProficiencyRound(Input):
     assigned: Positive = Field(title="Assigned value")
     result: Number = Field(title="Our result")
-    rsd: Annotated[NonNegative, Percent()] = Field(title="RSD between laboratories")
-    labs: Count = Field(title="Laboratories")
+    rsd: Annotated[NonNegative, Percent()] | None = Field(None, title="RSD between laboratories")
+    labs: Count | None = Field(None, title="Laboratories")
+    sd: NonNegative | None = Field(None, title="Or their SD")
+    u_assigned: NonNegative | None = Field(
+        None,
+        title="Or u of the assigned value",
+        description="Its standard uncertainty. It is used in place of the SD and the count.",
+    )
 
     @model_validator(mode="after")
-    def _fraction(self) -> Self:
-        check_fraction("rsd", self.rsd)
+    def _has_an_uncertainty(self) -> Self:
+        check_fraction("rsd", self.rsd or 0)
+        if self.rsd is not None and self.sd is not None:
+            raise FieldError("sd", "Give the laboratories' RSD or their SD, not both.")
+        if self.u_assigned is not None:
+            return self
+        if self.rsd is None and self.sd is None:
+            message = "Give the laboratories' RSD or SD, or the uncertainty of the assigned value."
+            raise FieldError("rsd", message, "required")
+        if self.labs is None:
+            raise FieldError("labs", "This is required.", "required")
         return self
+
+    def u_reference(self, robust: bool) -> float:
+        """Return the standard uncertainty of the assigned value, in its unit."""
+        if self.u_assigned is not None:
+            return self.u_assigned
+        factor = ROBUST_FACTOR if robust else 1
+        if self.sd is not None:
+            return factor * self.sd / math.sqrt(self.labs or 1)
+        return factor * (self.rsd or 0) * self.assigned / math.sqrt(self.labs or 1)
 
 
 @dataclass(frozen=True)
@@ -59,8 +84,7 @@ def _crm_rows(crms: list[BiasCrm]) -> list[tuple[float, float, float]]:
 
 
 def _round_rows(rounds: list[ProficiencyRound], robust: bool) -> list[tuple[float, float, float]]:
-    factor = ROBUST_FACTOR if robust else 1
-    return [(r.assigned, r.result, factor * r.rsd * r.assigned / math.sqrt(r.labs)) for r in rounds]
+    return [(one.assigned, one.result, one.u_reference(robust)) for one in rounds]
 
 
 def from_crms(working: Working, crms: list[BiasCrm], scale: Scale) -> BiasTerm:
@@ -95,6 +119,8 @@ def from_rounds(
     biases, references = _compare(working, "Round", _round_rows(rounds, robust), scale)
     _warn_if_few(working, "few_rounds", len(rounds), "proficiency rounds")
     formula = f"mean of {'1.25 ' if robust else ''}s_R/√laboratories"
+    if any(one.u_assigned is not None for one in rounds):
+        formula += ", or of u as the report gives it"
     return _root_mean_square(working, biases, statistics.mean(references), scale, formula)
 
 

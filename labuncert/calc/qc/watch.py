@@ -52,10 +52,12 @@ def watch(
     recovery_dof: float | None,
     U_relative: float,
     corrected: bool,
+    among: int = 1,
 ) -> WatchVerdict:
     """Judge uncorrected recoveries. `precision` is an RSD, and `u_recovery` is not relative.
 
     `corrected` says whether the budget divides results by `recovery`, and so where ± U is centred.
+    `among` charts watch the budget, and share its false alarms.
     """
     claims = {"precision": precision, "recovery": recovery, "U_relative": U_relative}
     for field, value in claims.items():
@@ -76,9 +78,9 @@ def watch(
             reasons.append("The mean recovery is zero or negative.")
         else:
             tests = [
-                _spread(rsd, n, precision, precision_dof),
-                _mean(mean, sd, n, recovery, u_recovery, recovery_dof),
-                _coverage(inside, n, u_recovery / recovery / U_relative, precision_dof),
+                _spread(rsd, n, precision, precision_dof, among),
+                _mean(mean, sd, n, recovery, u_recovery, recovery_dof, among),
+                _coverage(inside, n, u_recovery / recovery / U_relative, precision_dof, among),
             ]
             reasons = [_reason(test, n) for test in tests if test.failed]
     status: Status = "needs review"
@@ -96,9 +98,9 @@ def watch(
     )
 
 
-def _spread(rsd: float, n: int, precision: float, dof: float | None) -> WatchCheck:
+def _spread(rsd: float, n: int, precision: float, dof: float | None, among: int) -> WatchCheck:
     """One-tailed: a method that has become more precise does not put a result at risk."""
-    f, alpha = (rsd / precision) ** 2, ALPHA["spread"]
+    f, alpha = (rsd / precision) ** 2, ALPHA["spread"] / among
     if dof is None or dof > 1e9:
         p = special.chdtrc(n - 1, f * (n - 1))
         critical = special.chdtri(n - 1, alpha) / (n - 1)
@@ -111,10 +113,10 @@ def _spread(rsd: float, n: int, precision: float, dof: float | None) -> WatchChe
 
 
 def _mean(
-    mean: float, sd: float, n: int, recovery: float, u: float, u_dof: float | None
+    mean: float, sd: float, n: int, recovery: float, u: float, u_dof: float | None, among: int
 ) -> WatchCheck:
     """Welch's test, since the budget's recovery is an estimate too."""
-    u_mean, alpha = sd / math.sqrt(n), ALPHA["mean"]
+    u_mean, alpha = sd / math.sqrt(n), ALPHA["mean"] / among
     t = abs(mean - recovery) / math.hypot(u_mean, u)
     dof = statistics.effective_dof([(u_mean, n - 1), (u, u_dof)])
     p = 2 * float(special.ndtr(-t) if dof is None else special.stdtr(dof, -t))
@@ -124,8 +126,8 @@ def _mean(
     )  # fmt: skip
 
 
-def _coverage(inside: int, n: int, shared: float, dof: float | None) -> WatchCheck:
-    p, alpha = chance_of_outside(n - inside, n, shared, dof), ALPHA["coverage"]
+def _coverage(inside: int, n: int, shared: float, dof: float | None, among: int) -> WatchCheck:
+    p, alpha = chance_of_outside(n - inside, n, shared, dof), ALPHA["coverage"] / among
     return WatchCheck(
         name="coverage", observed=inside / n, expected=0.95, statistic=n - inside, critical=None,
         dof=None, p=p, alpha=alpha, failed=p < alpha,

@@ -90,7 +90,10 @@ class ImportSerializer(FileSerializer):
     study = IdField(queryset=Study.objects.all(), required=False)
     chart = IdField(queryset=ControlChart.objects.all(), required=False)
     reference_material = IdField(queryset=ReferenceMaterial.objects.all(), required=False)
-    method = MethodField(required=False, help_text="Its ref, for `validation` and `results`.")
+    method = MethodField(
+        required=False,
+        help_text="Its ref, for a target that is no other record.",
+    )
     mapping = MappingField(
         required=False, help_text="As a preview gives it. Without it, the columns are matched."
     )

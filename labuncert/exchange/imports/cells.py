@@ -11,6 +11,7 @@ from labuncert.exchange.imports.contents import RATIO
 from labuncert.exchange.imports.targets.base import Slot
 from labuncert.tables.dates import date_readings
 from labuncert.tables.numbers import qualifier, read_number, readings
+from labuncert.tables.numbers import scaled as scaled
 from labuncert.tables.qualified import read_limit
 from labuncert.tables.table import Cell, quoted
 from labuncert.tables.units import as_unit
@@ -30,11 +31,6 @@ class Annotated(NamedTuple):
     value: float | str
     unit: str
     flag: str
-
-
-def scaled(number: float, factor: float) -> float:
-    """In decimal arithmetic, so that 97.1 % is 0.971 to the last digit."""
-    return float(number) if factor == 1 else float(Decimal(repr(number)) * Decimal(repr(factor)))
 
 
 def value_of(slot: Slot, cell: Cell, text: str) -> Any:

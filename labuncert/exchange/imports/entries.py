@@ -109,6 +109,11 @@ class Reading:
         """Whether results are held back until one of those questions is answered."""
         return False
 
+    @property
+    def type_counts(self) -> Counter[str]:
+        """The rows of each sample type."""
+        return self.screen.counts
+
     def guesses(self, mapping: Mapping) -> dict[str, object]:
         """Return what was guessed of samples, types and flags, for the user to see and change."""
         screen = self.screen
@@ -130,18 +135,20 @@ class Reading:
         """Add what an entry's labels imply. Return False if it is left out."""
         return True
 
-    def _screened(self, rows: list[LabelledRow]) -> list[LabelledRow]:
+    def _types_of(self, rows: list[LabelledRow]) -> list[str]:
+        """Return each row's sample type, as it was first spelt."""
         texts = self.table.texts
-        spellings: dict[str, str] = {}
-        kinds = [
-            (
-                row.labels.get("sample", ""),
-                " / ".join(filter(None, [texts[row.index][at] for at in self.layout.types])),
-            )
+        written = [
+            " / ".join(filter(None, [texts[row.index][at] for at in self.layout.types]))
             for row in rows
         ]
-        types = {kind: spellings.setdefault(fold(kind), kind) for _, kind in dict.fromkeys(kinds)}
-        kinds = [(sample, types[kind]) for sample, kind in kinds]
+        spellings: dict[str, str] = {}
+        types = {kind: spellings.setdefault(fold(kind), kind) for kind in dict.fromkeys(written)}
+        return [types[kind] for kind in written]
+
+    def _screened(self, rows: list[LabelledRow]) -> list[LabelledRow]:
+        samples = [row.labels.get("sample", "") for row in rows]
+        kinds = list(zip(samples, self._types_of(rows), strict=True))
         self.screen = Screen(self.mapping, self.target, kinds)
         return [row for row, kind in zip(rows, kinds, strict=True) if self.screen.keeps(*kind)]
 

@@ -38,6 +38,12 @@ _QUESTIONS = {
     ),
 }
 _DESIGNS = [("spiked", "Spikes, by matrix and level"), ("samples", "Samples and a CRM")]
+_MEANS = [("yes", "Medians or robust means"), ("no", "Plain means")]
+_HOLDINGS = [
+    ("", "Tell from the file"),
+    ("validation", "Validation results"),
+    ("routine", "Routine QC from a LIMS"),
+]
 _ROW_USES = [("keep", "Keep"), ("leave out", "Leave out")]
 _NEAR = 12  # columns between a flag and the results that it is offered to
 
@@ -89,7 +95,8 @@ class StartForm(FileForm):
         choices=[("", "None yet"), *((name, one.title) for name, one in RULE_SETS.items())],
         help_text="Every analyte is judged by them. You can change them later.",
     )
-    field_order = ["file", "ref", "title", "matrices", "rule_set"]
+    holds = forms.ChoiceField(label="The file holds", required=False, choices=_HOLDINGS)
+    field_order = ["file", "ref", "title", "matrices", "rule_set", "holds"]
 
     def values(self) -> dict[str, Any]:
         """Return the method's values, with the rule set as its criteria."""
@@ -111,6 +118,8 @@ class MappingForm(ReadingForm):
             self._choose("design", "The file holds", _DESIGNS)
         if len(target.tables) > 1:
             self._choose("table", "Add to the study's table", list(target.tables.items()))
+        if mapping.robust:
+            self._choose("robust", "The assigned values are", _MEANS)
         self._questions()
         uses = mapping.used.values()
         used = {use.use for use in uses} | {"analyte" for use in uses if use.analyte}
@@ -123,7 +132,7 @@ class MappingForm(ReadingForm):
         used |= {SLOT_OF[role] for role in mapping.name_parts if role in SLOT_OF}
         used |= {"sample"} if isinstance(target, SpikedResults) else set()
         for slot in target.slots:
-            if slot.own or slot.name in {*used, "row", "excluded", "id", "time"}:
+            if slot.own or slot.name in {*used, "row", "excluded", "id", "time", "parent"}:
                 continue
             name, label = f"fixed.{slot.name}", f"{slot.label}, for every row"
             if slot.name == "analyte" and self.analytes:
@@ -252,8 +261,9 @@ class MappingForm(ReadingForm):
     def types(self) -> list[dict[str, Any]]:
         """Return the sample types, each with how many rows it has."""
         reading = self.found.reading
-        counts = reading.screen.counts if reading else {}
-        return choice_lines("type", counts, self.found.mapping.types, _ROW_USES)[:MOST_TYPES]
+        counts = reading.type_counts if reading else {}
+        uses = list(self.found.target.type_uses)
+        return choice_lines("type", counts, self.found.mapping.types, uses)[:MOST_TYPES]
 
     def flags(self) -> list[dict[str, Any]]:
         """Return the flags on results, each with how often it comes."""

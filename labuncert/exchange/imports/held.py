@@ -20,6 +20,7 @@ _FIGURES = "setting added value second mean sd n sd_of_mean batches u_reference"
 
 def _digest(row: Measurement) -> str:
     figures = [None if (x := getattr(row, name)) is None else x + 0.0 for name in _FIGURES]
+    figures += [x + 0.0 for x in (row.sd_between, row.z) if x is not None]
     labels = row.sample_id, row.batch, row.factor, sorted((row.more_labels or {}).items())
     whole = repr((row.analyte_id, row.role, labels, figures, row.qualified))
     return hashlib.sha256(whole.encode()).hexdigest()[:12]
@@ -48,7 +49,8 @@ def still_held(study: Study, fingerprints: Sequence[str]) -> list[Measurement]:
 
 def has_data(analyte: Analyte) -> bool:
     """Tell whether an analyte has measurements, a chart or a budget."""
-    return analyte.measurements.exists() or analyte.charts.exists() or analyte.budgets.exists()
+    charts = analyte.charts.exclude(archived=True, results=None)
+    return analyte.measurements.exists() or charts.exists() or analyte.budgets.exists()
 
 
 def edits_since(receipt: Receipt) -> int:

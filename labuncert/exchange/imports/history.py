@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from django.utils import timezone
@@ -10,9 +11,11 @@ from labuncert.accounts.models import Laboratory
 from labuncert.calc.errors import Invalid, Problem
 from labuncert.core.errors import Conflict
 from labuncert.exchange.imports.held import edits_since
-from labuncert.exchange.imports.mapping import Mapping
+from labuncert.exchange.imports.mapping import ColumnUse, Mapping
 from labuncert.exchange.imports.matching import match_columns
+from labuncert.exchange.imports.routine.rounds import match_rounds
 from labuncert.exchange.imports.spikes.recognising import match_spikes
+from labuncert.exchange.imports.targets.proficiency import ProficiencyRounds
 from labuncert.exchange.imports.targets.spiked import SpikedResults
 from labuncert.exchange.imports.undoing import receipt_of, standing_imports
 from labuncert.exchange.models import RememberedMapping
@@ -52,7 +55,11 @@ def suggest(found: Preview, given: dict[str, Any]) -> None:
             found.problems.append(Problem("only_text", message, "ambiguous"))
         found.notes.append("The columns are matched as they were in the last such file.")
     else:
-        match = match_spikes if isinstance(target, SpikedResults) else match_columns
+        match: Callable[..., dict[str, ColumnUse]] = match_columns
+        if isinstance(target, SpikedResults):
+            match = match_spikes
+        elif isinstance(target, ProficiencyRounds):
+            match = match_rounds
         changes["columns"] = match(found.table, target, found.contents)
     if target.adds_analytes and not target.analytes and "other_analytes" not in given:
         changes["other_analytes"] = "add"  # a new method takes its analytes from the file

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 
+from labuncert.calc.qc.two_ranges import relative_sd
 from labuncert.core.validation import fold
 from labuncert.exchange.imports.entries import Reading
 from labuncert.exchange.imports.targets.base import Entry
@@ -85,6 +86,10 @@ def _worked_out(every: list[Entry], indexes: list[int], scale: str, unit: str) -
     entries = [every[index] for index in indexes]
     first = entries[0]
     n, mean, sd = _mean_and_sd(entries)
+    if "is_pair" in first:  # each is of another sample, so only their differences are a spread
+        whole = [figures for figures in map(figures_of, entries) if len(figures) == 2]
+        pairs = [(a, b) for a, b in whole if a + b]
+        sd = relative_sd(pairs) * abs(mean) if pairs and mean else None
     results = [entry.get(name) for entry in entries for name in ("value", "second")]
     return Made(
         analyte=first.get("analyte", ""),

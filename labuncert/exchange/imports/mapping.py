@@ -21,8 +21,8 @@ BEARING = {
     TYPE: "Sample type",
     DILUTION: "Dilution: multiply by it",
 }
-SampleUse = Literal["", "precision", "crm", "both", "leave out", "keep", "unspiked"]
-RowUse = Literal["", "keep", "leave out"]
+SampleUse = Literal["", "precision", "crm", "both", "leave out", "keep", "unspiked", "control"]
+RowUse = Literal["", "keep", "leave out", "control", "duplicate"]
 NamePart = Literal["", "matrix", "level", "replicate", "injection", "day", "ignore"]
 MOST_NAME_PARTS = 12
 FlagMeaning = Literal["", "as measured", "below", "not detected", "above", "exclude"]
@@ -83,6 +83,7 @@ class Mapping(Input):
     levels: dict[str, str] = Field({}, max_length=1000, description='Amounts, as "L1": "10 ppb".')
     scale: Literal["", "percent", "fraction"] = Field("", description="Of recoveries and RSDs.")
     ratios: Literal["", "mass", "volume"] = Field("", description="What ppm, ppb and % are of.")
+    robust: Literal["", "yes", "no"] = Field("", description="Of rounds' assigned values.")
     again: bool = Field(False, description="Import a file although this record already has it.")
     replaces: int | None = Field(None, ge=1, lt=2**63, description="An import to take back first.")
     reason: str = Field("", max_length=500, description="Why that import is replaced.")

@@ -55,6 +55,7 @@ _BY_LABEL = {
     "RSD of labs (%)": "rsd|cv",
 }
 _NO_ANALYTE = re.compile(r"mean|average|median|blank|(un)?spiked?|added|native|mittelwert|temp")
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 MOST_FIGURES = 5  # that one analyte has in a row
 _REPLICATE = re.compile("rep(licate)?|result|value|misura|messung|mesure|wert|x|y")
 
@@ -66,7 +67,9 @@ def _slot_for(words: str, slots: list[Slot]) -> Slot | None:
     suited = [
         slot
         for slot in slots
-        if re.fullmatch(_BY_LABEL.get(slot.label) or _WORDS.get(slot.name, slot.name), words)
+        if re.fullmatch(
+            slot.headings or _BY_LABEL.get(slot.label) or _WORDS.get(slot.name, slot.name), words
+        )
     ]
     # "Run no" can be a batch, but is the run where a table has both.
     if nested := [slot for slot in suited if slot.name in FILLING_DOWN]:
@@ -77,6 +80,9 @@ def _slot_for(words: str, slots: list[Slot]) -> Slot | None:
 def _slot_of(column: Contents, slots: list[Slot]) -> Slot | None:
     """Return the slot that a heading names. Above labels, a merged heading says nothing."""
     slots = [slot for slot in slots if slot.name != "unit"]  # `completing.py` places the units
+    if not all(_ISO_DATE.match(str(cell)) for cell in column.cells):
+        # A study's rows need no date, so a column that is not plainly of dates is left to the user.
+        slots = [slot for slot in slots if slot.holds != "date" or slot.no_gaps]
     whole, *others = column.spellings
     if slot := _slot_for(whole, slots):
         return slot

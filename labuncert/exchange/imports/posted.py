@@ -21,7 +21,9 @@ _NUMBERS = {"first_row": int, "last_row": int, "replaces": int, "dilution": floa
 def typed_mapping(data: QueryDict) -> dict[str, Any]:
     """Return what the form holds. On the page someone can answer, so every question is put."""
     mapping: dict[str, Any] = {"version": 2}
-    mapping |= {name: data[name] for name in (*_TEXTS, "design", "reason") if data.get(name)}
+    mapping |= {
+        name: data[name] for name in (*_TEXTS, "design", "robust", "reason") if data.get(name)
+    }
     mapping |= {
         name: _number(kind, data[name]) for name, kind in _NUMBERS.items() if data.get(name)
     }

@@ -27,11 +27,15 @@ from labuncert.exchange.imports.remarks import (
     dilution_questions,
     names_another_analyte,
 )
+from labuncert.exchange.imports.routine.reading import RoutineReading
+from labuncert.exchange.imports.routine.rounds import RoundsReading
 from labuncert.exchange.imports.spikes.choosing import for_spikes, second_thoughts
 from labuncert.exchange.imports.spikes.reading import SpikedReading
 from labuncert.exchange.imports.spikes.recognising import has_named_spikes
 from labuncert.exchange.imports.targets import TARGETS
 from labuncert.exchange.imports.targets.base import Target
+from labuncert.exchange.imports.targets.proficiency import ProficiencyRounds
+from labuncert.exchange.imports.targets.routine import RoutineResults
 from labuncert.exchange.imports.targets.spiked import SpikedResults
 from labuncert.exchange.imports.targets.validation import ValidationResults
 from labuncert.exchange.models import RememberedMapping, Upload
@@ -47,6 +51,11 @@ _NOT_OF_RESULTS = re.compile(r"intens|cps|counts|area|calib|\brsd", re.IGNORECAS
 _AS_RECOVERIES = (
     "The figures stay near 100 at every spike level, so they are taken as per-cent recoveries."
 )
+_READINGS: dict[type[Target], type[Reading]] = {
+    SpikedResults: SpikedReading,
+    RoutineResults: RoutineReading,
+    ProficiencyRounds: RoundsReading,
+}
 _UNNAMED = re.compile(r"Column \d+")
 
 
@@ -242,7 +251,7 @@ def _read(found: Preview, check: bool) -> None:
     target, mapping = found.target, found.mapping
     table = _with_given_units(found.table, mapping.units)
     layout = lay_out(found.table, mapping, target, found.contents)
-    kind = SpikedReading if isinstance(target, SpikedResults) else Reading
+    kind = next((own for of, own in _READINGS.items() if isinstance(target, of)), Reading)
     reading = found.reading = kind(table, mapping, target, layout)
     target.prepare(mapping)
     reading.read()

@@ -23,7 +23,9 @@ class Receipt(BaseModel):
     """Everything that one import stored. Records go by their ids."""
 
     measurements: dict[int, list[str]] = {}  # their fingerprints, by study
+    held: dict[int, list[str]] = {}  # likewise, of those that a study had already
     studies: list[int] = []  # that it made
+    made_charts: list[int] = []  # likewise
     analytes: list[int] = []  # likewise
     charts: dict[int, ChartReceipt] = {}
     certified: list[CertifiedChange] = []

@@ -16,7 +16,9 @@ from labuncert.catalog.services.methods import save_method
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import Actor, Role
 from labuncert.exchange.imports.preview import Preview, notice_repeat, preview
+from labuncert.exchange.imports.routine.recognising import is_routine_qc
 from labuncert.exchange.imports.targets.base import Stored, Target
+from labuncert.exchange.imports.targets.routine import RoutineResults
 from labuncert.exchange.imports.targets.validation import ValidationResults
 from labuncert.exchange.imports.undoing import archive_leftovers, take_back
 from labuncert.exchange.models import Upload
@@ -63,14 +65,16 @@ def hold(upload: Upload) -> Upload:
     return upload
 
 
-def start(*, actor: Actor, file: UploadedFile, **method: Any) -> Upload:
-    """Makes a method, and holds the file of its validation results."""
+def start(*, actor: Actor, file: UploadedFile, holds: str = "", **method: Any) -> Upload:
+    """Make a method, and hold its first file. `holds` names the target, if the user has said."""
     actor.require(Role.ANALYST)
     # An unreadable file leaves no empty method, unless another sheet or some of its rows may do.
     with suppress(Unreadable, SeveralTables):
-        read_table(content_of(file))
+        table = read_table(content_of(file))
+        holds = holds or (RoutineResults.name if is_routine_qc(table) else "")
     file.seek(0)
-    target = ValidationResults(save_method(actor=actor, record=None, values=method))
+    kind = RoutineResults if holds == RoutineResults.name else ValidationResults
+    target = kind(save_method(actor=actor, record=None, values=method))
     return hold(new_upload(actor=actor, target=target, file=file))
 
 

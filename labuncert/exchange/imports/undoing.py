@@ -18,7 +18,9 @@ from labuncert.exchange.imports.receipt import CertifiedChange, Receipt
 from labuncert.exchange.imports.targets import TARGETS
 from labuncert.exchange.models import RememberedMapping, Upload
 from labuncert.qc.models import ControlChart
+from labuncert.qc.services.charts import save_chart
 from labuncert.qc.services.results import remove_results
+from labuncert.studies.kinds.nordtest import NORDTEST
 from labuncert.studies.models import Study
 from labuncert.studies.services.adding import remove_measurements
 from labuncert.studies.services.studies import save_study
@@ -81,7 +83,7 @@ def take_back(*, actor: Actor, upload: Upload, reason: str) -> tuple[Receipt, Un
             raise Conflict("This file is not imported, or has already been taken back.")
         receipt = receipt_of(standing)
         undone = Undone()
-        _from_studies(actor, receipt, reason, undone)
+        _from_studies(actor, standing, receipt, reason, undone)
         _from_charts(actor, standing, receipt, reason, undone)
         _from_certificate(actor, standing, receipt, reason, undone)
         upload.undone = timezone.now()
@@ -95,18 +97,47 @@ def take_back(*, actor: Actor, upload: Upload, reason: str) -> tuple[Receipt, Un
 
 
 def archive_leftovers(*, actor: Actor, receipt: Receipt, reason: str) -> None:
-    """Archive the studies and analytes that an import made, if nothing is left in them."""
+    """Archive the charts, studies and analytes that an import made, if nothing is left in them."""
     archive = {"archived": True}
-    for study in Study.objects.filter(pk__in=receipt.studies, archived=False, measurements=None):
+    for chart in ControlChart.objects.filter(
+        pk__in=receipt.made_charts, archived=False, results=None
+    ):
+        save_chart(actor=actor, record=chart, values=archive, reason=reason)
+    empty = Study.objects.filter(pk__in=receipt.studies, archived=False, measurements=None)
+    for study in empty:
+        charts = ControlChart.objects.filter(analyte__method=study.method_id, archived=False)
+        if study.kind == NORDTEST and charts.exists():
+            continue  # its data period is of those charts
         save_study(actor=actor, record=study, values=archive, reason=reason)
     for analyte in Analyte.objects.filter(pk__in=receipt.analytes, archived=False):
         if not has_data(analyte):
             save_analyte(actor=actor, record=analyte, values=archive, reason=reason)
 
 
-def _from_studies(actor: Actor, receipt: Receipt, reason: str, undone: Undone) -> None:
+def _later_imports(upload: Upload) -> QuerySet[Upload]:
+    later = standing_imports().filter(imported__gt=upload.imported)
+    return later.exclude(receipt=None).order_by("imported")
+
+
+def _not_handed_on(upload: Upload, study: int, fingerprints: list[str]) -> list[str]:
+    """What a later file has too becomes that file's to take back. Return the rest."""
+    own = dict.fromkeys(fingerprints)
+    for other in _later_imports(upload).filter(target=upload.target, record_id=upload.record_id):
+        theirs = receipt_of(other)
+        if shared := [one for one in theirs.held.get(study, ()) if one in own]:
+            theirs.measurements.setdefault(study, []).extend(shared)
+            Upload.objects.filter(pk=other.pk).update(receipt=theirs.model_dump())
+            for one in shared:
+                own.pop(one, None)
+    return [one for one in fingerprints if one in own]
+
+
+def _from_studies(
+    actor: Actor, upload: Upload, receipt: Receipt, reason: str, undone: Undone
+) -> None:
     for study in Study.objects.filter(pk__in=receipt.measurements):
-        fingerprints = receipt.measurements[study.pk]
+        fingerprints = _not_handed_on(upload, study.pk, receipt.measurements[study.pk])
+        undone.shared += len(receipt.measurements[study.pk]) - len(fingerprints)
         rows = still_held(study, fingerprints)
         if rows:
             remove_measurements(actor=actor, study=study, rows=rows, reason=reason)
@@ -120,8 +151,7 @@ def _from_charts(
     keys = {chart: set(own.added) for chart, own in receipt.charts.items()}
     if not keys:
         return
-    later = standing_imports().filter(target=upload.target, imported__gt=upload.imported)
-    for other in later.exclude(receipt=None).order_by("imported"):
+    for other in _later_imports(upload).filter(target__in=("control-results", "routine")):
         theirs = receipt_of(other)
         for chart in keys.keys() & theirs.charts.keys():
             # Files overlap, and what a later one has too becomes that file's to take back.
@@ -159,10 +189,7 @@ def _from_certificate(
 
 def _hand_on(upload: Upload, change: CertifiedChange) -> bool:
     """If a later file gave the same analyte, let it restore what stood before this one."""
-    later = standing_imports().filter(target=upload.target, record_id=upload.record_id)
-    for other in (
-        later.filter(imported__gt=upload.imported).exclude(receipt=None).order_by("imported")
-    ):
+    for other in _later_imports(upload).filter(target=upload.target, record_id=upload.record_id):
         theirs = receipt_of(other)
         for own in theirs.certified:
             if own.before == change.after:

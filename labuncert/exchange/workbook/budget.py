@@ -40,6 +40,8 @@ def pages(draft: Draft) -> list[Page]:
     scope = span(rule.low, rule.high, rule.unit), ", ".join(rule.matrices), wording.gaps(rule)
     about = draft.analyte.method.title, budget.get_approach_display(), *scope
     page.note(" · ".join([*filter(None, about), f"Exported {Laboratory.current().today}"]))
+    if period := str(draft.data_behind.period):
+        page.note(f"Data period: {period}.")
     page.note(f"Equations. {wording.equations(draft.is_amended)}")
     page.note(f"Own results, at export. {own_results.verdict(draft.own_data)}")
     if draft.doubts:

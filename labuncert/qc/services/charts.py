@@ -6,11 +6,15 @@ from labuncert.audit.editing import editing
 from labuncert.calc import statistics
 from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import HIGHEST_RECOVERY
+from labuncert.calc.qc.period import Period
 from labuncert.catalog.services.methods import set_analyte
 from labuncert.core.roles import Actor
 from labuncert.core.validation import Values, fill, refuse_duplicate
-from labuncert.qc import baseline
+from labuncert.qc import baseline, readings
 from labuncert.qc.models import ControlChart
+from labuncert.qc.series import points_of, values_of
+
+LEAST_FOR_A_BASELINE = 10  # that the product sets by itself
 
 
 def save_chart(
@@ -116,3 +120,18 @@ def restore_limits(*, actor: Actor, chart: ControlChart, values: Values) -> None
         _check_limits(fill(stored, values))
         stored.caveats = baseline.caveats(stored)
         stored.save()
+
+
+def set_baseline(
+    *, actor: Actor, chart: ControlChart, reason: str, period: Period | None = None
+) -> bool:
+    """Fix the limits from a period's results, or from them all. Tell whether there were enough."""
+    rows = readings.between(chart, *(period or Period()))
+    points = points_of(rows)[chart.pk]
+    values = values_of(points)
+    if len(values) < LEAST_FOR_A_BASELINE or len(set(values)) < 2:
+        return False
+    first, last = Period.spanning(point.day for point in points)
+    changes = {"baseline_from": first, "baseline_to": last, "recalculate": True}
+    save_chart(actor=actor, record=chart, values=changes, reason=reason)
+    return True

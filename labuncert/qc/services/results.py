@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from labuncert.accounts.models import Laboratory
 from labuncert.audit import sums, trail
-from labuncert.calc.errors import Invalid, Problem
+from labuncert.calc.errors import Invalid, Problem, Problems
 from labuncert.calc.inputs import HIGHEST_RECOVERY, MOST_VALUES
 from labuncert.core.canonical import canonical, sha256
 from labuncert.core.errors import Conflict
@@ -107,6 +107,18 @@ def _moment(
     if moment > now + AHEAD or moment.year < 1970:
         raise Invalid("measured_at", "This date is in the future, or before 1970.")
     return moment
+
+
+def days_of(moments: Sequence[str]) -> list[datetime.date]:
+    """Return the laboratory's day for each ISO date or time, as a control result would get it."""
+    zone, now = Laboratory.current().zone, timezone.now()
+    problems = Problems()
+    days = []
+    for index, moment in enumerate(moments):
+        with problems.at("results", index):
+            days.append(_moment(moment, zone, now).astimezone(zone).date())
+    problems.refuse()
+    return days
 
 
 def add_results(*, actor: Actor, chart: ControlChart, rows: Sequence[Values]) -> Added:

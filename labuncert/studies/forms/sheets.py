@@ -35,7 +35,9 @@ def _cell_column(analyte: Analyte, cell: Cell) -> GridColumn:
     )
     field = kind(label=cell.label or analyte.unit, percent=cell.percent)
     group = f"{analyte.name} ({analyte.unit})" if cell.label and cell.in_unit else analyte.name
-    return GridColumn(f"{analyte.pk}.{cell.name}", field, group, extra=not cell.required)
+    return GridColumn(
+        f"{analyte.pk}.{cell.name}", field, group, extra=not (cell.required or cell.shown)
+    )
 
 
 def sheet_grid(
@@ -63,7 +65,7 @@ def sheet_grid(
     optional = [
         cell.label.lower() if len(cell.label) > 2 else cell.label
         for cell in sheet.cells
-        if not cell.required
+        if not (cell.required or cell.shown)
     ]
     return Grid(
         sheet.name,

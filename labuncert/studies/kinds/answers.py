@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from labuncert.calc import statistics
-from labuncert.calc.qc.bias import ROBUST_FACTOR
 from labuncert.studies.kinds import common
 from labuncert.studies.kinds.base import StudyData
 from labuncert.studies.kinds.known import KnownResults, Rows, against, mean_of, replicates
@@ -152,9 +151,8 @@ def of_matrices(data: StudyData) -> Known:
 
 def of_routine_data(data: StudyData) -> Known:
     """Hold rounds, CRMs and spikes to their reference values, and duplicates to their means."""
-    factor = ROBUST_FACTOR if data.options.get("robust") else 1
     for row in data.rows("round"):
-        u = factor * row.figure("sd") * _added(row) / math.sqrt(row.figure("n"))
+        u = common.round_of(row).u_reference(data.options.get("robust", False))
         yield from against([row], "Proficiency rounds", _added, u)
     for row in data.rows("crm"):
         name = f"CRM: {common.sample_name(row, f'row {row.row}')}"

@@ -8,10 +8,13 @@ from typing import Any, NamedTuple, TypeVar
 from labuncert.calc.approaches.quality import Controls
 from labuncert.calc.approaches.terms import ExpectedRecovery, KnownBias, Term, Uncertainty
 from labuncert.calc.inputs import Basis, Input
-from labuncert.calc.working import Outcome, Result, Working
+from labuncert.calc.qc.period import Period
+from labuncert.calc.qc.two_ranges import LowPrecision
+from labuncert.calc.working import Outcome, Result, Timeline, Working
 from labuncert.catalog.models import Analyte
 from labuncert.core.validation import fold
 from labuncert.qc.models import ControlChart
+from labuncert.qc.series import Stretch
 from labuncert.studies.kinds.conditions import Conditions
 from labuncert.studies.kinds.known import KnownResults
 from labuncert.studies.models import Measurement, Study
@@ -54,10 +57,19 @@ class StudyData:
     options: dict[str, Any]
     measurements: Sequence[Measurement]
     sources: Sequence["StudyData"] = ()  # the studies that this one draws on
-    charts: Sequence[ControlChart] = ()  # the analyte's
+    charts: Sequence[ControlChart] = ()  # the analyte's; with a data period, as of that period
     group: str = ""  # of a split study, once it is narrowed to one
     k: float = 2.0  # of the budget that asks, for the equations that divide by it
     selection: tuple[str, ...] = ()  # the cells that a budget takes, if it does not take them all
+    # With a data period: each chart's results by its id, and the rows that lie outside it.
+    stretches: Mapping[int, Stretch] = field(default_factory=dict)
+    earlier: Sequence[Measurement] = ()
+    later: Sequence[Measurement] = ()
+
+    @property
+    def period(self) -> Period:
+        """Its data period, which only the kinds that rest on control charts can have."""
+        return Period.of_options(self.options)
 
     @property
     def chart(self) -> ControlChart | None:
@@ -66,7 +78,18 @@ class StudyData:
             return None
         wanted = fold(self.options.get("material", ""))
         found = [chart for chart in self.charts if wanted in ("", fold(chart.material))]
+        if not wanted and (low := fold(self.options.get("low_material", ""))):
+            found = [chart for chart in found if fold(chart.material) != low]
         return found[0] if len(found) == 1 else None
+
+    @property
+    def charts_read(self) -> list[ControlChart]:
+        """Every chart that the study's figures can depend on."""
+        takes_several = "low_material" in self.kind.options.model_fields
+        if takes_several and self.period.is_set and not self.options.get("material"):
+            return [chart for chart in self.charts if self.stretches[chart.pk].points]
+        low = fold(self.options.get("low_material", ""))
+        return [c for c in self.charts if c == self.chart or fold(c.material) == low]
 
     def rows(self, role: str = "result") -> list[Measurement]:
         """Return the measurements of the tables that have this role."""
@@ -104,6 +127,8 @@ class Whole:
     recovery: ExpectedRecovery | None = None
     control: Controls | None = None
     bias: KnownBias | None = None  # that its evidence shows, and that its terms do not correct
+    low_precision: LowPrecision | None = None  # of a budget with two ranges
+    studied: Span | None = None  # the levels that its data span, for a budget with no range
 
 
 @dataclass(frozen=True)
@@ -200,6 +225,7 @@ class StudyKind:
             with several places gives way wherever a budget has a study for that place alone.
         takes_limits: `compute` also gets the results that are limits, and says what it makes of
             them.
+        pictures: Draws, for the study's page, its rows from every period.
     """
 
     name: str
@@ -220,6 +246,7 @@ class StudyKind:
     native: bool = False
     known_results: Callable[[StudyData], Iterable[KnownResults]] | None = None
     takes_limits: bool = False
+    pictures: Callable[[StudyData, Finding | None], list[Timeline]] | None = None
 
     @property
     def places(self) -> tuple[Family, ...]:

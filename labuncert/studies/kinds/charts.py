@@ -1,11 +1,11 @@
 """What the kinds that rest on a control chart share."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from labuncert.calc.errors import Invalid
-from labuncert.calc.inputs import Input, Text
+from labuncert.calc.inputs import Day, FieldError, Input, Text
 from labuncert.calc.working import Working
 from labuncert.qc.models import ControlChart
 from labuncert.studies.kinds.base import (
@@ -19,6 +19,18 @@ class ChartOptions(Input):
     material: Text = Field(
         "", title="Control material", description="The chart's name, if an analyte has several."
     )
+    period_from: Day | None = Field(
+        None, title="Data from", description="Such as 2026-01-01. With a period, its results count."
+    )
+    period_to: Day | None = Field(
+        None, title="Data to", description="With no period, the chart's limits are used."
+    )
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.period_from and self.period_to and self.period_from > self.period_to:
+            raise FieldError("period_to", "The period must not end before it starts.")
+        return self
 
 
 class LimitedChart(NamedTuple):
@@ -36,6 +48,13 @@ def limited_chart(data: StudyData) -> LimitedChart:
         raise Unfinished(
             "It needs one control chart of this analyte. If there are several, name the material."
         )
+    return check_limits(data, chart)
+
+
+def check_limits(data: StudyData, chart: ControlChart) -> LimitedChart:
+    """Return a chart with its mean and SD, or say why it gives no RSD."""
+    if data.period.is_set and not chart.sd:
+        raise Unfinished(f"It needs results that vary on the chart of {chart}, {data.period}.")
     if chart.mean is None or chart.sd is None:
         raise Unfinished(f"The chart of {chart} has no limits yet.")
     if chart.mean <= 0:
@@ -57,5 +76,8 @@ def chart_line(chart: ControlChart, mean: float, sd: float) -> SampleLine:
 
 
 def pass_on_caveats(working: Working, data: StudyData) -> None:
-    for line in data.chart.caveats.splitlines() if data.chart else ():
-        working.warn("baseline", line)
+    """Warn of the results that each chart's mean and SD leave out."""
+    charts = data.charts_read
+    for chart in charts:
+        for line in chart.caveats.splitlines():
+            working.warn("baseline", f"{chart.material}. {line}" if len(charts) > 1 else line)

@@ -7,6 +7,7 @@ from labuncert.calc import units
 from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import parse
 from labuncert.calc.precision.anova import AnovaInput, precision_from_batches
+from labuncert.calc.qc.bias import ProficiencyRound
 from labuncert.calc.replicates import Replicates
 from labuncert.calc.spike import Preparation
 from labuncert.calc.stated import Stated
@@ -76,6 +77,18 @@ def figures(rows: Iterable[Measurement], name: str = "value") -> list[float]:
 def pairs(rows: Iterable[Measurement]) -> list[tuple[float, float]]:
     """Return the two results of each row of duplicates."""
     return [(row.figure("value"), row.figure("second")) for row in rows]
+
+
+def round_of(row: Measurement) -> ProficiencyRound:
+    """Return a row of proficiency rounds as a calculation's input."""
+    return ProficiencyRound(
+        assigned=row.figure("added"),
+        result=row.centre,
+        rsd=row.sd,
+        labs=row.n,
+        sd=row.sd_between,
+        u_assigned=row.u_reference,
+    )
 
 
 def replicates_of(rows: Sequence[Measurement], what: str, name: str = "") -> Replicates:

@@ -23,6 +23,7 @@ from labuncert.studies.kinds.base import (
     Whole,
 )
 from labuncert.studies.kinds.charts import ChartOptions, chart_line, limited_chart, pass_on_caveats
+from labuncert.studies.kinds.routine_checks import show_period
 
 
 class ControlSampleOptions(ChartOptions):
@@ -73,6 +74,7 @@ def _control_samples(data: StudyData, options: ControlSampleOptions) -> Finding:
     budget = from_control_samples(controls, chart.n)
     outcome.working.step("u(y)/y", "Relative uncertainty", budget.term.u, "fraction", headline=True)
     pass_on_caveats(outcome.working, data)
+    show_period(outcome.working, data, [chart])
     if chart.n is None:
         outcome.working.warn(
             "unknown_dof",

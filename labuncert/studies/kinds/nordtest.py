@@ -1,20 +1,26 @@
 """A whole budget by Nordtest TR 537 and ISO 11352."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pydantic import Field
 
+from labuncert.calc import statistics
 from labuncert.calc.approaches.known_bias import mean_bias
-from labuncert.calc.approaches.quality import low_range, nordtest_terms
-from labuncert.calc.approaches.terms import ExpectedRecovery
-from labuncert.calc.inputs import Count, Flag, Positive
-from labuncert.calc.qc.bias import BiasCrm, ProficiencyRound
-from labuncert.calc.qc.nordtest import NordtestInput, nordtest
+from labuncert.calc.approaches.quality import LowRange, low_range, nordtest_terms
+from labuncert.calc.approaches.terms import ExpectedRecovery, Uncertainty
+from labuncert.calc.errors import Invalid
+from labuncert.calc.inputs import Count, Day, Flag, Positive, Text
+from labuncert.calc.precision.duplicates import Estimator
+from labuncert.calc.qc.bias import BiasCrm
+from labuncert.calc.qc.chart import warn_if_few
+from labuncert.calc.qc.nordtest import Nordtest, NordtestInput, nordtest
 from labuncert.calc.qc.reproducibility import ReproducibilityInput, within_lab_reproducibility
+from labuncert.calc.qc.two_ranges import LOW_UP_TO, TwoRanges, split_of_pairs, two_ranges
 from labuncert.calc.recovery.portions import RelativeU
 from labuncert.calc.replicates import Replicates
 from labuncert.calc.stated import Stated
+from labuncert.calc.working import Outcome, Working
 from labuncert.studies.kinds import answers, common
 from labuncert.studies.kinds.base import (
     Cell,
@@ -22,47 +28,113 @@ from labuncert.studies.kinds.base import (
     Finding,
     SampleLine,
     Sheet,
+    Span,
     StudyData,
     StudyKind,
     Unfinished,
     Whole,
 )
-from labuncert.studies.kinds.charts import ChartOptions, chart_line, limited_chart, pass_on_caveats
+from labuncert.studies.kinds.charts import ChartOptions, chart_line, pass_on_caveats
+from labuncert.studies.kinds.control_levels import Controls, controls_of
+from labuncert.studies.kinds.routine_checks import show_period, try_later_pairs
+from labuncert.studies.kinds.routine_pictures import pictures
 from labuncert.studies.models import Measurement
 
+NORDTEST = "nordtest"
 _BIAS_NOUNS = {"crm": "CRM", "round": "Round", "recovery": "Spike"}
 
 
 class NordtestOptions(ChartOptions):
+    low_material: Text = Field(
+        "",
+        title="Low control material",
+        description="With a data period and no material named, the charts are sorted by level.",
+    )
     rsd: RelativeU | None = Field(
         None, title="Or the control's RSD", description="If there is no chart here."
     )
     n: Count | None = Field(None, title="Results behind that RSD")
     boundary: Positive | None = Field(
-        None, title="Absolute below", description="The level under which U stops shrinking."
+        None,
+        title="Absolute below",
+        description="The level under which U stops shrinking. With a low control, it is proposed.",
+    )
+    split: Positive | None = Field(
+        None,
+        title="Duplicates are low below",
+        description="If empty, five times the low control, or else the boundary.",
+    )
+    estimator: Estimator | None = Field(
+        None, title="SD of the duplicates", description="If empty, the mean range ÷ 1.128."
     )
     robust: Flag = Field(False, title="The rounds' assigned values are robust means")
+    rounds_from: Day | None = Field(
+        None, title="Rounds from", description="If empty, all count up to the period's end."
+    )
     u_spike: RelativeU | None = Field(None, title="u of the amount spiked")
 
 
-class _Control(NamedTuple):
-    results: Replicates
-    line: SampleLine
+class Ranges(NamedTuple):
+    """How a study's controls and duplicates divide into a low range and a relative one.
+
+    Attributes:
+        controls: None if the control's RSD is typed in.
+        split: The level under which duplicates are low.
+        is_worked_out: The boundary comes from the data, and not only from the options.
+        lone: A pair that is alone on its side of the split, and so gives no SD.
+    """
+
+    controls: Controls | None
+    split: float | None
+    is_worked_out: bool
+    low: list[Measurement]
+    high: list[Measurement]
+    lone: list[Measurement]
 
 
-def _control(data: StudyData, options: NordtestOptions) -> _Control:
-    if options.rsd is None:
-        chart, mean, sd = limited_chart(data)
-        n = chart.n
-        line = chart_line(chart, mean, sd)
-    else:
-        mean = 1.0
-        sd = options.rsd
-        n = options.n
-        line = SampleLine("Control sample", (), str(n), rsd=options.rsd)
-    if n is None:
-        raise Unfinished("It needs the number of control results behind the SD.")
-    return _Control(Replicates(mean=mean, sd=sd, n=n), line)
+def ranges_of(data: StudyData, options: NordtestOptions, pairs: list[Measurement]) -> Ranges:
+    """Divide the duplicates that count, and find the controls of each range."""
+    controls = controls_of(data) if options.rsd is None else None
+    if controls is None and options.low_material:
+        raise Unfinished("A low control needs a chart for the upper range too. Clear the RSD.")
+    split = options.split
+    if controls and controls.low and controls.low.level and not split:
+        split = min(LOW_UP_TO * controls.low.level, controls.next_level or math.inf)
+    elif data.period.is_set and pairs and not (split or options.boundary):
+        lowest = data.analyte.loq or min(row.centre for row in pairs)
+        split = split_of_pairs(common.pairs(pairs), lowest)
+    is_worked_out = split is not None
+    split = split or options.boundary
+    sides = (
+        [row for row in pairs if split and row.centre < split],
+        [row for row in pairs if not split or row.centre >= split],
+    )
+    lone = [side.pop() for side in sides if len(side) == 1]
+    if lone and not (is_worked_out or data.period.is_set):
+        raise Unfinished(
+            "It needs at least two duplicate pairs on a side of the boundary, or none."
+        )
+    has_low_data = bool(sides[0] or (controls and controls.low))
+    return Ranges(controls, split, is_worked_out and has_low_data, *sides, lone)
+
+
+def _control_results(controls: Controls | None, options: NordtestOptions) -> Replicates:
+    """Return the control of the relative range. Several lots stand as one, at their pooled RSD."""
+    if controls is None:
+        if options.n is None:
+            raise Unfinished("It needs the number of control results behind the SD.")
+        return Replicates(mean=1.0, sd=options.rsd, n=options.n)
+    high = controls.high
+    if len(high.charts) == 1:
+        return Replicates(mean=high.charts[0].mean, sd=high.charts[0].sd, n=high.dof + 1)
+    level = high.level or 1.0
+    return Replicates(mean=level, sd=high.rsd * level, n=high.dof + 1)
+
+
+def _control_lines(controls: Controls | None, options: NordtestOptions) -> list[SampleLine]:
+    if controls is None:
+        return [SampleLine("Control sample", (), str(options.n), rsd=options.rsd)]
+    return [chart_line(chart, chart.mean or 0.0, chart.sd or 0.0) for chart in controls.charts]
 
 
 def _bias_lines(data: StudyData, options: NordtestOptions) -> list[SampleLine]:
@@ -96,35 +168,28 @@ def _crm(row: Measurement) -> BiasCrm:
     return BiasCrm(mean=row.centre, sd=row.sd, n=row.n, certified=certified)
 
 
-def _round(row: Measurement) -> ProficiencyRound:
-    return ProficiencyRound(
-        assigned=row.figure("added"),
-        result=row.centre,
-        rsd=row.figure("sd"),
-        labs=int(row.figure("n")),
-    )
+def _check_round(values: dict[str, Any]) -> None:
+    """Refuse a round that does not say how well its assigned value is known."""
+    has_spread = "sd" in values or "sd_between" in values
+    if "sd" in values and "sd_between" in values:
+        raise Invalid("sd_between", "Give the laboratories' RSD or their SD, not both.")
+    if "u_reference" in values:
+        return
+    if not has_spread:
+        message = "Give the laboratories' RSD or SD, or the uncertainty of the assigned value."
+        raise Invalid("sd", message, "required")
+    if "n" not in values:
+        raise Invalid("n", "This is required.", "required")
 
 
-def _nordtest(data: StudyData, options: NordtestOptions) -> Finding:
-    control = _control(data, options)
-    evidence = _bias_lines(data, options)
-    lines = [control.line, *_duplicate_lines(data), *evidence]
-    split = options.boundary or -math.inf
-    low_pairs = common.pairs(row for row in data.rows() if row.centre < split)
-    high_pairs = common.pairs(row for row in data.rows() if row.centre >= split)
-    if 1 in (len(low_pairs), len(high_pairs)):
-        raise Unfinished(
-            "It needs at least two duplicate pairs on a side of the boundary, or none."
-        )
-    reproducibility = within_lab_reproducibility(
-        ReproducibilityInput(control=control.results, pairs=high_pairs)
-    )
-    low = low_range(reproducibility, control.results.count - 1, low_pairs, options.boundary)
-    rounds = [_round(row) for row in data.rows("round")]
+def _with_bias(
+    data: StudyData, options: NordtestOptions, u_rw: float, low: LowRange
+) -> Outcome[Nordtest]:
+    rounds = [common.round_of(row) for row in data.rows("round")]
     spikes = common.figures(data.rows("recovery"))
-    outcome = nordtest(
+    return nordtest(
         NordtestInput(
-            u_rw=reproducibility.result.u,
+            u_rw=u_rw,
             dof_rw=low.dof,
             crms=[_crm(row) for row in data.rows("crm")],
             rounds=rounds,
@@ -136,22 +201,91 @@ def _nordtest(data: StudyData, options: NordtestOptions) -> Finding:
             k=data.k,
         )
     )
+
+
+def _low_range(
+    working: Working, options: NordtestOptions, ranges: Ranges, upper: Nordtest, high: Replicates
+) -> TwoRanges:
+    """Work the absolute range out. With no low control, the other's RSD is taken to hold there."""
+    assert ranges.split
+    low = ranges.controls.low if ranges.controls else None
+    if low and low.level:
+        level = low.level
+        control = Uncertainty(low.sd, low.dof)
+        warn_if_few(working, low.dof + 1)
+    else:
+        level = abs(statistics.mean([row.centre for row in ranges.low]))
+        control = Uncertainty(high.s / high.average * level, high.count - 1)
+    return two_ranges(
+        working,
+        upper,
+        control=control,
+        level=level,
+        pairs=common.pairs(ranges.low),
+        estimator=options.estimator or "range",
+        split=ranges.split,
+        least_boundary=options.boundary,
+    )
+
+
+def _remarks(working: Working, data: StudyData, ranges: Ranges) -> None:
+    controls = ranges.controls
+    if controls:
+        pass_on_caveats(working, data)
+    if controls and controls.unused:
+        working.warn("charts_not_used", f"Charts that are not used: {' '.join(controls.unused)}")
+    if controls is None and data.period.is_set and data.charts_read:
+        working.warn("charts_not_used", "No chart is used, since the control's RSD is typed in.")
+    for row in ranges.lone:
+        working.warn("lone_pair", f"The pair in row {row.row} is alone in its range, and not used.")
+    show_period(working, data, controls.charts if controls else [])
+
+
+def _studied(data: StudyData, lines: list[SampleLine]) -> Span | None:
+    """Return the levels that a period's data span."""
+    levels = [level for line in lines for level in line.levels if level > 0]
+    return Span(min(levels), max(levels)) if levels and data.period.is_set else None
+
+
+def _nordtest(data: StudyData, options: NordtestOptions) -> Finding:
+    ranges = ranges_of(data, options, data.rows())
+    control = _control_results(ranges.controls, options)
+    evidence = _bias_lines(data, options)
+    lines = [*_control_lines(ranges.controls, options), *_duplicate_lines(data), *evidence]
+    estimator = options.estimator or "range"
+    reproducibility = within_lab_reproducibility(
+        ReproducibilityInput(control=control, pairs=common.pairs(ranges.high), estimator=estimator)
+    )
+    u_rw = reproducibility.result.u
+    low = LowRange(None, reproducibility.result.dof)
+    if not ranges.is_worked_out:
+        low_pairs = common.pairs(ranges.low)
+        low = low_range(reproducibility, control.count - 1, low_pairs, options.boundary, estimator)
+    outcome = _with_bias(data, options, u_rw, low)
     working = reproducibility.working
     working.include(outcome.working)
-    if options.rsd is None:
-        pass_on_caveats(working, data)
     found = outcome.result
+    low_precision = None
+    if ranges.is_worked_out:
+        boundary, low_precision = _low_range(working, options, ranges, found, control)
+        # A term has one ν for every level, so it takes the smaller of the two ranges'.
+        low = LowRange(boundary, min(low.dof, low_precision.dof or math.inf))
+        found = found.model_copy(update={"u_low": found.u * boundary, "U_low": found.U * boundary})
+    _remarks(working, data, ranges)
+    try_later_pairs(working, data, u_rw, reproducibility.result.dof, low_precision)
     whole = Whole(
         floor=low.floor,
         recovery=ExpectedRecovery(1.0, found.u_bias, found.dof_bias),
         bias=mean_bias([line.recovery or 0.0 for line in evidence], found.u_bias),
+        low_precision=low_precision,
+        studied=_studied(data, lines),
     )
     return Finding(working.outcome(found), nordtest_terms(found, low.dof), lines, whole=whole)
 
 
 KINDS = (
     StudyKind(
-        "nordtest",
+        NORDTEST,
         Family.WHOLE,
         "Nordtest TR 537 and ISO 11352",
         "A whole budget from routine data: a control chart, duplicates if the control is simpler "
@@ -161,15 +295,20 @@ KINDS = (
             Sheet(
                 "round",
                 "Bias from proficiency rounds",
-                ("sample",),
+                ("sample", "date"),
                 (
                     Cell("added", "Assigned"),
                     Cell("value", "Our result"),
-                    Cell("sd", "RSD of labs (%)", percent=True),
-                    Cell("n", "Labs"),
+                    Cell("sd", "RSD of labs (%)", required=False, percent=True, shown=True),
+                    Cell("n", "Labs", required=False, shown=True),
+                    Cell("sd_between", "SD of labs", required=False),
+                    Cell("u_reference", "Standard u of assigned", required=False),
+                    Cell("z", "z", required=False, in_unit=False),
                 ),
-                "A row for each round; at least six.",
+                "A row for each round; at least six. Give the laboratories' RSD or SD with their "
+                "number, or the standard uncertainty of the assigned value.",
                 fills_down=False,
+                check=_check_round,
             ),
             Sheet(
                 "crm",
@@ -193,7 +332,7 @@ KINDS = (
             Sheet(
                 "result",
                 "Routine duplicates",
-                ("sample",),
+                ("sample", "lims_id", "date"),
                 (Cell("value", "First"), Cell("second", "Second")),
                 folded=True,
                 fills_down=False,
@@ -202,5 +341,6 @@ KINDS = (
         NordtestOptions,
         common=True,
         known_results=answers.of_routine_data,
+        pictures=pictures,
     ),
 )

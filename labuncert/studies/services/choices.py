@@ -1,7 +1,8 @@
 """Checks a study's options, and each analyte's departures from them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from labuncert.calc.errors import Invalid, Problem, Problems
 from labuncert.calc.inputs import parse
@@ -71,3 +72,30 @@ def check_options(study: Study, kind: StudyKind, choices: Sequence[Choice], anal
         found += [replace(p, path=f"choices.{index}.options.{p.path}") for p in faults]
     if found:
         raise Invalid.of(found)
+
+
+def with_options(study: Study, changes: Mapping[int, Values]) -> dict[str, Any]:
+    """Return the values for `save_study` that change some analytes' options, by their ids.
+
+    An option on which all the study's analytes then agree becomes the study's own.
+    """
+    study = Study.objects.get(pk=study.pk)
+    stored = {choice.analyte_id: choice for choice in study.choices.all()}
+    analytes = list(study.method.analytes.all())
+    own = {a.pk: dict(stored[a.pk].options if a.pk in stored else {}) for a in analytes}
+    skipped = {pk for pk, choice in stored.items() if choice.not_studied and pk not in changes}
+    studied = [a.pk for a in analytes if not a.archived and a.pk not in skipped]
+    options = dict(study.options)
+    for name in {name for change in changes.values() for name in change}:
+        for pk, change in changes.items():
+            own[pk] |= {name: change[name]} if name in change else {}
+        values = {own[pk].get(name, options.get(name)) for pk in studied}
+        if len(values) == 1:
+            options[name] = values.pop()
+        for pk in own:
+            if own[pk].get(name) == options.get(name):
+                own[pk].pop(name, None)
+    choices = [
+        {"analyte": a.name, "not_studied": a.pk in skipped, "options": own[a.pk]} for a in analytes
+    ]
+    return {"options": options, "choices": choices}

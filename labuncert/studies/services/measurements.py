@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from labuncert.calc.errors import Invalid, Problems
-from labuncert.calc.inputs import MOST_VALUES, checked_number, parse
+from labuncert.calc.inputs import MOST_VALUES, checked_day, checked_number, parse
 from labuncert.calc.recovery.spread import SpreadInput
 from labuncert.calc.replicates import Replicates
 from labuncert.catalog.services.methods import AnalyteNames
@@ -161,6 +161,12 @@ def _check(sheet: Sheet, values: dict[str, Any]) -> None:
                 checked_number(value)
             except ValueError as error:
                 raise Invalid(name, str(error)) from None
+    for label in sheet.label_columns:
+        if label.is_date and label.name in values:
+            try:
+                checked_day(values[label.name])
+            except ValueError as error:
+                raise Invalid(label.name, str(error)) from None
     needed = [cell.name for cell in sheet.cells if cell.required]
     needed += [label.name for label in sheet.label_columns if label.required]
     for name in needed:
@@ -173,11 +179,13 @@ def _check(sheet: Sheet, values: dict[str, Any]) -> None:
             raise Invalid(name, "Must be from 1 to 1,000,000,000.")
     if sheet.is_summary:
         parse(Replicates, {name: values[name] for name in _SUMMARY if name in values})
-    for name in ("sd", "u_reference"):
+    for name in ("sd", "sd_between", "u_reference"):
         if values.get(name, 0) < 0:
             raise Invalid(name, "Must be at least 0.")
     if sheet.role == "recovery" and not isinstance(values["value"], str):
         _check_recovery(sheet, values["value"])
+    if sheet.check:
+        sheet.check(values)
 
 
 def _check_recovery(sheet: Sheet, recovery: float) -> None:

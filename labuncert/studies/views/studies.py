@@ -37,7 +37,7 @@ class StudyPage(RecordPage):
         shelf = Shelf(analytes, [study])
         context = presentation.findings(study, shelf, analytes, wanted)
         if context:
-            context["tables"] = presentation.measurement_tables(shelf.data(study, context["shown"]))
+            context |= presentation.whole_history(shelf, shelf.data(study, context["shown"]))
         links = [
             study.reference_material,
             study.spike_preparation,

@@ -4,7 +4,7 @@ from django import template
 from django.forms import BoundField
 
 from labuncert.core.roles import actor_for
-from labuncert.ui import drawing, figures, grid_html
+from labuncert.ui import drawing, figures, grid_html, timeline
 
 register = template.Library()
 register.filter("symbols", grid_html.symbols)
@@ -12,6 +12,7 @@ register.filter("grid_table", grid_html.table)
 register.filter("typed", figures.typed)
 register.filter("chart_source", drawing.source)
 register.filter("chart_ticket", drawing.ticket)
+register.filter("hotspots", timeline.hotspots)
 
 
 @register.filter

@@ -1,7 +1,9 @@
 from labuncert.exchange.imports.targets.base import Target
 from labuncert.exchange.imports.targets.certified import CertifiedValues
 from labuncert.exchange.imports.targets.controls import ControlResults
+from labuncert.exchange.imports.targets.proficiency import ProficiencyRounds
 from labuncert.exchange.imports.targets.results import ResultsToEvaluate
+from labuncert.exchange.imports.targets.routine import RoutineResults
 from labuncert.exchange.imports.targets.study import StudyResults
 from labuncert.exchange.imports.targets.validation import ValidationResults
 
@@ -13,5 +15,7 @@ TARGETS: dict[str, type[Target]] = {
         ControlResults,
         ResultsToEvaluate,
         ValidationResults,
+        RoutineResults,
+        ProficiencyRounds,
     )
 }

@@ -2,14 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar, Literal
 
 from django.db import models
 
-from labuncert.calc.errors import Problem
+from labuncert.calc.errors import Invalid, Problem
 from labuncert.catalog.models import Analyte
 from labuncert.core.roles import Actor, Role
 from labuncert.core.validation import fold
@@ -30,6 +31,7 @@ class Slot:
     own: bool = False  # each analyte has its own, so that analytes can stand across
     scale: Literal["", "unit", "percent"] = ""
     no_gaps: bool = False  # if a column has it, then every result needs it
+    headings: str = ""  # a pattern for those that it is known by, if not the usual for its name
 
 
 ANALYTE, UNIT = Slot("analyte", "Analyte", required=True), Slot("unit", "Unit")
@@ -58,6 +60,7 @@ class Target(ABC):
     shares_mappings: ClassVar[bool] = True  # with the method's other records of its kind
     sorts_samples: ClassVar[bool] = False  # it settles what each sample is for by itself
     sample_uses: ClassVar[Sequence[tuple[str, str]]] = ()  # the choices for that, with their words
+    type_uses: ClassVar[Sequence[tuple[str, str]]] = (("keep", "Keep"), ("leave out", "Leave out"))
     variant: ClassVar[str] = ""  # tells apart the mappings of targets that share a name
 
     def __init__(self, record: Any, table: str = "") -> None:
@@ -140,3 +143,17 @@ class Target(ABC):
 
     @abstractmethod
     def store(self, actor: Actor, entries: Sequence[Entry], new: Sequence[Analyte]) -> Stored: ...
+
+
+@contextmanager
+def among(indexes: Sequence[int]) -> Iterator[None]:
+    """Give a refusal of some of the entries their indexes among them all."""
+    try:
+        yield
+    except Invalid as error:
+        problems = []
+        for problem in error.problems:
+            path = problem.path.split(".")
+            path[1:2] = [str(indexes[int(place)]) for place in path[1:2]]
+            problems.append(replace(problem, path=".".join(path)))
+        raise Invalid.of(problems) from None

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +11,15 @@ from labuncert.core.roles import Actor
 from labuncert.core.validation import fold
 from labuncert.exchange.imports.kinds_of_row import is_no_sample
 from labuncert.exchange.imports.receipt import ChartReceipt, Receipt
-from labuncert.exchange.imports.targets.base import ANALYTE, UNIT, Entry, Slot, Stored, Target
+from labuncert.exchange.imports.targets.base import (
+    ANALYTE,
+    UNIT,
+    Entry,
+    Slot,
+    Stored,
+    Target,
+    among,
+)
 from labuncert.qc.models import ControlChart
 from labuncert.qc.services.results import Added, build_results, store_results
 from labuncert.tables.dates import CERTAIN, date_readings
@@ -79,10 +86,7 @@ class ControlResults(Target):
         return (level, level) if level else (analyte.range_low, analyte.range_high)
 
     def carried(self, labels: Entry, above: Entry) -> Entry:
-        """A date that is written once holds for the rest of its batch."""
-        if "measured_at" in above and labels.get("batch") in (None, above.get("batch")):
-            return {"measured_at": above["measured_at"]} | labels
-        return labels
+        return dated_as_its_batch(labels, above)
 
     def scale_of(self, slot: Slot, analyte: str) -> str:
         return "percent" if slot.scale and self.charts[analyte].as_recovery else slot.scale
@@ -92,15 +96,13 @@ class ControlResults(Target):
         for index, entry in enumerate(entries):
             places[entry["analyte"]].append(index)
         done, problems = [], _repeated_ids(entries)
-        entries = _with_times(entries, problems)
+        entries = with_times(entries, problems)
         for analyte, indexes in places.items():
             try:
-                done.append(action(self.charts[analyte], [entries[i] for i in indexes]))
+                with among(indexes):
+                    done.append(action(self.charts[analyte], [entries[i] for i in indexes]))
             except Invalid as error:
-                for problem in error.problems:
-                    path = problem.path.split(".")
-                    path[1:2] = [str(indexes[int(place)]) for place in path[1:2]]
-                    problems.append(replace(problem, path=".".join(path)))
+                problems += error.problems
         if problems:
             raise Invalid.of(problems)
         return done
@@ -136,7 +138,14 @@ def _repeated_ids(entries: Sequence[Entry]) -> list[Problem]:
     ]
 
 
-def _with_times(entries: Sequence[Entry], problems: list[Problem]) -> list[Entry]:
+def dated_as_its_batch(labels: Entry, above: Entry) -> Entry:
+    """A date that is written once holds for the rest of its batch."""
+    if "measured_at" in above and labels.get("batch") in (None, above.get("batch")):
+        return {"measured_at": above["measured_at"]} | labels
+    return labels
+
+
+def with_times(entries: Sequence[Entry], problems: list[Problem]) -> list[Entry]:
     """The run rules need a day's results in their order."""
     timed = []
     for index, entry in enumerate(entries):

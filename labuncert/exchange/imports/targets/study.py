@@ -30,6 +30,8 @@ def _cell_slot(cell: Cell) -> Slot:
 
 
 def _label_slot(label: Label) -> Slot:
+    if label.is_date:
+        return Slot(label.name, label.title, "date", label.required)
     if not label.is_number:
         return Slot(label.name, label.title, required=label.required)
     scale: Any = "unit" if label.in_unit else ""
@@ -99,7 +101,11 @@ class StudyResults(Target):
         return labels | self.sheet.repeating(labels, above)
 
     def _measurements(self, entries: Sequence[Entry]) -> list[Entry]:
-        return [{**entry, "role": self.sheet.role} for entry in entries]
+        days = ({"date": entry["date"][:10]} if "date" in entry else {} for entry in entries)
+        return [
+            {**entry, **day, "role": self.sheet.role}
+            for entry, day in zip(entries, days, strict=True)
+        ]
 
     def check(self, entries: Sequence[Entry], new: Sequence[Analyte]) -> None:
         given = self._measurements(entries)

@@ -47,6 +47,8 @@ class ValidationResults(StudyResults):
     def prepare(self, mapping: Mapping) -> None:
         if "unspiked" in mapping.samples.values():
             raise Invalid("samples", "Only a file of spikes has unspiked samples.")
+        if "control" in mapping.samples.values():
+            raise Invalid("samples", "Only an export of routine QC has controls.")
         self.uses = {name: use for name, use in mapping.samples.items() if use != "keep"}
 
     def _sample(self, entry: Entry) -> str:

@@ -1,30 +1,20 @@
 """Whole budgets from quality control: control samples (Georgian), and Nordtest TR 537."""
 
 from labuncert.calc.qc.bias import ROBUST_FACTOR
-from labuncert.calc.working import Scale
 from labuncert.exchange.workbook import live
 from labuncert.exchange.workbook.freedom import Estimate
+from labuncert.exchange.workbook.kinds import routine_controls as controls
 from labuncert.exchange.workbook.kinds.precision import from_pairs
-from labuncert.exchange.workbook.live import Live, lift, sqrt, when
+from labuncert.exchange.workbook.live import Live, lift, sqrt
 from labuncert.exchange.workbook.measurements import Figures, StudyPage
-
-
-def _chart(study: StudyPage) -> tuple[Live, Live, Live | None]:
-    """The mean, SD and n that the chart's limits were fixed with."""
-    page, chart = study.page, study.data.chart
-    assert chart
-    scale: Scale = "fraction" if chart.as_recovery else "level"
-    page.heading(f"Control chart: {chart.material}")
-    note = "As fixed with the chart's limits"
-    mean = page.given("Mean", chart.mean or 0, scale, note)
-    sd = page.given("Standard deviation", chart.sd or 0, scale, note)
-    return mean, sd, page.given("Number of results", chart.n) if chart.n else None
+from labuncert.studies.kinds.nordtest import ranges_of
 
 
 def control_samples(study: StudyPage) -> Figures:
     page, chart, correction = study.page, study.data.chart, study.options.correction
-    recovery, spread, n = _chart(study)
-    if chart and chart.reference and not chart.as_recovery:
+    assert chart
+    recovery, spread, n = controls.chart_cells(study, chart)
+    if chart.reference and not chart.as_recovery:
         reference = page.given("Reference value", chart.reference, "level")
         recovery = page.derive("Mean recovery R̄", recovery / reference, "fraction")
         spread = page.derive("SD of the recoveries", spread / reference, "fraction")
@@ -40,33 +30,6 @@ def control_samples(study: StudyPage) -> Figures:
         label = "Relative u of the reference value"
         more["reference"] = Estimate(page.given(label, study.options.u_reference, "fraction"))
     return Figures([estimate], lift(1) if correction == "none" else recovery, more=more)
-
-
-def _reproducibility(study: StudyPage) -> tuple[Estimate, Live | None]:
-    page, options = study.page, study.options
-    if options.rsd is None:
-        mean, sd, n = _chart(study)
-        rsd = page.derive("RSD of the control", sd / mean, "fraction")
-    else:
-        page.heading("Control sample")
-        rsd = page.given("RSD of the control", options.rsd, "fraction")
-        n = page.given("Number of results", options.n)
-    assert n
-    parts, boundary = [Estimate(rsd, n - 1)], options.boundary
-    low = [row for row in study.rows() if boundary and row.centre < boundary]
-    if high := [row for row in study.rows() if not boundary or row.centre >= boundary]:
-        page.heading("Routine duplicates")
-        parts.append(from_pairs(study, high, "relative", "range"))
-    rw = page.combine("Within-laboratory reproducibility u(Rw)", parts, "fraction")
-    floor = page.given("Boundary", boundary, "level") if boundary else None
-    if floor and low:
-        page.heading("Duplicates under the boundary")
-        pairs = from_pairs(study, low, "absolute", "range")
-        below = page.combine("u(Rw) under it", [Estimate(rsd * floor, n - 1), pairs], "level")
-        dof = when(below.u / rw.u > floor, when(rw.dof > below.dof, below.dof, rw.dof), rw.dof)
-        rw = Estimate(rw.u, page.derive("ν of the precision", dof))
-        floor = page.derive("U is constant up to", live.largest([floor, below.u / rw.u]), "level")
-    return rw, floor
 
 
 def _bias(study: StudyPage) -> tuple[Estimate, dict[str, Estimate]]:
@@ -88,10 +51,12 @@ def _bias(study: StudyPage) -> tuple[Estimate, dict[str, Estimate]]:
         found = study.cell(row, "mean" if row.is_summary else "value")
         assigned = study.cell(row, "added")
         biases.append(line.derive((found - assigned) / assigned, "fraction"))
-        if row.role == "crm":
+        if row.u_reference is not None:
             u = study.cell(row, "u_reference") / assigned
         else:
-            u = study.cell(row, "sd") / sqrt(study.cell(row, "n"))
+            is_relative = row.sd_between is None
+            rsd = study.cell(row, "sd") if is_relative else study.cell(row, "sd_between") / assigned
+            u = rsd / sqrt(study.cell(row, "n"))
             u = ROBUST_FACTOR * u if options.robust else u
         references.append(line.derive(u, "fraction"))
     reference = page.derive("Mean u(Cref)", live.mean(references), "fraction")
@@ -111,6 +76,19 @@ def _bias(study: StudyPage) -> tuple[Estimate, dict[str, Estimate]]:
 
 
 def nordtest(study: StudyPage) -> Figures:
-    rw, floor = _reproducibility(study)
-    bias, more = _bias(study)
+    page, options = study.page, study.options
+    ranges = ranges_of(study.data, options, study.rows())
+    control = controls.relative_control(study, ranges)
+    parts = [control]
+    if ranges.high:
+        page.heading("Routine duplicates")
+        parts.append(from_pairs(study, ranges.high, "relative", options.estimator or "range"))
+    rw = page.combine("Within-laboratory reproducibility u(Rw)", parts, "fraction")
+    floor: Live | None
+    if ranges.is_worked_out:
+        bias, more = _bias(study)
+        rw, floor = controls.worked_out_boundary(study, ranges, control, rw, bias)
+    else:
+        rw, floor = controls.stated_boundary(study, ranges, control, rw)
+        bias, more = _bias(study)
     return Figures([rw, bias], lift(1), floor, more=more)

@@ -1,0 +1,42 @@
+"""Doubts a draft whose figures are contradicted by control results that it does not rest on."""
+
+from labuncert.budgets.draft.state import Draft
+from labuncert.budgets.verdict import (
+    NEEDS_REVIEW,
+    held_against,
+    own_limits,
+    tested_from,
+    watching_charts,
+)
+from labuncert.calc.errors import Invalid
+from labuncert.calc.qc.period import Period
+from labuncert.qc.readings import RECENT, limits_among
+from labuncert.qc.series import values_of
+from labuncert.studies.shelf import Shelf
+
+
+def inspect(draft: Draft, shelf: Shelf) -> None:
+    """Put the draft to the tests that the watch would put it to, were it approved today."""
+    if draft.rule is None:
+        return
+    evidence = draft.data_behind
+    own = shelf.charts[draft.analyte.pk]
+    charts = watching_charts(draft.rule, evidence, own, draft.budget.chart_id)
+    for chart in charts:
+        limits = own_limits(evidence, chart) or chart.snapshot()
+        later = Period(first=tested_from(evidence, limits))
+        points = [p for p in shelf.points[chart.pk] if later.holds(p.day) and not p.excluded]
+        points = points[-RECENT:]
+        try:
+            verdict = held_against(draft.rule, chart, limits, values_of(points), len(charts))
+        except (Invalid, ArithmeticError):  # so the chart says nothing of this budget
+            continue
+        reasons = verdict.reasons if verdict.status == NEEDS_REVIEW else []
+        reasons = [*reasons, limits_among([point.qualified for point in points])]
+        if any(reasons):
+            days = Period(points[0].day, points[-1].day)
+            draft.warn(
+                "newer_qc_contradicts",
+                f"Newer QC contradicts these figures: {chart.material}, {days}. "
+                f"{' '.join(filter(None, reasons))} A periodic review takes those results in.",
+            )

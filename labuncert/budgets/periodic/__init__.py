@@ -1,0 +1,1 @@
+"""The periodic review: a method's budgets, worked out again from a later period of QC."""

@@ -1,0 +1,182 @@
+"""What a periodic review would make of each budget. Nothing is stored."""
+
+import datetime
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from django.db import transaction
+from django.db.models import Max
+
+from labuncert.accounts.models import Laboratory
+from labuncert.audit import trail
+from labuncert.budgets import wording
+from labuncert.budgets.draft.approaches import APPROACHES
+from labuncert.budgets.draft.build import draft_of, drafts, with_parts
+from labuncert.budgets.draft.state import Draft
+from labuncert.budgets.models import Budget, Revision, State
+from labuncert.budgets.periodic.change import significant_changes
+from labuncert.budgets.recalculation import current_budgets
+from labuncert.budgets.rule import Rule
+from labuncert.budgets.services.renewal import adopt_long_term_precision
+from labuncert.budgets.verdict import held_against
+from labuncert.calc.errors import Invalid
+from labuncert.calc.inputs import FIRST_DAY, LAST_DAY
+from labuncert.calc.qc.period import Period
+from labuncert.catalog.models import Method
+from labuncert.core.errors import Conflict
+from labuncert.core.roles import Actor, Role
+from labuncert.qc.models import ControlResult
+from labuncert.qc.series import values_of
+from labuncert.studies.kinds import STUDY_KINDS
+from labuncert.studies.models import Choice, Study
+from labuncert.studies.shelf import Shelf
+
+A_YEAR = datetime.timedelta(days=364)  # from its first day to its last
+
+
+@dataclass
+class Renewal:
+    """One budget under review.
+
+    Attributes:
+        before: The rule in force, or else that of the draft as it stands.
+        draft: As the review would leave it.
+        study: Its study that takes the new period, if it rests on control charts.
+        options: What that study's options gain.
+        takes_precision: Its chart's precision takes the place of its precision study.
+        remark: What the review does to it, where that is not to take the period.
+        submitted: The revision that the review made of it.
+    """
+
+    before: Rule | None
+    draft: Draft
+    study: Study | None = None
+    options: dict[str, str] = field(default_factory=dict)
+    takes_precision: bool = False
+    remark: str = ""
+    submitted: Revision | None = None
+
+    @property
+    def budget(self) -> Budget:
+        """The budget that is reviewed."""
+        return self.draft.budget
+
+    @property
+    def obstacle(self) -> str:
+        """Why it cannot be submitted, if it cannot."""
+        if self.budget.state == State.SUBMITTED:
+            return f"Revision {getattr(self.budget.latest, 'number', '')} is waiting for approval."
+        return " ".join(fault.message for fault in self.draft.faults)
+
+    @cached_property
+    def changes(self) -> list[str]:
+        """The cause of each significant change of its U."""
+        after = self.draft.rule
+        return significant_changes(self.before, after) if self.before and after else []
+
+    @property
+    def quoted_before(self) -> str:
+        """Its old U in words."""
+        return wording.as_quoted(self.before) if self.before else ""
+
+    @property
+    def quoted_after(self) -> str:
+        """Its new U in words."""
+        return wording.as_quoted(self.draft.rule) if self.draft.rule else ""
+
+
+def proposed_period(method: Method) -> Period:
+    """Return the year up to the method's latest control result, or else up to today."""
+    laboratory = Laboratory.current()
+    results = ControlResult.objects.filter(chart__analyte__method=method, chart__archived=False)
+    latest = results.aggregate(latest=Max("measured_at"))["latest"]
+    last = latest.astimezone(laboratory.zone).date() if latest else laboratory.today
+    return Period(last - A_YEAR, last)
+
+
+def plan_review(
+    *, actor: Actor, method: Method, period: Period, rounds_from: datetime.date | None = None
+) -> list[Renewal]:
+    """Work each of the method's budgets out for a period."""
+    actor.require(Role.ANALYST)
+    _check(period, rounds_from)
+    budgets = list(with_parts(current_budgets(method.pk)))
+    if not budgets:
+        raise Conflict("The method has no budgets yet. Make them first.")
+    shelf = Shelf({budget.analyte for budget in budgets})
+    unsigned = [budget for budget in budgets if not budget.in_force]
+    before = {d.budget.pk: d.rule for d in drafts(unsigned, shelf, try_own_data=False)}
+    before |= {budget.pk: budget.in_force.rule for budget in budgets if budget.in_force}
+    taken = [_take_period(budget, shelf, period, rounds_from) for budget in budgets]
+    renewals = [
+        Renewal(before[draft.budget.pk], draft, study, options)
+        for draft, (study, options) in zip(drafts(budgets, shelf), taken, strict=True)
+    ]
+    for renewal in renewals:
+        if renewal.study is None and not renewal.obstacle:
+            _hold_against_its_chart(actor, renewal, shelf, period)
+    return renewals
+
+
+def _check(period: Period, rounds_from: datetime.date | None) -> None:
+    for name, day in zip(("start", "end", "rounds_from"), (*period, rounds_from), strict=True):
+        if day and not FIRST_DAY <= day <= LAST_DAY:
+            raise Invalid(name, "Enter a date such as 2026-03-14.")
+    if period.first and period.ends_before(period.first):
+        raise Invalid("end", "The period must not end before it starts.")
+    if rounds_from and period.ends_before(rounds_from):
+        raise Invalid("rounds_from", "This must not lie after the period's end.")
+
+
+def _take_period(
+    budget: Budget, shelf: Shelf, period: Period, rounds_from: datetime.date | None
+) -> tuple[Study | None, dict[str, str]]:
+    """Give the budget's study the period on the shelf alone. Return it, with what it gains."""
+    used = (part for part in budget.components.all() if part.study_id and not part.left_out)
+    for study in (shelf.study(part.study_id or 0) for part in used):
+        fields = STUDY_KINDS[study.kind].options.model_fields
+        is_its_own = study.kind == budget.approach and shelf.covers(study, budget.analyte)
+        if is_its_own and "period_to" in fields:
+            options = period.as_options()
+            if rounds_from and "rounds_from" in fields:
+                options["rounds_from"] = rounds_from.isoformat()
+            choices = shelf.contents[study.pk].choices
+            choices.setdefault(budget.analyte_id, Choice()).options |= options
+            return study, options
+    return None, {}
+
+
+def _hold_against_its_chart(actor: Actor, renewal: Renewal, shelf: Shelf, period: Period) -> None:
+    """A budget from validation studies keeps them, unless its chart shows a larger spread."""
+    budget, rule = renewal.budget, renewal.draft.rule
+    chart = next((c for c in shelf.charts[budget.analyte_id] if c.pk == budget.chart_id), None)
+    renewal.remark = "No control chart bears on it, so it stays as its studies give it."
+    if chart is None or rule is None:
+        return
+    values = values_of(point for point in shelf.points[chart.pk] if period.holds(point.day))
+    try:
+        tests = held_against(rule, chart, chart.snapshot(), values).tests
+        is_wider = any(test.failed for test in tests if test.name == "spread")
+        if is_wider and APPROACHES[budget.approach].takes_precision_study:
+            renewal.draft = _with_precision_of(actor, budget, period)
+            renewal.takes_precision = True
+    except (Invalid, Conflict, ArithmeticError) as error:
+        renewal.remark = f"It stays as its studies give it. {error}"
+        return
+    if renewal.takes_precision:
+        renewal.remark = f"{chart.material} scatters more in this period, and gives the precision."
+    elif is_wider:
+        renewal.remark = f"{chart.material} scatters more than it allows. Revise its studies."
+    elif tests:
+        renewal.remark = f"The spread of {chart.material} agrees with it, so it keeps its studies."
+    else:
+        renewal.remark = f"{chart.material} has too few results in this period to test it."
+
+
+def _with_precision_of(actor: Actor, budget: Budget, period: Period) -> Draft:
+    """Try the very action that the review would take, and take it back."""
+    with trail.writing():
+        adopt_long_term_precision(actor=actor, budget=budget, period=period)
+        draft = draft_of(with_parts().get(pk=budget.pk))
+        transaction.set_rollback(True)
+    return draft

@@ -1,0 +1,1 @@
+"""Reads a LIMS's export of controls and duplicates, and the reports of proficiency rounds."""

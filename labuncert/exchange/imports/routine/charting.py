@@ -1,0 +1,89 @@
+"""Holds a file's control results against those that are stored, and stores the new ones."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+
+from labuncert.accounts.models import Laboratory
+from labuncert.calc.errors import Invalid
+from labuncert.catalog.models import Analyte
+from labuncert.core.roles import Actor
+from labuncert.core.validation import Values, fold
+from labuncert.exchange.imports.targets.base import Entry
+from labuncert.qc.models import ControlChart, ControlResult
+from labuncert.qc.services.charts import save_chart
+
+FROM_AN_IMPORT = "From an import."
+
+
+@dataclass
+class Sifted:
+    """One chart's results from a file.
+
+    Attributes:
+        new: Those that the chart lacks, unsaved.
+        held: The keys of the stored results that the others repeat.
+        revised: The days on which the file has a new result, and lacks a stored one of that run.
+    """
+
+    new: list[ControlResult] = field(default_factory=list)
+    held: list[str] = field(default_factory=list)
+    revised: list[datetime.date] = field(default_factory=list)
+
+
+def as_result(chart: ControlChart, entry: Entry) -> Values:
+    """Return an entry as its chart takes it."""
+    value = entry.get("value")
+    target = entry["target"] or chart.reference
+    if chart.as_recovery and isinstance(value, float):
+        if not target:
+            message = f"The chart of {chart} holds recoveries, so its results need their target."
+            raise Invalid("", message)
+        value = float(f"{value / target:.12g}")
+    labels = {name: entry[name] for name in ("measured_at", "batch", "excluded") if name in entry}
+    return labels | {"value": value}
+
+
+def sift(chart: ControlChart, results: Sequence[ControlResult], going: Collection[str]) -> Sifted:
+    """Find what is new. A result that a LIMS posted under its own id is known by day and value."""
+    zone = Laboratory.current().zone
+
+    def day(result: ControlResult) -> datetime.date:
+        return result.measured_at.astimezone(zone).date()
+
+    stored = {r.key: r for r in chart.results.all() if r.key not in going} if chart.pk else {}
+    found = Sifted(held=[result.key for result in results if result.key in stored])
+    others = [result for result in results if stored.pop(result.key, None) is None]
+    of_day = defaultdict(list)
+    for result in stored.values():
+        of_day[day(result)].append(result)
+    for result in others:
+        figure = result.value, result.qualified
+        same = (s for s in of_day[day(result)] if (s.value, s.qualified) == figure)
+        if twin := next((s for s in same if _may_share_a_run(s, result)), None):
+            of_day[day(result)].remove(twin)
+            found.held.append(twin.key)
+        else:
+            found.new.append(result)
+    for result in found.new:
+        rivals = (s for s in of_day[day(result)] if s.measured_at == result.measured_at)
+        if any(_may_share_a_run(rival, result) for rival in rivals):
+            found.revised.append(day(result))
+    return found
+
+
+def _may_share_a_run(one: ControlResult, other: ControlResult) -> bool:
+    return not (one.batch and other.batch) or fold(one.batch) == fold(other.batch)
+
+
+def make_chart(actor: Actor, chart: ControlChart, stored_analyte: Analyte) -> ControlChart:
+    """Store a chart, or take over the empty one that an import which was taken back has left."""
+    values: Values = {"as_recovery": chart.as_recovery, "reference": chart.reference}
+    left = ControlChart.objects.filter(analyte=stored_analyte, material__iexact=chart.material)
+    if empty := left.filter(archived=True, results=None).first():
+        limits = dict.fromkeys(("baseline_from", "baseline_to", "mean", "sd", "n"))
+        values = {**values, **limits, "archived": False}
+        return save_chart(actor=actor, record=empty, values=values, reason="Imported again.")
+    named = {"analyte": stored_analyte, "material": chart.material}
+    return save_chart(actor=actor, record=None, values={**values, **named})

@@ -1,0 +1,236 @@
+"""A LIMS's export of controls and duplicates. It makes the missing charts and study."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+
+from django.urls import reverse
+
+from labuncert.calc import rounding
+from labuncert.calc.errors import Invalid, Problem
+from labuncert.calc.qc.period import Period
+from labuncert.catalog.models import Analyte
+from labuncert.core.roles import Actor
+from labuncert.core.validation import fold
+from labuncert.exchange.imports.mapping import Mapping
+from labuncert.exchange.imports.receipt import ChartReceipt, Receipt
+from labuncert.exchange.imports.routine import charting
+from labuncert.exchange.imports.routine.lots import Lots, control_of
+from labuncert.exchange.imports.routine.setting_up import (
+    give_periods,
+    reporting_limits,
+    state_limits,
+)
+from labuncert.exchange.imports.targets.base import ANALYTE, UNIT, Entry, Slot, Stored, among
+from labuncert.exchange.imports.targets.controls import dated_as_its_batch, with_times
+from labuncert.exchange.imports.targets.routine_study import IntoRoutineStudy
+from labuncert.qc.models import ControlChart
+from labuncert.qc.services.charts import LEAST_FOR_A_BASELINE, save_chart, set_baseline
+from labuncert.qc.services.results import build_results, days_of, store_results
+from labuncert.studies.models import Measurement
+from labuncert.studies.services.routine import PAIR, routine_studies
+from labuncert.tables.table import listed, quoted
+
+DUPLICATES = "Routine duplicates"  # what the preview calls the pairs
+TARGET_WORDS = (
+    r"((qc|control) )?(target|true|nominal|expected|reference|certified|assigned|theoretical)"
+    r"( (value|conc(entration)?|result|amount))?|soll(wert)?|valeur cible"
+    r"|spike (amount|added|level)"
+)
+_PARENT = r"(parent|original|source)( sample)?( (id|no|name|code))?|dup(licate)? of"
+
+
+class RoutineResults(IntoRoutineStudy):
+    name, title = "routine", "routine QC"
+    sorts_samples = True
+    sample_uses = (("control", "A control"), ("keep", "A sample"), ("leave out", "Leave out"))
+    type_uses = (
+        *(("control", "Controls"), ("keep", "Samples")),
+        *(("duplicate", "Duplicates"), ("leave out", "Leave out")),
+    )
+
+    @property
+    def slots(self) -> list[Slot]:
+        return [
+            ANALYTE,
+            Slot("sample", "Sample", no_gaps=True),
+            Slot("parent", "Duplicate of", headings=_PARENT),
+            Slot("measured_at", "Date", "date", required=True, no_gaps=True),
+            Slot("time", "Time"),
+            Slot("batch", "Batch"),
+            Slot("value", "Result", "result", required=True, own=True, scale="unit"),
+            Slot("target", "Target", "number", own=True, scale="unit", headings=TARGET_WORDS),
+            UNIT,
+            Slot("excluded", "Excluded because"),
+        ]
+
+    @property
+    def has_replicates(self) -> bool:
+        return True
+
+    @cached_property
+    def _charts(self) -> list[ControlChart]:
+        """The method's charts, less the empty ones that an import which was taken back has left."""
+        charts = ControlChart.objects.filter(analyte__method=self.method)
+        return list(charts.exclude(archived=True, results=None).select_related("analyte"))
+
+    @property
+    def materials(self) -> set[str]:
+        """The folded names of the controls that have charts."""
+        return {fold(control_of(chart.material)) for chart in self._charts}
+
+    def carried(self, labels: Entry, above: Entry) -> Entry:
+        return dated_as_its_batch(labels, above)
+
+    def prepare(self, mapping: Mapping) -> None:
+        if unknown := set(mapping.samples.values()) - {"", *dict(self.sample_uses)}:
+            raise Invalid("samples", f"A sample here cannot be {quoted(min(unknown))}.")
+        self.lots = Lots(self._charts)
+        self._revised: list[str] = []
+
+    def describe(self, entries: Sequence[Entry], new: Sequence[Analyte]) -> list[str]:
+        """Say what the entries will make."""
+        pairs = sum("is_pair" in entry for entry in entries)
+        days = sorted(entry["measured_at"][:10] for entry in entries if "measured_at" in entry)
+        if not days:
+            return []
+        notes = [
+            f"The file has {len(entries) - pairs:,} control results and {pairs:,} duplicate pairs, "
+            f"from {days[0]} to {days[-1]}. Those that are stored already are not added again."
+        ]
+        if made := Counter(chart.material for chart in self.lots.new):
+            names = listed([f"{count} of {quoted(name)}" for name, count in made.items()], 12)
+            notes.append(
+                f"Charts that will be made: {names}. Each that has at least "
+                f"{LEAST_FOR_A_BASELINE} results takes them all as its baseline."
+            )
+        if any(control_of(chart.material) != chart.material for chart in self.lots.new):
+            notes.append("A control with another target is another lot, and gets its own chart.")
+        if any(chart.as_recovery for chart in self.lots.new):
+            notes.append("A control whose target differs from run to run is charted as a recovery.")
+        if limits := reporting_limits(entries, new):
+            stated = listed([f"{name} {rounding.plain(loq)}" for name, loq in limits.items()], 40)
+            notes.append(f"The samples' reporting limits become the new analytes' LOQs: {stated}.")
+        notes.append(
+            "An analyte with no budget yet takes these days into its data period. A budget keeps "
+            "its period until a periodic review."
+        )
+        return notes
+
+    def _by_chart(
+        self, entries: Sequence[Entry], replaced: Receipt
+    ) -> list[tuple[ControlChart, charting.Sifted]]:
+        """Check the control results, and find those that each chart lacks."""
+        refused: list[Problem] = []
+        entries = with_times(entries, refused)
+        indexes: dict[int, list[int]] = defaultdict(list)
+        for index, entry in enumerate(entries):
+            if "chart" in entry:
+                indexes[id(entry["chart"])].append(index)  # a chart that is not stored has no hash
+        sifted = []
+        for own in indexes.values():
+            chart = entries[own[0]]["chart"]
+            going = replaced.charts.get(chart.pk, ChartReceipt()).added
+            try:
+                with among(own):
+                    results = build_results(
+                        chart, [charting.as_result(chart, entries[i]) for i in own]
+                    )
+            except Invalid as error:
+                refused += error.problems
+                continue
+            sifted.append((chart, charting.sift(chart, results, set(going))))
+        if refused:
+            raise Invalid.of(refused)
+        return sifted
+
+    def check(self, entries: Sequence[Entry], new: Sequence[Analyte]) -> None:
+        sifted = self._by_chart(entries, self.replaced)
+        self._revised = [f"{chart} on {day}" for chart, own in sifted for day in own.revised]
+        if archived := [str(chart) for chart, own in sifted if chart.archived and own.new]:
+            message = f"These charts are archived: {listed(archived, 4)}."
+            raise Invalid("samples", f"{message} Restore them, or leave their control out.")
+        indexes, pairs = _pairs(entries)
+        with among(indexes):
+            self._compare(PAIR, pairs, new)
+
+    def shortfalls(self) -> list[str]:
+        if not self._revised:
+            return self._clashes()
+        revised = (
+            f"Control results that differ from a stored one of their run: {len(self._revised):,} "
+            f"({listed(self._revised, 3)}). Both are kept. If the file corrects the stored one, "
+            "exclude that on its chart."
+        )
+        return [revised, *self._clashes()]
+
+    def store(self, actor: Actor, entries: Sequence[Entry], new: Sequence[Analyte]) -> Stored:
+        self.check(entries, new)  # while a refusal can still name the entry
+        had_study = bool(routine_studies(self.method))
+        made = [self._add(actor, analyte) for analyte in new]
+        state_limits(actor, made, reporting_limits(entries, new))
+        receipt = Receipt(analytes=[analyte.pk for analyte in made])
+        analytes = {analyte.name: analyte for analyte in self.method.analytes.all()}
+        words = self._store_controls(actor, entries, analytes, receipt)
+        days = days_of([entry["measured_at"] for entry in entries])
+        periods = defaultdict(list)
+        for entry, day in zip(entries, days, strict=True):
+            periods[analytes[entry["analyte"]].pk].append(day)
+        give_periods(actor, self.method, {pk: Period.spanning(own) for pk, own in periods.items()})
+        indexes, pairs = _pairs(entries)
+        with among(indexes):
+            added = self._store_rows(actor, PAIR, pairs, receipt)
+        studies = routine_studies(self.method)
+        receipt.studies = [] if had_study else [study.pk for study in studies]
+
+        controls = sum(len(chart.added) for chart in receipt.charts.values())
+        held = sum(len(chart.held) for chart in receipt.charts.values()) + len(self.compared.held)
+        words[:0] = [f"Control results added: {controls:,}. Duplicate pairs added: {len(added):,}."]
+        words += [f"Already stored, and not added again: {held:,}."] if held else []
+        words += self.shortfalls()
+        link = ""
+        if not Measurement.objects.filter(study__in=studies).exclude(role=PAIR).exists():
+            words.append("A budget also needs a bias, so now import the proficiency rounds.")
+            link = reverse("import-new", args=["proficiency", self.method.pk])
+        owners = [self.method, *studies]
+        message = " ".join(words)
+        return Stored(controls + len(added), message, owners=owners, link=link, receipt=receipt)
+
+    def _store_controls(
+        self, actor: Actor, entries: Sequence[Entry], analytes: dict[str, Analyte], receipt: Receipt
+    ) -> list[str]:
+        for chart, reference in self.lots.references.items():
+            values = {"reference": reference}
+            save_chart(actor=actor, record=chart, values=values, reason=charting.FROM_AN_IMPORT)
+        made = baselines = 0
+        # What a replaced file stored is gone by now, unless a later file has it too.
+        for planned, sifted in self._by_chart(entries, Receipt()):
+            chart = planned
+            if planned.pk is None:
+                chart = charting.make_chart(actor, planned, analytes[planned.analyte.name])
+                made += 1
+            is_remade = chart.pk in self.replaced.made_charts
+            if planned.pk is None or is_remade:
+                receipt.made_charts.append(chart.pk)
+            for result in sifted.new:
+                result.chart_id = chart.pk
+            if sifted.new:
+                store_results(actor=actor, chart=chart, results=sifted.new)
+            if sifted.new and (chart.mean is None or is_remade):
+                baselines += set_baseline(actor=actor, chart=chart, reason=charting.FROM_AN_IMPORT)
+            keys = [result.key for result in sifted.new]
+            receipt.charts[chart.pk] = ChartReceipt(added=keys, held=sifted.held)
+        counts = {"Charts made": made, "Baselines set": baselines}
+        return [f"{what}: {count:,}." for what, count in counts.items() if count]
+
+
+def _pairs(entries: Sequence[Entry]) -> tuple[list[int], list[Entry]]:
+    """Return the indexes of the pairs, and each as a row of the study."""
+    indexes = [index for index, entry in enumerate(entries) if "is_pair" in entry]
+    with among(indexes):
+        days = days_of([entries[index].get("measured_at", "") for index in indexes])
+    kept = "analyte", "lims_id", "value", "second", "excluded", "entered"
+    return indexes, [
+        {name: entries[index][name] for name in kept if name in entries[index]} | {"date": str(day)}
+        for index, day in zip(indexes, days, strict=True)
+    ]

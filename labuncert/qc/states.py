@@ -1,0 +1,76 @@
+"""What each chart's latest results say, for the list of charts."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from django.db.models import F, Window
+from django.db.models.functions import RowNumber
+
+from labuncert.calc.qc.rules import RULES
+from labuncert.qc.limits import Limits, histories, signals_under
+from labuncert.qc.models import ControlChart, ControlResult
+from labuncert.qc.readings import limits_among
+from labuncert.qc.series import Point, points_of
+
+JUDGED = 10  # the latest results, which give a chart its state
+LONGEST_RULE = 9  # results in a row
+# The worst first, each with the class of its badge.
+STATES = {
+    "Out of control": "invalid",
+    "Drifting": "caution",
+    "No limits": "caution",
+    "No results": "",
+    "New limits": "",
+    "In control": "ok",
+}
+_OUT_OF_CONTROL = ("beyond_3s", "two_of_three")
+
+
+class ChartState(NamedTuple):
+    """A chart's state, the reason for it, and its latest result."""
+
+    chart: ControlChart
+    name: str
+    reason: str = ""
+    latest: Point | None = None
+
+    @property
+    def badge(self) -> str:
+        """The class of its badge."""
+        return STATES[self.name]
+
+    @property
+    def rank(self) -> int:
+        """Its place in a list that puts the troubled first."""
+        return list(STATES).index(self.name)
+
+
+def states_of(charts: Sequence[ControlChart]) -> list[ChartState]:
+    """Return each chart's state, in a fixed number of queries."""
+    place = Window(RowNumber(), partition_by=F("chart"), order_by=["-measured_at", "-id"])
+    results = ControlResult.objects.filter(chart__in=charts, excluded="").alias(place=place)
+    latest = points_of(results.filter(place__lt=JUDGED + LONGEST_RULE))
+    limits = histories(charts)
+    return [_state(chart, latest[chart.pk], limits[chart.pk]) for chart in charts]
+
+
+def _state(chart: ControlChart, points: list[Point], history: list[Limits]) -> ChartState:
+    if not points:
+        return ChartState(chart, "No results")
+    latest = points[-1]
+    if not history:
+        return ChartState(chart, "No limits", "Give it a baseline.", latest)
+    present = history[-1]
+    judged = [point for point in points[-JUDGED:] if present.period.holds(point.day)]
+    if not judged:
+        reason = f"No result yet under the limits that apply from {present.period.first}."
+        return ChartState(chart, "New limits", reason, latest)
+    if words := limits_among([point.qualified for point in judged]):
+        return ChartState(chart, "Out of control", words, latest)
+    broken = signals_under([present], points)
+    found = [(point, rule) for point in reversed(judged) for rule in broken.get(point.pk, ())]
+    if not found:
+        return ChartState(chart, "In control", "", latest)
+    point, rule = min(found, key=lambda signal: signal[1] not in _OUT_OF_CONTROL)
+    name = "Out of control" if rule in _OUT_OF_CONTROL else "Drifting"
+    return ChartState(chart, name, f"{RULES[rule]}, on {point.day}.", latest)
