@@ -33,6 +33,7 @@ class ChartState(NamedTuple):
     name: str
     reason: str = ""
     latest: Point | None = None
+    flagged: int = 0  # of the results that are judged
 
     @property
     def badge(self) -> str:
@@ -40,9 +41,9 @@ class ChartState(NamedTuple):
         return STATES[self.name]
 
     @property
-    def rank(self) -> int:
+    def rank(self) -> tuple[int, int]:
         """Its place in a list that puts the troubled first."""
-        return list(STATES).index(self.name)
+        return list(STATES).index(self.name), -self.flagged
 
 
 def states_of(charts: Sequence[ControlChart]) -> list[ChartState]:
@@ -66,11 +67,13 @@ def _state(chart: ControlChart, points: list[Point], history: list[Limits]) -> C
         reason = f"No result yet under the limits that apply from {present.period.first}."
         return ChartState(chart, "New limits", reason, latest)
     if words := limits_among([point.qualified for point in judged]):
-        return ChartState(chart, "Out of control", words, latest)
+        return ChartState(chart, "Out of control", words, latest, JUDGED)
     broken = signals_under([present], points)
     found = [(point, rule) for point in reversed(judged) for rule in broken.get(point.pk, ())]
     if not found:
         return ChartState(chart, "In control", "", latest)
     point, rule = min(found, key=lambda signal: signal[1] not in _OUT_OF_CONTROL)
     name = "Out of control" if rule in _OUT_OF_CONTROL else "Drifting"
-    return ChartState(chart, name, f"{RULES[rule]}, on {point.day}.", latest)
+    flagged = sum(one.pk in broken for one in judged)
+    reason = f"{RULES[rule]}, on {point.day}. Flagged: {flagged} of the latest {len(judged)}."
+    return ChartState(chart, name, reason, latest, flagged)

@@ -8,7 +8,7 @@ from labuncert.calc.working import Guide, Timeline
 WIDTH, HEIGHT = 5.6, 2.7  # inches
 _POINTS_AN_INCH = 72
 # The plotting area, as shares of the whole picture.
-_LEFT, _BOTTOM, _WIDE, _HIGH = 0.115, 0.24, 0.855, 0.73
+_LEFT, _BOTTOM, _WIDE, _HIGH = 0.135, 0.24, 0.835, 0.7
 _MARGIN = 0.03
 _STUB = 0.06  # of the time shown, for limits that no result has been held to yet
 _CROWDED = 300
@@ -95,6 +95,8 @@ def draw(figure: Any, spec: Timeline, y_title: str, factor: float) -> None:
             _plot(axes, own, factor, linestyle="", label=_MARK_NAMES[kind], zorder=3, **sized)
     axes.set(xlim=frame[:2], ylim=(frame.bottom * factor, frame.top * factor), ylabel=y_title)
     axes.grid(True, axis="x")
+    axes.locator_params(axis="y", nbins=6, steps=[1, 2, 5, 10])
+    axes.ticklabel_format(axis="y", scilimits=(-4, 6))  # longer labels would not fit the margin
     if spec.dated:
         axes.set_xticks(*_date_ticks(frame))
     else:

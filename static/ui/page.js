@@ -61,6 +61,15 @@
     panel.insertAdjacentHTML("afterbegin", `<p class="note error" role="alert" data-not-done>${words}</p>`);
   });
 
+  // A panel that polls would go on while the next page loads, and ask for that page each second.
+  document.addEventListener("htmx:beforeOnLoad", ({ detail: { xhr, elt: panel } }) => {
+    if (!xhr.getResponseHeader("HX-Redirect") || panel.id !== "job") return;
+    const waiting = document.createElement("p");
+    waiting.className = "card";
+    waiting.textContent = "Done. The next page is being worked out…";
+    panel.replaceWith(waiting);
+  });
+
   document.addEventListener("htmx:afterSwap", (event) => {
     event.target.classList.remove("stale");
     if (event.target === dialog && !dialog.open) dialog.showModal();

@@ -67,6 +67,7 @@ def test_one_export_in_and_a_yearly_review_in_one_action(installation, visitor):
     analyst.click("Import routine QC")
     import_file(analyst, "lims-2025.csv", "Ready: 2496 values of 12 analytes")
     analyst.page.locator("#counts").wait_for()
+    expect(analyst.page.get_by_text("Control results added")).to_have_count(1)
     flagged = analyst.page.locator("#budgets tbody tr", has_text="QC: needs review")
     expect(flagged.locator("th")).to_have_text(["Cd"])
     approver.open("/")

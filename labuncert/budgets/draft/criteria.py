@@ -37,6 +37,8 @@ def recovery_of(draft: Draft, rule: Rule) -> float | None:
     """Return the mean recovery that the budget's studies measured, if they measured one."""
     if draft.evidence:
         return getattr(draft.evidence.mean, "observed_recovery", draft.evidence.mean.recovery)
+    if draft.whole and draft.whole.observed_recovery is not None:
+        return draft.whole.observed_recovery
     return rule.recovery.value if rule.recovery else None
 
 

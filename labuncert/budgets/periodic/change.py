@@ -35,12 +35,14 @@ def _whole(rule: Rule, level: float) -> Uncertainty:
 def _parts(before: Rule, after: Rule) -> Iterator[_Part]:
     top = min(before.high, after.high)
     bottom = max(before.lowest, after.lowest)
-    yield _Part("The precision", top, _at(before, top, "precision"), _at(after, top, "precision"))
+    yield _Part(
+        "The term for precision", top, _at(before, top, "precision"), _at(after, top, "precision")
+    )
     roles = "bias", "recovery"
     yield _Part("The term for bias", top, _at(before, top, *roles), _at(after, top, *roles))
     if (old := before.low_precision) and (new := after.low_precision):
         low = Uncertainty(old.u, old.dof), Uncertainty(new.u, new.dof)
-        yield _Part("The precision in the low range", bottom, *low)
+        yield _Part("The SD in the low range", bottom, *low)
     for level in dict.fromkeys((top, bottom)):
         yield _Part("The combined u", level, _whole(before, level), _whole(after, level))
 

@@ -75,6 +75,16 @@ class Renewal:
         return significant_changes(self.before, after) if self.before and after else []
 
     @property
+    def scope_before(self) -> str:
+        """Its old range and matrices."""
+        return wording.scope(self.before) if self.before else ""
+
+    @property
+    def scope_after(self) -> str:
+        """Its new ones. A range that is not stated follows the levels of the period."""
+        return wording.scope(self.draft.rule) if self.draft.rule else ""
+
+    @property
     def quoted_before(self) -> str:
         """Its old U in words."""
         return wording.as_quoted(self.before) if self.before else ""

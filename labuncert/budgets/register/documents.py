@@ -79,11 +79,13 @@ def _table(rows: Sequence[Listed]) -> Block:
         ]
         for row in rows
     ]
-    return blocks.table([*map(column, labels)], cells) | {"shares": [14, 17, 19, 6, 15, 15, 13, 12]}
+    return blocks.table([*map(column, labels)], cells) | {"shares": [14, 20, 19, 6, 14, 15, 13, 10]}
 
 
 def _remarks(rows: Sequence[Listed]) -> list[Block]:
-    remarks = [(row.revision.budget.label, f"QC. {row.qc_reason}") for row in rows if row.qc_reason]
+    remarks = [
+        (row.revision.budget.label, f"Flagged by {row.qc_reason}") for row in rows if row.qc_reason
+    ]
     remarks += [
         (row.revision.budget.label, f"Signed with a doubt. {doubt.message}")
         for row in rows

@@ -87,20 +87,10 @@ def _table(rows: Sequence[Row], has_cc_alpha: bool) -> Block:
             own = [line.figures.U_text or NOTHING, *([line.cc_alpha] if has_cc_alpha else [])]
             own += ["all" if scope == usual else scope, _own_data(line)]
             cells.append([line.figures.label + suffix, *figures, *own, verdict, line.state])
-    has_two_ranges = any("below" in line.figures.U_text for row in rows for line in row.lines)
-    columns[4] = column("U") if has_two_ranges else columns[4]
-    shares = [
-        21,
-        10,
-        7,
-        13,
-        24 if has_two_ranges else 8,
-        *([8] if has_cc_alpha else []),
-        24,
-        10,
-        11,
-        17,
-    ]
+    shares = [19, 12, 7, 11, 8, *([8] if has_cc_alpha else []), 22, 10, 14, 18]
+    if any("below" in line.figures.U_text for row in rows for line in row.lines):
+        columns[4] = column("U")  # two ranges take words, and these must wrap
+        shares = [15, 12, 7, 8, 20, *([8] if has_cc_alpha else []), 18, 10, 14, 17]
     return blocks.table(columns, cells, f"“All” is {usual}." if usual else "") | {"shares": shares}
 
 

@@ -77,7 +77,9 @@ def made_of(reading: Reading) -> list[Made]:
 
 
 def _sample(entry: Entry) -> str:
-    labels = ((name, entry[name]) for name in _LABELS if name in entry)
+    labels = [(name, entry[name]) for name in _LABELS if name in entry]
+    if entry.get("role") == "round":
+        labels = [("assigned" if name == "added" else name, x) for name, x in labels]
     words = [x if isinstance(x, str) else f"{name} {typed(x)}" for name, x in labels]
     return ", ".join([*words, "unspiked"] if entry.get("role") == "native" else words)
 

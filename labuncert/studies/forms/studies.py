@@ -77,10 +77,12 @@ class StudyForm(RecordForm):
     @cached_property
     def too_large(self) -> bool:
         """Such a study keeps its measurements as they are, and the form edits the rest."""
-        rows = len({(row.role, row.is_summary, row.row) for row in self.stored})
-        widest = max((len(sheet.cells) + 1 for sheet in self.kind.sheets), default=0)
-        labels = max((len(sheet.labels) for sheet in self.kind.sheets), default=0)
-        return rows > MOST_ROWS - 100 or rows * (len(self.analytes) * widest + labels) > MOST_CELLS
+        rows = cells = 0
+        for sheet in self.kind.sheets:
+            own = len({row.row for row in self.stored if sheet.holds(row)})
+            rows += own
+            cells += own * (len(self.analytes) * (len(sheet.cells) + 1) + len(sheet.labels))
+        return rows > MOST_ROWS - 100 or cells > MOST_CELLS
 
     @property
     def runs(self) -> int:

@@ -127,6 +127,7 @@ class Whole:
     recovery: ExpectedRecovery | None = None
     control: Controls | None = None
     bias: KnownBias | None = None  # that its evidence shows, and that its terms do not correct
+    observed_recovery: float | None = None  # where `recovery` is only what the budget assumes
     low_precision: LowPrecision | None = None  # of a budget with two ranges
     studied: Span | None = None  # the levels that its data span, for a budget with no range
 

@@ -273,10 +273,12 @@ def _nordtest(data: StudyData, options: NordtestOptions) -> Finding:
         found = found.model_copy(update={"u_low": found.u * boundary, "U_low": found.U * boundary})
     _remarks(working, data, ranges)
     try_later_pairs(working, data, u_rw, reproducibility.result.dof, low_precision)
+    recoveries = [line.recovery or 0.0 for line in evidence]
     whole = Whole(
         floor=low.floor,
         recovery=ExpectedRecovery(1.0, found.u_bias, found.dof_bias),
-        bias=mean_bias([line.recovery or 0.0 for line in evidence], found.u_bias),
+        bias=mean_bias(recoveries, found.u_bias),
+        observed_recovery=statistics.mean(recoveries),
         low_precision=low_precision,
         studied=_studied(data, lines),
     )

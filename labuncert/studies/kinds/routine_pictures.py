@@ -49,7 +49,7 @@ def _mark(rows: Rows, index: int, y: float, is_signal: bool, *details: str) -> M
     row = rows[index]
     day = day_of(row)
     kind: MarkKind = "signal" if is_signal else "plain"
-    labels = (row.label(name) for name in ("date", "sample", "lims_id"))
+    labels = [*(row.label(name) for name in ("date", "sample", "lims_id")), f"row {row.row}"]
     excluded = f"Excluded: {row.excluded}" if row.excluded else ""
     return Mark(
         x=day_number(day) if day else index + 1,

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from labuncert.audit import sums, trail
 from labuncert.audit.editing import editing, touch
+from labuncert.calc.errors import Invalid
 from labuncert.catalog.models import Analyte
 from labuncert.catalog.services.methods import AnalyteNames
 from labuncert.catalog.services.samples import Names
@@ -83,6 +84,17 @@ def remove_measurements(
             _delete(rows)
             touch(study)
             trail.record(actor, "results removed", study, before=_with_sum(rows), reason=reason)
+
+
+def exclude_measurement(
+    *, actor: Actor, row: Measurement, reason: str, excluded: bool = True
+) -> None:
+    """Exclude one row or take it back in. This also serves a study too large for its form."""
+    if not reason.strip() or len(reason) > 500:
+        raise Invalid("reason", "Enter a reason, of at most 500 characters.", "required")
+    with editing(actor, row.study, reason=reason) as study:
+        if not study.measurements.filter(pk=row.pk).update(excluded=reason if excluded else ""):
+            raise Conflict("The study has been saved since. Check the row and try again.")
 
 
 def _delete(rows: Sequence[Measurement]) -> None:

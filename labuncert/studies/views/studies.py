@@ -11,10 +11,12 @@ from labuncert.catalog.models import Matrix, Method, Sample
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import Role, actor_of
 from labuncert.studies import presentation
+from labuncert.studies.forms.exclusion import ExclusionForm
 from labuncert.studies.forms.studies import StudyForm
 from labuncert.studies.kinds import STUDY_KINDS
-from labuncert.studies.models import Factor, Study
+from labuncert.studies.models import Factor, Measurement, Study
 from labuncert.studies.services import simulations, studies
+from labuncert.studies.services.adding import exclude_measurement
 from labuncert.studies.shelf import Shelf
 from labuncert.ui.views import Page, RecordEdit, RecordPage, attempt, record_routes
 
@@ -38,6 +40,7 @@ class StudyPage(RecordPage):
         context = presentation.findings(study, shelf, analytes, wanted)
         if context:
             context |= presentation.whole_history(shelf, shelf.data(study, context["shown"]))
+            context["exclusion"] = ExclusionForm(study, initial={"analyte": context["shown"].pk})
         links = [
             study.reference_material,
             study.spike_preparation,
@@ -50,6 +53,25 @@ class StudyPage(RecordPage):
             "kind": STUDY_KINDS[study.kind],
             "links": list(filter(None, links)),
         }
+
+    def post(self, request: HttpRequest, pk: int) -> HttpResponse:
+        """Exclude one row, or take it back in."""
+        study = self.object = self.get_object()
+        actor = actor_of(request)
+        actor.require(Role.ANALYST)
+        form = ExclusionForm(study, request.POST)
+        excluded = "readmit" not in request.POST
+
+        def change() -> Measurement:
+            row, reason = form.chosen_row(), form.cleaned_data["reason"]
+            exclude_measurement(actor=actor, row=row, reason=reason, excluded=excluded)
+            return row
+
+        if (row := attempt(form, change)) is None:
+            return self.render_to_response(self.get_context_data() | {"exclusion": form})
+        done = "is excluded" if excluded else "counts again"
+        messages.success(request, f"Row {row.row} of {row.analyte} {done}.")
+        return redirect(f"{study.get_absolute_url()}?analyte={row.analyte_id}")
 
 
 class Simulate(Page):

@@ -11,6 +11,7 @@ from labuncert.exchange.imports.mapping import ColumnUse
 from labuncert.exchange.imports.matching import match_columns
 from labuncert.exchange.imports.targets.base import Target
 from labuncert.exchange.imports.targets.proficiency import SPREADS, UNCERTAINTIES
+from labuncert.studies.services.routine import ROUND
 from labuncert.tables.table import Table
 
 _OURS = re.compile(r"\b(our|your|lab|laboratory|participant|reported|own|x ?i|x ?lab)\b")
@@ -92,6 +93,8 @@ class RoundsReading(Reading):
 
     def read(self) -> "RoundsReading":
         super().read()
+        for entry in self.entries:
+            entry["role"] = ROUND
         uses = {use.use: heading for heading, use in self.mapping.used.items()}
         spread = next((uses[name] for name in SPREADS if name in uses), "")
         if any(name in uses for name in UNCERTAINTIES):

@@ -109,7 +109,7 @@ class RoutineResults(IntoRoutineStudy):
         if any(chart.as_recovery for chart in self.lots.new):
             notes.append("A control whose target differs from run to run is charted as a recovery.")
         if limits := reporting_limits(entries, new):
-            stated = listed([f"{name} {rounding.plain(loq)}" for name, loq in limits.items()], 40)
+            stated = listed([f"{name}: {rounding.plain(loq)}" for name, loq in limits.items()], 12)
             notes.append(f"The samples' reporting limits become the new analytes' LOQs: {stated}.")
         notes.append(
             "An analyte with no budget yet takes these days into its data period. A budget keeps "

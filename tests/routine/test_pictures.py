@@ -1,0 +1,103 @@
+"""Charts over time, and the list of their states."""
+
+import datetime
+import io
+
+import pytest
+from matplotlib.figure import Figure
+
+from labuncert.calc.working import Timeline
+from labuncert.qc.models import ControlChart
+from labuncert.ui import timeline
+from tests.routine.support import control, day, duplicates, export, post_rounds
+from tests.support import HOSTILE
+from tests.water import send
+
+pytestmark = pytest.mark.usefixtures("method")
+
+
+def picture_on(analyst, chart):
+    return analyst.get(chart.get_absolute_url()).context["outcome"]["charts"][0]["chart"]
+
+
+@pytest.fixture
+def moved(api):
+    """A chart whose second 20 results scatter four times as much, and then became its baseline."""
+    send(api, "routine", export(control("QC", 10, 0.1)))
+    send(api, "routine", export(control("QC", 10, 0.4, range(20, 42))))
+    chart = ControlChart.objects.get()
+    baseline = {"baseline_from": str(day(20)), "baseline_to": str(day(39))}
+    api.patch(f"control-charts/{chart.pk}/", **baseline, reason="Review")
+    return chart
+
+
+@pytest.mark.any_database
+def test_each_result_is_held_to_the_limits_of_its_day(analyst, moved):
+    picture = picture_on(analyst, moved)
+    kinds = [mark["kind"] for mark in picture["marks"]]
+    assert kinds == ["plain"] * 20 + ["signal"] * 20 + ["plain"] * 2
+    change = day(39).toordinal() + 1
+    upper = [g for g in picture["guides"] if g["role"] == "action" and g["y"] > 10]
+    assert [(g["start"], g["end"]) for g in upper] == [(None, change), (change, None)]
+    wanted = [10 + 3 * spread * (20 / 19) ** 0.5 for spread in (0.1, 0.4)]
+    assert [guide["y"] for guide in upper] == pytest.approx(wanted)
+    assert picture["marks"][20]["details"].startswith("2024-05-20 · 10.4 µg/L · Beyond a control")
+
+
+def test_a_hotspot_lies_on_its_point_and_the_axis_has_dates(analyst, moved):
+    picture = picture_on(analyst, moved)
+    figure = Figure(dpi=72)
+    timeline.draw(figure, Timeline(**picture), "Result", 1)
+    figure.savefig(io.BytesIO(), format="svg")
+    (axes,) = figure.axes
+    for mark, (x, y, _) in zip(picture["marks"], timeline.hotspots(picture)["spots"], strict=True):
+        across, up = axes.transData.transform((mark["x"], mark["y"]))
+        assert (float(x), float(y)) == pytest.approx((across, figure.bbox.height - up), abs=0.05)
+    for tick, label in zip(axes.get_xticks(), axes.get_xticklabels(), strict=True):
+        assert f"{label.get_text()}-01" == str(datetime.date.fromordinal(tick))
+    assert len(axes.get_xticks()) >= 4
+
+
+def test_a_batchs_name_stays_text_in_a_points_details(api, analyst, moved):
+    row = {"measured_at": "2025-01-01", "batch": HOSTILE, "value": 10}
+    api.post(f"control-charts/{moved.pk}/results/", results=[row])
+    page = analyst.get(moved.get_absolute_url()).text
+    assert ("<script>alert" in page, "batch &lt;b&gt;" in page) == (False, True)
+
+
+@pytest.mark.any_database
+def test_the_list_puts_the_troubled_first(api, analyst):
+    names = "Calm", "Drifts", "Once", "Often"
+    send(api, "routine", export(*(control(name, 10, 0.1) for name in names)))
+    later = control("Drifts", 10, 0.1, range(20, 38, 2)) + control("Once", 10, 1, [20])
+    send(
+        api, "routine", export(later, control("Often", 10, 1, [20, 21]), control("New", 9, 1, [0]))
+    )
+    states = analyst.get("/control-charts/").context["page_obj"]
+    assert [(state.chart.material, state.name) for state in states] == [
+        *(("Often", "Out of control"), ("Once", "Out of control"), ("Drifts", "Drifting")),
+        *(("New", "No limits"), ("Calm", "In control")),
+    ]
+
+
+def test_duplicates_get_range_charts_and_rounds_their_z_scores(api, analyst, method):
+    parts = control("Low", 1, 0.1), control("High", 50, 1), duplicates(2, 0.2), duplicates(40, 1)
+    send(api, "routine", export(*parts))
+    post_rounds(api, method)
+    api.post(f"methods/{method}/make-budgets/")
+    send(api, "routine", export(duplicates(40, 3, [30])))
+    row = {"analyte": "Pb", "measured_at": "2024-09-01", "assigned": 50, "sd": 2, "labs": 20}
+    api.post(
+        f"methods/{method}/rounds/", results=[row | {"value": 55}, row | {"value": 49, "z": -1}]
+    )
+    page = analyst.get(f"/studies/{api.rows('studies/')[0]['id']}/")
+    high, low, scores = (block["chart"] for block in page.context["pictures"])
+    # Nordtest TR 569: the lines of a range chart of pairs lie at 1.128, 2.833 and 3.686 SDs.
+    for chart, sd in ((high, 1 / 40 / 2**0.5), (low, 0.2 / 2**0.5)):
+        assert [g["y"] / sd for g in chart["guides"]] == pytest.approx([1.128, 2.833, 3.686])
+    assert [mark["kind"] for mark in high["marks"]] == ["plain"] * 12 + ["signal"]
+    assert [(mark["y"], mark["kind"]) for mark in scores["marks"]] == [
+        (2.5, "signal"),
+        (-1, "plain"),
+    ]
+    assert "2 of 8" in scores["title"]
