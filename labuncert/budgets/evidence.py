@@ -3,6 +3,7 @@
 A draft and a revision of any release have the same inputs, so this serves them all.
 """
 
+import datetime
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -10,8 +11,11 @@ from labuncert.calc.names import fold
 from labuncert.calc.qc.period import Period
 from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.kinds.base import Family
+from labuncert.studies.kinds.nordtest import NORDTEST
+from labuncert.studies.services.routine import PAIR, ROUND
 
 Inputs = dict[str, Any]
+CONTROL = "control"
 _FIGURES = ("mean", "sd", "n")
 
 
@@ -23,12 +27,17 @@ class Evidence(NamedTuple):
         is_chosen: The period was chosen for it, and is not only when its studies were done.
         charts: The mean, SD and n of each chart that it was computed from, by the folded material.
         takes_any_chart: Its study names no material, and so takes the analyte's charts as they are.
+        last_days: For a chosen period, the last day whose results went into it: under "control",
+            and under the role of each of its study's dated tables.
+        is_robust: The assigned values of its rounds are robust means.
     """
 
     period: Period = Period()
     is_chosen: bool = False
     charts: Mapping[str, Inputs] = {}
     takes_any_chart: bool = False
+    last_days: Mapping[str, datetime.date] = {}
+    is_robust: bool = False
 
 
 def evidence_of(inputs: Inputs) -> Evidence:
@@ -64,4 +73,17 @@ def _of_whole_study(study: Inputs) -> Evidence:
         chosen.is_set,
         {fold(one["material"]): {name: one[name] for name in _FIGURES} for one in charts},
         bool(charts) and not options.get("material"),
+        _last_days(study, measured.last or chosen.last) if chosen.is_set else {},
+        options.get("robust", False),
     )
+
+
+def _last_days(study: Inputs, of_controls: datetime.date | None) -> dict[str, datetime.date]:
+    """A period can end after its last result, and what fills that gap later is no part of it."""
+    last = {CONTROL: of_controls}
+    if study["kind"] == NORDTEST:
+        for role in (PAIR, ROUND):
+            rows = [row for name, row in study["measurements"].items() if name.startswith(role)]
+            days = Period.spanning(Period.between(None, row.get("date")).last for row in rows)
+            last[role] = days.last or of_controls
+    return {role: day for role, day in last.items() if day}

@@ -7,7 +7,8 @@ from typing import Any
 
 from labuncert.accounts.models import Laboratory
 from labuncert.audit import trail
-from labuncert.budgets.evidence import Evidence
+from labuncert.budgets.evidence import CONTROL, Evidence
+from labuncert.budgets.later_samples import contradictions
 from labuncert.budgets.models import Revision
 from labuncert.budgets.rule import Rule
 from labuncert.calc import units
@@ -16,10 +17,13 @@ from labuncert.calc.errors import Invalid
 from labuncert.calc.names import fold
 from labuncert.calc.qc.period import Period
 from labuncert.calc.qc.watch import WatchVerdict, watch
+from labuncert.catalog.models import Analyte
 from labuncert.core.models import Snapshot
 from labuncert.qc import readings
 from labuncert.qc.models import ControlChart, ControlResult
 from labuncert.studies.kinds.control_levels import is_a_blank
+from labuncert.studies.kinds.nordtest import NORDTEST
+from labuncert.studies.models import Measurement
 from labuncert.ui.figures import counted
 
 NEEDS_REVIEW = "needs review"
@@ -30,9 +34,10 @@ Verdict = dict[str, Any]
 def watching_charts(
     rule: Rule, evidence: Evidence, charts: Iterable[ControlChart], linked: int | None
 ) -> list[ControlChart]:
-    """Return the linked chart, and those of the budget's evidence that lie in its range.
+    """Return the linked chart, and those of the budget's evidence that can test it.
 
     A new lot of a control has a new chart, so a study that names none is watched by them all.
+    A study with a data period takes its charts at any level, and so they test it at any level.
     """
 
     def is_its_own(chart: ControlChart) -> bool:
@@ -40,7 +45,8 @@ def watching_charts(
         if not (is_named or (evidence.takes_any_chart and not is_a_blank(chart))):
             return False
         try:
-            _level(rule, chart, own_limits(evidence, chart) or {"mean": chart.mean})
+            limits = own_limits(evidence, chart) or {"mean": chart.mean}
+            _level(rule, chart, limits, at_any_level=evidence.is_chosen)
         except Invalid:
             return False
         return True
@@ -58,21 +64,46 @@ def tested_from(evidence: Evidence, limits: Snapshot) -> datetime.date | None:
     """Return the first day whose results did not go into the figures, and so can test them."""
     last = Period.between(None, limits.get("baseline_to")).last
     if evidence.is_chosen:
-        last = evidence.period.last
+        last = evidence.last_days.get(CONTROL)
     return last and last + datetime.timedelta(1)
 
 
 def verdict_of_all(
-    revision: Revision, charts: Sequence[ControlChart], until: datetime.date | None = None
+    revision: Revision,
+    analyte: Analyte,
+    charts: Sequence[ControlChart],
+    until: datetime.date | None = None,
 ) -> Verdict:
-    """Return the verdict of the chart that says most, with each chart's own under `charts`."""
+    """Return the verdict of the chart that says most, with each chart's own under `charts`.
+
+    Later duplicates or rounds that contradict the revision stand there too, with no `chart`.
+    """
     each = [
         verdict_on(revision, chart, until=until, among=len(charts))
         | {"chart": chart.pk, "material": chart.material}
         for chart in charts
     ]
+    each += _of_later_samples(revision, analyte, until)
     each.sort(key=lambda verdict: STATUSES.index(verdict["status"]))
     return each[0] | {"charts": each} if each else {}
+
+
+def _of_later_samples(
+    revision: Revision, analyte: Analyte, until: datetime.date | None
+) -> list[Verdict]:
+    evidence = revision.signed.evidence
+    if evidence.last_days.keys() <= {CONTROL}:
+        return []
+    rows = Measurement.objects.filter(analyte=analyte, study__kind=NORDTEST, study__archived=False)
+    return [
+        _without_tests([reason, f"The results date from {days}."])
+        | {"chart": None, "material": what}
+        for what, days, reason in contradictions(revision.rule, evidence, rows, analyte.unit, until)
+    ]
+
+
+def _without_tests(reasons: list[str]) -> Verdict:
+    return {"status": NEEDS_REVIEW, "reasons": reasons, "n": 0, "inside": 0, "tests": []}
 
 
 def verdict_on(
@@ -85,10 +116,11 @@ def verdict_on(
     rows = list(since.filter(excluded="").reverse()[: readings.RECENT])[::-1]
     values = [row.value for row in rows if row.value is not None]
     try:
-        verdict = held_against(revision.rule, chart, limits, values, among).model_dump()
+        verdict = held_against(
+            revision.rule, chart, limits, values, among, at_any_level=evidence.is_chosen
+        ).model_dump()
     except (Invalid, ArithmeticError) as error:
-        reason = f"The budget cannot be held against this chart. {error}"
-        return {"status": NEEDS_REVIEW, "reasons": [reason], "n": 0, "inside": 0, "tests": []}
+        return _without_tests([f"The budget cannot be held against this chart. {error}"])
     if words := readings.limits_among([row.qualified for row in rows]):
         others = verdict["reasons"] if verdict["status"] == NEEDS_REVIEW else []
         reason = f"{words} Nothing shows that they lie inside ± U."
@@ -127,7 +159,7 @@ def _evidence(revision: Revision, rows: Sequence[ControlResult], excluded: int) 
     )
 
 
-def _level(rule: Rule, chart: ControlChart, limits: Snapshot) -> float:
+def _level(rule: Rule, chart: ControlChart, limits: Snapshot, *, at_any_level: bool) -> float:
     """In the budget's unit. A chart of bare recoveries is taken to be at the top of the range."""
     factor = units.conversion(chart.analyte.unit, rule.unit)
     if factor is None or (chart.target is None and limits.get("mean") is None):
@@ -136,16 +168,22 @@ def _level(rule: Rule, chart: ControlChart, limits: Snapshot) -> float:
         level = limits["mean"] / rule.factor * factor
     else:
         level = chart.reference * factor if chart.reference else rule.high
-    if level <= 0 or not rule.covers(level):
+    if level <= 0 or not (at_any_level or rule.covers(level)):
         raise Invalid("", "The control sample's level is outside the budget's range.")
     return level
 
 
 def held_against(
-    rule: Rule, chart: ControlChart, limits: Snapshot, values: list[float], among: int = 1
+    rule: Rule,
+    chart: ControlChart,
+    limits: Snapshot,
+    values: list[float],
+    among: int = 1,
+    *,
+    at_any_level: bool = False,
 ) -> WatchVerdict:
     """Test a rule on some of a chart's results. Raises `Invalid` if the chart cannot test it."""
-    level = read = _level(rule, chart, limits)
+    level = read = _level(rule, chart, limits, at_any_level=at_any_level)
     # A budget with no recovery term claims that the bias lies within its whole u.
     whole = 1.0, rule.at(level)[0] / level, dof_at(rule.components, level)
     expected, u, dof = rule.recovery or whole

@@ -9,6 +9,8 @@ from django.db.models.functions import Cast, Concat
 from labuncert.budgets.models import Budget, Revision, State, Watch
 from labuncert.budgets.verdict import Verdict, verdict_of_all, watching_charts
 from labuncert.qc.models import ControlChart
+from labuncert.studies.kinds.nordtest import NORDTEST
+from labuncert.studies.models import Study
 
 # Raise this when the same data would get another verdict, so that kept verdicts are renewed.
 VERDICT_VERSION = 3
@@ -22,8 +24,12 @@ def watched() -> QuerySet[Budget]:
     # Versions only rise, so any change to any of the charts changes their sum.
     charts = ControlChart.objects.filter(analyte=OuterRef("analyte")).order_by().values("analyte")
     changes = charts.annotate(total=Sum(F("version") + F("results_version"))).values("total")
-    rows = Budget.objects.annotate(revision=Subquery(in_force), changes=Subquery(changes))
-    names = "revision", "chart", "changes", "analyte", "analyte__version"
+    studies = Study.objects.filter(method=OuterRef("analyte__method"), kind=NORDTEST).order_by()
+    saves = studies.values("method").annotate(total=Sum("version")).values("total")
+    rows = Budget.objects.annotate(
+        revision=Subquery(in_force), changes=Subquery(changes), saves=Subquery(saves)
+    )
+    names = "revision", "chart", "changes", "saves", "analyte", "analyte__version"
     parts = [Cast(F(name), CharField()) for name in names]
     parts.append(Cast(Value(VERDICT_VERSION), CharField()))
     basis = Concat(
@@ -36,9 +42,8 @@ def verdict_at(revision: Revision, budget: Budget, day: datetime.date | None = N
     """Work out what the results up to a day say of a revision. It is empty if no chart watches."""
     signed = revision.signed
     charts = budget.analyte.charts.all()
-    return verdict_of_all(
-        revision, watching_charts(signed.rule, signed.evidence, charts, budget.chart_id), day
-    )
+    watching = watching_charts(signed.rule, signed.evidence, charts, budget.chart_id)
+    return verdict_of_all(revision, budget.analyte, watching, day)
 
 
 def refresh(budgets: QuerySet[Budget]) -> QuerySet[Budget]:

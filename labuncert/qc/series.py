@@ -60,11 +60,15 @@ class Stretch(NamedTuple):
             are empty if that has under two results.
         points: Its results in the period.
         later: How many came after it.
+        last_before: The day of the last result before it.
+        level_before: The mean that its fixed limits have, unless that is a recovery.
     """
 
     chart: ControlChart
     points: list[Point]
     later: int
+    last_before: datetime.date | None
+    level_before: float | None
 
 
 def stretch_of(chart: ControlChart, points: Sequence[Point], period: Period) -> Stretch:
@@ -86,4 +90,6 @@ def stretch_of(chart: ControlChart, points: Sequence[Point], period: Period) -> 
         limits=[point.qualified for point in own if point.qualified and not point.excluded],
     )
     over.caveats = "\n".join(omitted)
-    return Stretch(over, own, sum(period.ends_before(point.day) for point in points))
+    later = sum(period.ends_before(point.day) for point in points)
+    last_before = max((p.day for p in points if period.starts_after(p.day)), default=None)
+    return Stretch(over, own, later, last_before, None if chart.as_recovery else chart.mean)

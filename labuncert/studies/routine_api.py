@@ -38,7 +38,7 @@ class NewDuplicateSerializer(_DatedSerializer):
 class NewRoundSerializer(_DatedSerializer):
     round = serializers.CharField(required=False, max_length=200, help_text="Its name.")
     assigned = NumberField()
-    rsd = NumberField(required=False, help_text="Between laboratories, as a fraction.")
+    rsd = NumberField(required=False, max_value=1, help_text="Between laboratories, as a fraction.")
     sd = NumberField(required=False, help_text="Or their SD, in the analyte's unit.")
     labs = serializers.IntegerField(required=False, min_value=2, help_text="Needed with either.")
     u_assigned = NumberField(required=False, help_text="Or the standard u of the assigned value.")

@@ -23,7 +23,8 @@ def control(name, target, spread, weeks=range(20), kind="QC"):
 def duplicates(level, difference, weeks=range(12)):
     """Pairs about a level, whose results differ by `difference` in alternating order."""
     return [
-        f"S{level}-{week},{kind},{day(week)},Pb,{level + side * difference / 2 * (-1) ** week:.6g},µg/L,"
+        f"S{level}-{week},{kind},{day(week)},Pb,"
+        f"{level + side * difference / 2 * (-1) ** week:.6g},µg/L,"
         for week in weeks
         for kind, side in (("SAMP", 1), ("DUP", -1))
     ]

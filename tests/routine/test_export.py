@@ -30,7 +30,6 @@ def test_one_import_makes_the_charts_their_baselines_and_the_study(api):
     assert Analyte.objects.get().loq == 7
 
 
-@pytest.mark.any_database
 def test_an_overlapping_file_adds_only_what_is_new_and_can_be_taken_back(api):
     def weeks(first, last):
         return export(
@@ -39,16 +38,15 @@ def test_an_overlapping_file_adds_only_what_is_new_and_can_be_taken_back(api):
 
     first = send(api, "routine", weeks(0, 12))
     second = send(api, "routine", weeks(8, 15))
-    assert second["message"].startswith(
-        "Control results added: 3. Duplicate pairs added: 3. Already stored, and not added again: 8."
-    )
+    assert second["message"].startswith("Control results added: 3. Duplicate pairs added: 3.")
+    assert "Already stored, and not added again: 8." in second["message"]
     assert (charts(), len(pairs())) == ({"QC": (10, 15)}, 15)
     undone = api.post(f"imports/{first['id']}/undo/", reason="The wrong file")
     assert (undone["removed"], undone["shared"]) == (16, 8)
     assert (charts(), len(pairs())) == ({"QC": (10, 7)}, 7)
     api.post(f"imports/{second['id']}/undo/", reason="That too")
     assert (charts(), pairs()) == ({"QC": (10, 0)}, [])
-    assert api.get("audit-events/verify/")["intact"]
+    assert api.get("audit-events/verify/")["whole"]
 
 
 def test_an_import_that_is_taken_back_leaves_room_for_the_right_file(api):
@@ -72,7 +70,7 @@ def test_a_corrected_file_replaces_the_results_and_their_baseline(api):
 def test_figures_that_differ_from_the_stored_ones_are_pointed_out(api):
     send(api, "routine", export(control("QC", 10, 0.1, [0, 1]), duplicates(5, 1, [0])))
     revised = export(control("QC", 10, 0.2, [1]), duplicates(5, 2, [0]))
-    control_words, pair_words = send(api, "routine", revised, preview=True)["shortfalls"]
+    pair_words, control_words = send(api, "routine", revised, preview=True)["shortfalls"]
     assert "Pb in QC on 2024-01-08" in control_words
     assert "Pb in S5-0, 2024-01-01 is already stored, as 5.5 and 4.5" in pair_words
     assert pair_words in send(api, "routine", revised)["message"]

@@ -31,7 +31,6 @@ def moved(api):
     return chart
 
 
-@pytest.mark.any_database
 def test_each_result_is_held_to_the_limits_of_its_day(analyst, moved):
     picture = picture_on(analyst, moved)
     kinds = [mark["kind"] for mark in picture["marks"]]
@@ -65,7 +64,6 @@ def test_a_batchs_name_stays_text_in_a_points_details(api, analyst, moved):
     assert ("<script>alert" in page, "batch &lt;b&gt;" in page) == (False, True)
 
 
-@pytest.mark.any_database
 def test_the_list_puts_the_troubled_first(api, analyst):
     names = "Calm", "Drifts", "Once", "Often"
     send(api, "routine", export(*(control(name, 10, 0.1) for name in names)))

@@ -44,7 +44,6 @@ def three_states(api, approver, analyst, clock, quick_prints, lead):
     return lead
 
 
-@pytest.mark.any_database
 def test_the_register_of_a_past_day(api, three_states, clock):
     days = {offset: clock(offset) for offset in (-11, -10, -6, -5, -1, 0)}
 

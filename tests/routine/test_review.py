@@ -30,7 +30,6 @@ def cadmium_u(api):
     return round(100 * api.post("results/evaluate/", results=[row])["results"][0]["U"] / 2, 1)
 
 
-@pytest.mark.any_database
 def test_next_years_file_flags_cadmium_and_the_review_renews_it(api, approver, a_year_later):
     method, _ = a_year_later
     cadmium, zinc = api.rows("budgets/")
@@ -144,7 +143,9 @@ def test_later_duplicates_and_a_later_lot_test_the_budget(api, method, approve, 
     url = f"budgets/{budget_of(api, method)['id']}/"
     approve(api.get(url)["id"])
     send(api, "routine", export(duplicates(40, 5, range(30, 45))))
-    assert "The latest 15 duplicates have an SD of 8.84" in str(api.get(url)["warnings"])
+    assert "The latest 15 pairs have an SD of 8.84" in str(api.get(url)["warnings"])
+    (row,) = api.rows("register/?show=flagged")
+    assert row["qc"] == "needs review"
     send(api, "routine", export(control("High", 45, 4, range(30, 50))))
     assert api.get(url)["watch"]["material"] == "High (target 45)"
     assert api.get(url)["watch"]["status"] == "needs review"
@@ -182,7 +183,6 @@ def test_a_budget_from_control_samples_is_watched_unlinked_and_reviewed(
     assert (row["U_before"], row["U_after"]) == pytest.approx((0.04, 0.1 * math.sqrt(30 / 29)))
 
 
-@pytest.mark.any_database
 @pytest.mark.parametrize(("spread", "precision"), [(0.7, 0.7 * math.sqrt(30 / 29)), (0.1, 0.3)])
 def test_a_validation_budget_takes_its_charts_precision_only_if_that_is_worse(
     api, lead, approve, quick_prints, spread, precision
@@ -198,4 +198,4 @@ def test_a_validation_budget_takes_its_charts_precision_only_if_that_is_worse(
     assert preview["U_after"] == pytest.approx(2 * math.hypot(precision / 0.8, 0.05))  # at 1 mg/kg
     assert review(api, lead["method"])["lead"]["U_after"] == preview["U_after"]
     assert api.get(url)["result"]["u_absolute"] == pytest.approx(precision / 0.8)
-    assert api.get("audit-events/verify/")["intact"]
+    assert api.get("audit-events/verify/")["whole"]

@@ -34,6 +34,10 @@ def finding(api):
         ("CV (%),Participants", "10,25", 0.02),
         ("SD (%),n", "10,25", 0.02),
         ("SDPA,Robust SD,RSD %,Labs", "20,5,10,25", 0.025),
+        ("Sr,SR,Labs", "1,5,25", 0.02),
+        ("sr (%),sR (%),Labs", "2,10,25", 0.02),
+        ("Wiederholstandardabweichung,Vergleichsstandardabweichung,Labs", "1,5,25", 0.02),
+        ("Lab SD,Group SD,Labs", "1,5,25", 0.02),
         ("u(xpt)", "1.5", 0.03),
         ("U(xpt)", "1.5", 0.015),
         ("Expanded uncertainty of the assigned value (%)", "3", 0.015),
@@ -52,6 +56,8 @@ def test_each_form_of_a_report_gives_its_uncertainty(api, columns, cells, u_refe
     [
         ("Uncertainty,SD,Labs", "1,5,25", "Is “Uncertainty” the uncertainty of the assigned"),
         ("z", "0.4", "Match a column to the laboratories' SD"),
+        ("SD method,SD all,Labs", "1,5,25", "Match a column to the laboratories' SD"),
+        ("Expanded uncertainty of assigned value (k=2.57)", "1", "Match a column"),
         ("SD", "5", "Number of laboratories"),
     ],
 )
@@ -65,6 +71,18 @@ def test_an_sd_that_does_not_give_the_reports_z_is_pointed_out(api):
     assert "it gives about 50 times that" in found["shortfalls"][0]
 
 
+def test_a_corrected_sd_is_not_taken_for_a_repeat(api):
+    send(api, "proficiency", report("SD,Labs", "50,25"))
+    assert "Its SD is 50." in send(api, "proficiency", report("SD,Labs", "5,25"))["message"]
+
+
+def test_a_robust_report_that_is_taken_back_leaves_no_factor(api):
+    wrong = send(api, "proficiency", report("Robust SD,Labs", "5,25"))
+    api.post(f"imports/{wrong['id']}/undo/", reason="Another method's")
+    send(api, "proficiency", report("SD,Labs", "5,25"))
+    assert finding(api)["u_reference"] == pytest.approx(0.02)
+
+
 def test_rounds_that_were_typed_in_are_not_doubled_by_their_report(api):
     typed = {"analyte": "Pb", "role": "round", "added": 50, "value": 52, "sd": 0.1, "n": 25}
     api.patch(f"studies/{api.rows('studies/')[0]['id']}/", measurements=[typed] * 2)
@@ -72,7 +90,6 @@ def test_rounds_that_were_typed_in_are_not_doubled_by_their_report(api):
     assert Measurement.objects.count() == 6
 
 
-@pytest.mark.any_database
 def test_a_lims_posts_rounds_and_duplicates_each_once(api, method):
     assert post_rounds(api, method) == {"stored": 6, "already_stored": 0}
     assert post_rounds(api, method) == {"stored": 0, "already_stored": 6}

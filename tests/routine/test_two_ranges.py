@@ -1,8 +1,10 @@
 """The low control and low duplicates give the absolute U, and the high ones the relative U."""
 
+import json
 import math
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from labuncert.exchange.workbook.budget import pages, workbook
 from tests import water
@@ -102,8 +104,8 @@ def test_the_study_survives_its_form_and_its_method_file(api, method, analyst):
     study = api.rows("studies/")[0]
     assert fill_in(analyst, f"/studies/{study['id']}/edit/", {}).status_code == 302
     assert api.rows("studies/")[0] == study
-    response = api.upload("methods/import/", api.get(f"methods/{method}/method.json"), ref="W2")
-    assert response.status_code == 201, response.json()
+    file = SimpleUploadedFile("m", json.dumps(api.get(f"methods/{method}/method.json")).encode())
+    assert analyst.post("/methods/import/", {"file": file, "ref": "W2"}).status_code == 302
     assert api.rows("budgets/?method=W2")[0]["result"] == before["result"]
 
 
@@ -116,7 +118,7 @@ def test_one_pair_is_excluded_on_the_studys_page(api, method, analyst):
     assert "no such row" in analyst.post(study, row | {"row": 14}).text
     analyst.post(study, row | {"row": 13})
     assert figures(api.get(f"budgets/{budget['id']}/"))[1] == pytest.approx(U_HIGH)
-    assert api.get("audit-events/verify/")["intact"]
+    assert api.get("audit-events/verify/")["whole"]
 
 
 def test_libreoffice_reaches_both_ranges_from_the_raw_results(api, tmp_path):

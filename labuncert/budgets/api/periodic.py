@@ -47,6 +47,8 @@ class RenewalSerializer(serializers.Serializer):
     U_after = serializers.FloatField(allow_null=True, help_text="Likewise.")
     U_text_before = serializers.CharField()
     U_text_after = serializers.CharField()
+    scope_before = serializers.CharField(help_text="Its range and matrices.")
+    scope_after = serializers.CharField()
     changed = serializers.BooleanField(help_text="Whether the change is significant.")
     changes = serializers.ListField(child=serializers.CharField(), help_text="Why it is.")
     doubts = serializers.ListField(child=serializers.CharField())
@@ -65,6 +67,8 @@ def _described(renewal: Renewal) -> dict[str, Any]:
         "U_after": after.widest if after else None,
         "U_text_before": renewal.quoted_before,
         "U_text_after": renewal.quoted_after,
+        "scope_before": renewal.scope_before,
+        "scope_after": renewal.scope_after,
         "changed": bool(renewal.changes),
         "changes": renewal.changes,
         "doubts": [doubt.message for doubt in renewal.draft.doubts],

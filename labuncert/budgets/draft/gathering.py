@@ -106,7 +106,11 @@ def _add_study(draft: Draft, shelf: Shelf, component: Component, study: Study) -
             return
         data = in_scope
     assessment = shelf.assess_data(replace(data, k=draft.budget.k_for_tests))
-    if assessment.finding is None:
+    is_of_another_approach = data.period.is_set and study.kind != draft.budget.approach
+    if assessment.status == "unfinished" and is_of_another_approach:
+        # An import of routine QC makes such a study, whether or not any budget is to rest on it.
+        draft.left_out.append((study.name, "It is unfinished, and is for another approach."))
+    elif assessment.finding is None:
         verdict = "is unfinished" if assessment.status == "unfinished" else "cannot be computed"
         if data.group:
             verdict += f" for {data.group}"

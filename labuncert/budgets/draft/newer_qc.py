@@ -1,6 +1,10 @@
-"""Doubts a draft whose figures are contradicted by control results that it does not rest on."""
+"""Doubts a draft whose figures are contradicted by QC that it does not rest on."""
+
+from collections.abc import Iterator
 
 from labuncert.budgets.draft.state import Draft
+from labuncert.budgets.later_samples import Contradiction, contradictions
+from labuncert.budgets.rule import Rule
 from labuncert.budgets.verdict import (
     NEEDS_REVIEW,
     held_against,
@@ -19,24 +23,33 @@ def inspect(draft: Draft, shelf: Shelf) -> None:
     """Put the draft to the tests that the watch would put it to, were it approved today."""
     if draft.rule is None:
         return
+    rows = [row for use in draft.uses if use.data for row in use.data.later]
+    of_samples = contradictions(draft.rule, draft.data_behind, rows, draft.analyte.unit)
+    for what, days, reason in [*_of_charts(draft, draft.rule, shelf), *of_samples]:
+        draft.warn(
+            "newer_qc_contradicts",
+            f"Newer QC contradicts these figures: {what}, {days}. {reason} A periodic review "
+            "takes those results in.",
+        )
+
+
+def _of_charts(draft: Draft, rule: Rule, shelf: Shelf) -> Iterator[Contradiction]:
     evidence = draft.data_behind
     own = shelf.charts[draft.analyte.pk]
-    charts = watching_charts(draft.rule, evidence, own, draft.budget.chart_id)
+    charts = watching_charts(rule, evidence, own, draft.budget.chart_id)
     for chart in charts:
         limits = own_limits(evidence, chart) or chart.snapshot()
         later = Period(first=tested_from(evidence, limits))
         points = [p for p in shelf.points[chart.pk] if later.holds(p.day) and not p.excluded]
         points = points[-RECENT:]
         try:
-            verdict = held_against(draft.rule, chart, limits, values_of(points), len(charts))
+            verdict = held_against(
+                rule, chart, limits, values_of(points), len(charts), at_any_level=evidence.is_chosen
+            )
         except (Invalid, ArithmeticError):  # so the chart says nothing of this budget
             continue
         reasons = verdict.reasons if verdict.status == NEEDS_REVIEW else []
         reasons = [*reasons, limits_among([point.qualified for point in points])]
         if any(reasons):
             days = Period(points[0].day, points[-1].day)
-            draft.warn(
-                "newer_qc_contradicts",
-                f"Newer QC contradicts these figures: {chart.material}, {days}. "
-                f"{' '.join(filter(None, reasons))} A periodic review takes those results in.",
-            )
+            yield Contradiction(chart.material, days, " ".join(filter(None, reasons)))

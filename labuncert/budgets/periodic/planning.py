@@ -101,6 +101,7 @@ def proposed_period(method: Method) -> Period:
     results = ControlResult.objects.filter(chart__analyte__method=method, chart__archived=False)
     latest = results.aggregate(latest=Max("measured_at"))["latest"]
     last = latest.astimezone(laboratory.zone).date() if latest else laboratory.today
+    last = min(last, laboratory.today)  # an instrument's clock may be ahead
     return Period(last - A_YEAR, last)
 
 
@@ -134,6 +135,8 @@ def _check(period: Period, rounds_from: datetime.date | None) -> None:
             raise Invalid(name, "Enter a date such as 2026-03-14.")
     if period.first and period.ends_before(period.first):
         raise Invalid("end", "The period must not end before it starts.")
+    if period.last and period.last > Laboratory.current().today:
+        raise Invalid("end", "The period must not end after today.")
     if rounds_from and period.ends_before(rounds_from):
         raise Invalid("rounds_from", "This must not lie after the period's end.")
 

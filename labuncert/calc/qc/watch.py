@@ -16,6 +16,8 @@ from labuncert.calc.working import Result
 ALPHA = {"spread": 0.025, "mean": 0.015, "coverage": 0.005}
 LEAST_TO_TEST = 10
 LEAST_TO_HOLD = 20  # with fewer, passing the tests says little
+# A method has hundreds of charts, so a change counts only if chance would seldom give it.
+BY_CHANCE = 0.002  # two-tailed
 
 Status = Literal["holds", "too few results", "needs review"]
 
@@ -40,6 +42,11 @@ class WatchVerdict(Result):
     mean: float | None
     rsd: float | None
     tests: list[WatchCheck]
+
+
+def is_surely_wider(sd: float, dof: float, than: float, other_dof: float | None) -> bool:
+    """Tell whether an SD exceeds another by an F-test that seldom raises a false alarm."""
+    return sd > than and statistics.f_test(sd, dof, than, other_dof or 1e9).p < BY_CHANCE
 
 
 def watch(

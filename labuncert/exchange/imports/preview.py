@@ -165,6 +165,9 @@ def preview(upload: Upload, given: dict[str, Any], *, check: bool = True) -> Pre
     options = mapping.model_dump(include=_READING)
     if mapping.version < 2 and not mapping.summaries:
         options["summaries"] = "keep"  # as release 0.1.0 kept the doubtful rows
+    if upload.target == RoutineResults.name and not mapping.summaries:
+        # Among so many results some equal a mean by chance, and a true one has no use here.
+        options["summaries"] = "keep"
     table = read_table(bytes(upload.content), **{k: v or None for k, v in options.items()})
     contents = contents_of(table)
     found = _attempt(_unread(upload, table, contents, mapping), given, check)

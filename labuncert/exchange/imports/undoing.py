@@ -15,7 +15,9 @@ from labuncert.core.roles import Actor, Role
 from labuncert.exchange.imports.earlier import receipt_from_the_trail
 from labuncert.exchange.imports.held import certified_rows, has_data, still_held
 from labuncert.exchange.imports.receipt import CertifiedChange, Receipt
+from labuncert.exchange.imports.routine.unsetting import unsettle
 from labuncert.exchange.imports.targets import TARGETS
+from labuncert.exchange.imports.targets.routine_study import IntoRoutineStudy
 from labuncert.exchange.models import RememberedMapping, Upload
 from labuncert.qc.models import ControlChart
 from labuncert.qc.services.charts import save_chart
@@ -86,6 +88,8 @@ def take_back(*, actor: Actor, upload: Upload, reason: str) -> tuple[Receipt, Un
         _from_studies(actor, standing, receipt, reason, undone)
         _from_charts(actor, standing, receipt, reason, undone)
         _from_certificate(actor, standing, receipt, reason, undone)
+        if issubclass(TARGETS[upload.target], IntoRoutineStudy):
+            unsettle(actor, standing, receipt, reason)
         upload.undone = timezone.now()
         upload.save(update_fields=["undone"])
         record = TARGETS[upload.target].model._default_manager.get(pk=upload.record_id)

@@ -15,6 +15,7 @@ from labuncert.qc.models import ControlChart
 from labuncert.qc.series import points_of, values_of
 
 LEAST_FOR_A_BASELINE = 10  # that the product sets by itself
+NO_LIMITS = dict.fromkeys(("baseline_from", "baseline_to", "mean", "sd", "n"))
 
 
 def save_chart(
@@ -135,3 +136,8 @@ def set_baseline(
     changes = {"baseline_from": first, "baseline_to": last, "recalculate": True}
     save_chart(actor=actor, record=chart, values=changes, reason=reason)
     return True
+
+
+def clear_limits(*, actor: Actor, chart: ControlChart, reason: str) -> None:
+    """Leave a chart with no limits and no baseline."""
+    save_chart(actor=actor, record=chart, values=NO_LIMITS, reason=reason)

@@ -36,7 +36,7 @@ from labuncert.studies.kinds.base import (
 )
 from labuncert.studies.kinds.charts import ChartOptions, chart_line, pass_on_caveats
 from labuncert.studies.kinds.control_levels import Controls, controls_of
-from labuncert.studies.kinds.routine_checks import show_period, try_later_pairs
+from labuncert.studies.kinds.routine_checks import check_evidence, show_period
 from labuncert.studies.kinds.routine_pictures import pictures
 from labuncert.studies.models import Measurement
 
@@ -125,6 +125,9 @@ def _control_results(controls: Controls | None, options: NordtestOptions) -> Rep
             raise Unfinished("It needs the number of control results behind the SD.")
         return Replicates(mean=1.0, sd=options.rsd, n=options.n)
     high = controls.high
+    if high.rsd > 1:
+        message = f"{high.name} has an RSD of {high.rsd * 100:.0f} %, which is not plausible."
+        raise Invalid("", f"{message} Look on its chart for a wrong result.")
     if len(high.charts) == 1:
         return Replicates(mean=high.charts[0].mean, sd=high.charts[0].sd, n=high.dof + 1)
     level = high.level or 1.0
@@ -239,6 +242,7 @@ def _remarks(working: Working, data: StudyData, ranges: Ranges) -> None:
     for row in ranges.lone:
         working.warn("lone_pair", f"The pair in row {row.row} is alone in its range, and not used.")
     show_period(working, data, controls.charts if controls else [])
+    check_evidence(working, data, controls)
 
 
 def _studied(data: StudyData, lines: list[SampleLine]) -> Span | None:
@@ -272,7 +276,6 @@ def _nordtest(data: StudyData, options: NordtestOptions) -> Finding:
         low = LowRange(boundary, min(low.dof, low_precision.dof or math.inf))
         found = found.model_copy(update={"u_low": found.u * boundary, "U_low": found.U * boundary})
     _remarks(working, data, ranges)
-    try_later_pairs(working, data, u_rw, reproducibility.result.dof, low_precision)
     recoveries = [line.recovery or 0.0 for line in evidence]
     whole = Whole(
         floor=low.floor,

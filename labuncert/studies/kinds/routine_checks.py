@@ -1,24 +1,30 @@
 """What a study of routine data says of the results that it leaves out, and of changes in time."""
 
+import datetime
 from collections.abc import Sequence
 
 from labuncert.calc import statistics
-from labuncert.calc.qc.two_ranges import LowPrecision, absolute_sd, relative_sd
-from labuncert.calc.qc.watch import LEAST_TO_TEST
+from labuncert.calc.qc.groups import two_groups
+from labuncert.calc.qc.watch import LEAST_TO_TEST, is_surely_wider
 from labuncert.calc.working import Scale, Working
 from labuncert.qc.limits import Limits, signals_under
 from labuncert.qc.models import ControlChart
 from labuncert.qc.pictures import picture
 from labuncert.qc.series import values_of
-from labuncert.studies.kinds import common
 from labuncert.studies.kinds.base import StudyData
+from labuncert.studies.kinds.control_levels import (
+    ENOUGH_TO_CHOOSE,
+    ONE_LEVEL,
+    Controls,
+    is_a_blank,
+    level_of,
+)
 from labuncert.studies.periods import day_of
 from labuncert.ui.figures import counted, figure
 
-# A method has hundreds of charts, so a change counts only if chance would seldom give it.
-BY_CHANCE = 0.002  # two-tailed
 MATTERS = 1.2  # times the SD in the budget
-RECENT_PAIRS = 30
+WIDEST_RSD = 0.4  # of a control; beyond it, a result's 95 % interval nearly reaches zero
+_LOOKED_BACK = datetime.timedelta(days=366)
 _ACROSS = 10  # results to a line
 
 
@@ -29,6 +35,7 @@ def show_period(working: Working, data: StudyData, charts: Sequence[ControlChart
     for chart in charts:
         _show_results(working, data, chart)
         _compare_halves(working, data, chart)
+        _look_for_two_materials(working, data, chart)
     counts = {
         "control result": sum(stretch.later for stretch in data.stretches.values()),
         "duplicate pair": sum(row.role == "result" for row in data.later),
@@ -62,10 +69,6 @@ def _show_results(working: Working, data: StudyData, chart: ControlChart) -> Non
         working.charts.append(picture(chart, points, own, signals_under(own, points), title))
 
 
-def _is_wider(sd: float, dof: float, than: float, other_dof: float | None) -> bool:
-    return sd > than and statistics.f_test(sd, dof, than, other_dof or 1e9).p < BY_CHANCE
-
-
 def _compare_halves(working: Working, data: StudyData, chart: ControlChart) -> None:
     """An SD over the whole period is too small for today if the spread grew within it."""
     values = values_of(data.stretches[chart.pk].points)
@@ -74,7 +77,9 @@ def _compare_halves(working: Working, data: StudyData, chart: ControlChart) -> N
         return
     first = statistics.sd(values[:half])
     second = statistics.sd(values[half:])
-    if second > MATTERS * chart.sd and _is_wider(second, len(values) - half - 1, first, half - 1):
+    if second > MATTERS * chart.sd and is_surely_wider(
+        second, len(values) - half - 1, first, half - 1
+    ):
         scale = "fraction" if chart.as_recovery else "level"
         before, after = (figure(sd, scale, data.analyte.unit, 3) for sd in (first, second))
         working.warn(
@@ -84,25 +89,65 @@ def _compare_halves(working: Working, data: StudyData, chart: ControlChart) -> N
         )
 
 
-def try_later_pairs(
-    working: Working, data: StudyData, u_rw: float, dof: float, low: LowPrecision | None
-) -> None:
-    """Doubt the figures if the latest duplicates alone scatter more than the whole u(Rw)."""
-    rows = [r for r in data.later if r.role == "result" and not (r.excluded or r.qualified)]
-    rows.sort(key=lambda row: row.label("date"))
-    split = low.below if low else data.options.get("boundary", 0)
-    high_pairs = common.pairs(row for row in rows if row.centre > 0 and row.centre >= split)
-    low_pairs = common.pairs(row for row in rows if row.centre < split)
-    trials = [(high_pairs, relative_sd, u_rw, dof, "fraction")]
-    trials += [(low_pairs, absolute_sd, low.u, low.dof or 1e9, "level")] if low else []
-    for every, sd_of, claimed, claimed_dof, scale in trials:
-        pairs = every[-RECENT_PAIRS:]
-        if len(pairs) >= LEAST_TO_TEST and _is_wider(
-            sd_of(pairs), len(pairs), claimed, claimed_dof
-        ):
-            found, own = (figure(u, scale, data.analyte.unit, 3) for u in (sd_of(pairs), claimed))
+def _look_for_two_materials(working: Working, data: StudyData, chart: ControlChart) -> None:
+    if means := two_groups(values_of(data.stretches[chart.pk].points)):
+        scale = "fraction" if chart.as_recovery else "level"
+        lower, upper = (figure(mean, scale, data.analyte.unit, 3) for mean in means)
+        working.warn(
+            "not_one_control",
+            f"The results on {chart.material} fall into two groups, about {lower} and {upper}. "
+            "If they are two lots or levels, each needs its own chart, and U is too large.",
+        )
+
+
+def check_evidence(working: Working, data: StudyData, controls: Controls | None) -> None:
+    """Doubt a data period that lacks a part of u(Rw), or whose control cannot be right."""
+    if not data.period.is_set:
+        return
+    _miss_duplicates(working, data)
+    if controls:
+        _check_controls(working, data, controls)
+
+
+def _was_recent(day: datetime.date | None, data: StudyData) -> bool:
+    """Tell whether a day lies in the year before the data period."""
+    first = data.period.first
+    return bool(day and first and first - day <= _LOOKED_BACK)
+
+
+def _miss_duplicates(working: Working, data: StudyData) -> None:
+    earlier = [row for row in data.earlier if row.role == "result"]
+    if len(data.rows()) < 2 and any(_was_recent(day_of(row), data) for row in earlier):
+        working.warn(
+            "evidence_lost",
+            "The year before the period has duplicates, and the period has too few. U now leaves "
+            "out how real samples scatter. Import them, or start the period earlier.",
+        )
+
+
+def _check_controls(working: Working, data: StudyData, controls: Controls) -> None:
+    """Doubt a period whose controls are too few or too wide, or that has lost its low one."""
+    high = controls.high
+    if high.dof + 1 < ENOUGH_TO_CHOOSE:
+        working.warn(
+            "evidence_lost",
+            f"The period has only {high.dof + 1} results on {high.name}, too few for an SD that "
+            "stands for the year. Choose a longer one.",
+        )
+    if high.rsd > WIDEST_RSD:
+        working.warn(
+            "not_one_control",
+            f"{high.name} has an RSD of {high.rsd * 100:.0f} %. Look on its chart for a wrong "
+            "result, or for results on other samples.",
+        )
+    lowest = (controls.low or high).level or 0
+    for chart in data.charts:
+        stretch = data.stretches[chart.pk]
+        level = chart.reference or level_of(chart) or stretch.level_before
+        is_lower = level and ONE_LEVEL * level < lowest and not is_a_blank(chart)
+        if is_lower and not controls.low and _was_recent(stretch.last_before, data):
             working.warn(
-                "newer_qc_contradicts",
-                f"The latest {len(pairs)} duplicates have an SD of {found}, which exceeds the "
-                f"whole u(Rw) of {own}. Review the budget for a later period.",
+                "evidence_lost",
+                f"The low control {chart.material} has too few results in the period, so U at "
+                "low levels may be too small. Import them, or start the period earlier.",
             )

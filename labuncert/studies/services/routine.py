@@ -1,5 +1,6 @@
 """Adding duplicates and proficiency rounds to a method's study of routine data, each once."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -18,6 +19,12 @@ from labuncert.studies.services.studies import save_study
 from labuncert.ui.figures import typed
 
 PAIR, ROUND = "result", "round"  # the roles of the study's two tables
+_OF_A_ROUND = {
+    "sd": "RSD, as a fraction,",
+    "sd_between": "SD",
+    "n": "number of laboratories",
+    "u_reference": "u of the assigned value",
+}
 
 
 def routine_studies(method: Method) -> list[Study]:
@@ -93,6 +100,17 @@ def _contradicts(row: Measurement, stored: Measurement) -> bool:
     return bool(_name(row)) and is_same_item
 
 
+def _amendment(row: Measurement, stored: Measurement) -> str:
+    """Say how a stored row with the same results differs in what else counts, if it does."""
+    if row.excluded and not stored.excluded:
+        return " It is not excluded."
+    for name, words in _OF_A_ROUND.items():
+        given, had = getattr(row, name), getattr(stored, name)
+        if None not in (given, had) and not math.isclose(given, had):
+            return f" Its {words} is {typed(had)}."
+    return ""
+
+
 def _described(row: Measurement) -> str:
     found = typed(row.cell("value"))
     other = f"and {typed(row.cell('second'))}" if row.role == PAIR else f"for {typed(row.added)}"
@@ -124,6 +142,8 @@ def compare(
         if same := next((stored for stored in alike if _could_be(row, stored)), None):
             alike.remove(same)
             found.held.append(same)
+            if amendment := _amendment(row, same):
+                found.clashes[index] = _described(same) + amendment
         elif not _name(row) or (_item(row), _figures(row)) not in seen:
             others.append(index)
         seen.add((_item(row), _figures(row)))

@@ -12,9 +12,10 @@ from labuncert.core.roles import Actor
 from labuncert.core.validation import Values, fold
 from labuncert.exchange.imports.targets.base import Entry
 from labuncert.qc.models import ControlChart, ControlResult
-from labuncert.qc.services.charts import save_chart
+from labuncert.qc.services.charts import NO_LIMITS, save_chart
 
 FROM_AN_IMPORT = "From an import."
+_BY_CHANCE = 2  # results on two lots that run side by side may be equal
 
 
 @dataclass
@@ -25,11 +26,13 @@ class Sifted:
         new: Those that the chart lacks, unsaved.
         held: The keys of the stored results that the others repeat.
         revised: The days on which the file has a new result, and lacks a stored one of that run.
+        rejected: The days of stored results that count, and that the file excludes.
     """
 
     new: list[ControlResult] = field(default_factory=list)
     held: list[str] = field(default_factory=list)
     revised: list[datetime.date] = field(default_factory=list)
+    rejected: list[datetime.date] = field(default_factory=list)
 
 
 def as_result(chart: ControlChart, entry: Entry) -> Values:
@@ -53,8 +56,20 @@ def sift(chart: ControlChart, results: Sequence[ControlResult], going: Collectio
         return result.measured_at.astimezone(zone).date()
 
     stored = {r.key: r for r in chart.results.all() if r.key not in going} if chart.pk else {}
-    found = Sifted(held=[result.key for result in results if result.key in stored])
-    others = [result for result in results if stored.pop(result.key, None) is None]
+    found = Sifted()
+
+    def hold(result: ControlResult, twin: ControlResult) -> None:
+        found.held.append(twin.key)
+        if result.excluded and not twin.excluded:
+            found.rejected.append(day(result))
+
+    def has_no_time(result: ControlResult) -> bool:
+        return result.measured_at.astimezone(zone).time() == datetime.time.min
+
+    others = [result for result in results if result.key not in stored]
+    for result in results:
+        if twin := stored.pop(result.key, None):
+            hold(result, twin)
     of_day = defaultdict(list)
     for result in stored.values():
         of_day[day(result)].append(result)
@@ -63,14 +78,31 @@ def sift(chart: ControlChart, results: Sequence[ControlResult], going: Collectio
         same = (s for s in of_day[day(result)] if (s.value, s.qualified) == figure)
         if twin := next((s for s in same if _may_share_a_run(s, result)), None):
             of_day[day(result)].remove(twin)
-            found.held.append(twin.key)
+            hold(result, twin)
         else:
             found.new.append(result)
     for result in found.new:
-        rivals = (s for s in of_day[day(result)] if s.measured_at == result.measured_at)
+        rivals = (
+            s
+            for s in of_day[day(result)]
+            if s.measured_at == result.measured_at or has_no_time(s) or has_no_time(result)
+        )
         if any(_may_share_a_run(rival, result) for rival in rivals):
             found.revised.append(day(result))
     return found
+
+
+def refuse_another_target(
+    results: Sequence[ControlResult], other_lot: ControlChart, going: Collection[str]
+) -> None:
+    """Refuse a new lot whose results are stored already, since only its target was corrected."""
+    repeats = len(sift(other_lot, results, going).held)
+    if repeats >= min(len(results), _BY_CHANCE + 1):
+        raise Invalid(
+            "samples",
+            f"{repeats:,} of these results are already on the chart of {other_lot}, with another "
+            "target. Correct that chart's reference value, or replace the earlier import.",
+        )
 
 
 def _may_share_a_run(one: ControlResult, other: ControlResult) -> bool:
@@ -82,8 +114,7 @@ def make_chart(actor: Actor, chart: ControlChart, stored_analyte: Analyte) -> Co
     values: Values = {"as_recovery": chart.as_recovery, "reference": chart.reference}
     left = ControlChart.objects.filter(analyte=stored_analyte, material__iexact=chart.material)
     if empty := left.filter(archived=True, results=None).first():
-        limits = dict.fromkeys(("baseline_from", "baseline_to", "mean", "sd", "n"))
-        values = {**values, **limits, "archived": False}
+        values = {**values, **NO_LIMITS, "archived": False}
         return save_chart(actor=actor, record=empty, values=values, reason="Imported again.")
     named = {"analyte": stored_analyte, "material": chart.material}
     return save_chart(actor=actor, record=None, values={**values, **named})

@@ -12,6 +12,7 @@ from labuncert.catalog.models import Analyte
 from labuncert.core.validation import fold
 from labuncert.exchange.imports.targets.base import Entry
 from labuncert.qc.models import ControlChart
+from labuncert.studies.kinds.control_levels import ONE_LEVEL
 from labuncert.tables.table import quoted
 
 MOST_LOTS = 6  # with more targets than this, each portion was made up by itself
@@ -23,6 +24,12 @@ _LONGEST_NAME = 170  # leaves room for a lot's target
 def control_of(material: str) -> str:
     """Return a chart's material without the words that tell its lot."""
     return _LOT.sub("", material)
+
+
+def _likeliest(value: float, last: float, targets: Sequence[float]) -> float:
+    """A result with no target has the last one, unless it plainly is at another level."""
+    nearest = min(targets, key=lambda target: abs(target - value))
+    return last if 1 / ONE_LEVEL <= nearest / last <= ONE_LEVEL else nearest
 
 
 class Lots:
@@ -51,10 +58,17 @@ class Lots:
         for entry in sorted(entries, key=lambda entry: entry.get("measured_at", "")):
             if entry.get("target", 0) > 0:
                 target = entry["target"]
+            elif target and isinstance(entry.get("value"), float):
+                target = _likeliest(entry["value"], target, targets)
             chart = self._lot(lots, target) or self._add(
                 lots, ControlChart(analyte=analyte, material=material, reference=target)
             )
             entry |= {"chart": chart, "sample": chart.material, "target": target}
+
+    def other_lots(self, chart: ControlChart) -> list[ControlChart]:
+        """Return the stored charts of the same control."""
+        lots = self._charts[chart.analyte.name, fold(control_of(chart.material))]
+        return [lot for lot in lots if lot.pk and lot is not chart]
 
     def _lot(self, lots: list[ControlChart], target: float | None) -> ControlChart | None:
         if not lots or target is None:

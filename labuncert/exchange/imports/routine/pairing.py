@@ -1,6 +1,6 @@
 """Finds the two results of each routine duplicate."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -54,6 +54,12 @@ def _pair_marked(entries: Sequence[Entry], indexes: list[int], found: Pairing) -
     for index in originals:
         in_run[_run(entries[index])].append(index)
         on_day[day_of(entries[index])].append(index)
+    # Some LIMS give both portions the duplicate's type.
+    if not originals and entries[indexes[0]]["sample"]:
+        runs = Counter(_run(entries[index]) for index in indexes)
+        found.alone += [index for index in indexes if runs[_run(entries[index])] == 1]
+        _pair_repeats(entries, indexes, found)
+        return
     for index in (index for index in indexes if entries[index]["use"] == "duplicate"):
         entry = entries[index]
         nearest = in_run[_run(entry)] or on_day[day_of(entry)]

@@ -7,7 +7,8 @@ from labuncert.core.validation import fold
 from labuncert.exchange.imports.entries import Reading
 from labuncert.exchange.imports.mapping import Mapping
 from labuncert.exchange.imports.routine.pairing import Pairing, day_of, paired
-from labuncert.exchange.imports.routine.sorting import Described, Sorter
+from labuncert.exchange.imports.routine.sorting import Described, Sorted, Sorter
+from labuncert.exchange.imports.routine.suspicions import suspicions
 from labuncert.exchange.imports.rows import LabelledRow
 from labuncert.exchange.imports.targets.base import Entry
 from labuncert.exchange.imports.targets.routine import DUPLICATES, RoutineResults
@@ -20,11 +21,11 @@ class RoutineReading(Reading):
     target: RoutineResults
 
     def read(self) -> "RoutineReading":
-        self._unpaired: list[str] = []
         super().read()
         if not self.faults:
             self._pair()
             self._place_controls()
+            self.target.doubtful += suspicions(self.entries)
         self.notes.update(dict.fromkeys(self.sorter.notes()))
         return self
 
@@ -42,9 +43,6 @@ class RoutineReading(Reading):
     def guesses(self, mapping: Mapping) -> dict[str, object]:
         sorted_out = {"samples": self.sorter.names | mapping.samples, "types": self.sorter.types}
         return super().guesses(mapping) | sorted_out
-
-    def shortfalls(self) -> list[str]:
-        return self._unpaired
 
     def _described(self, rows: list[LabelledRow]) -> list[Described]:
         targets = [g.columns["target"] for g in self.layout.groups if "target" in g.columns]
@@ -68,13 +66,13 @@ class RoutineReading(Reading):
         )
         uses = [self.sorter.of(one) for one in described]
         duplicated = {fold(name) for use, name in uses if use == "duplicate"}
-        if not duplicated:
-            repeats = Counter(
-                (fold(name), row.labels.get("analyte"), day_of(row.labels))
-                for row, (use, name) in zip(rows, uses, strict=True)
-                if use == "keep"
+        repeated = self._repeated(rows, uses)
+        if duplicated and len(repeated - duplicated) > len(duplicated):
+            self.target.doubtful.append(
+                f"Samples with two results in one run, left out since they are not marked as "
+                f"duplicates while {len(duplicated):,} others are: {len(repeated - duplicated):,}."
             )
-            duplicated = {name for (name, *_), count in repeats.items() if count > 1}
+        duplicated = duplicated or repeated
         kept = []
         single = 0
         for row, (use, name) in zip(rows, uses, strict=True):
@@ -86,6 +84,15 @@ class RoutineReading(Reading):
         if single:
             self.notes[f"Rows of samples that have no duplicate, left out: {single:,}."] = None
         return kept
+
+    def _repeated(self, rows: list[LabelledRow], uses: list[Sorted]) -> set[str]:
+        """Return the samples that have several results on one day, in rows or side by side."""
+        counts: Counter[tuple[str, str, str]] = Counter()
+        for row, (use, name) in zip(rows, uses, strict=True):
+            for group in self.layout.groups if use == "keep" else ():
+                analyte = group.labels.get("analyte") or row.labels.get("analyte", "")
+                counts[fold(name), analyte, day_of(row.labels)] += self._is_filled(row.index, group)
+        return {name for (name, *_), count in counts.items() if count > 1}
 
     def _pair(self) -> None:
         found = paired(self.entries)
@@ -109,10 +116,10 @@ class RoutineReading(Reading):
 
         if found.alone:
             words = "Duplicates left out, since the file has no first result from that run"
-            self._unpaired.append(f"{words}: {some(found.alone)}")
+            self.target.doubtful.append(f"{words}: {some(found.alone)}")
         if found.unclear:
             words = "Duplicates left out, since their sample has several results in that run"
-            self._unpaired.append(f"{words}: {some(found.unclear)}")
+            self.target.doubtful.append(f"{words}: {some(found.unclear)}")
         if found.surplus:
             self.notes[f"Results beyond a sample's first two, left out: {some(found.surplus)}"] = (
                 None

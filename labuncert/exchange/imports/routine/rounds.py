@@ -25,6 +25,11 @@ _UNCERTAINTY = re.compile(r"uncertaint|unsicherheit|incertitude|incertezza|(?<![
 _EXPANDED = re.compile(r"expanded|erweitert|élargie|k ?= ?2(?![.,]?\d*[1-9])")
 _STANDARD = re.compile(r"standard|\bstd\b|k ?= ?1(?![.,]?\d)")
 _OF_THE_ASSIGNED = re.compile(r"assign|x ?_?(pt|a|ref)\b|\bav\b|referen|consensus|zugewiesen|\(x\)")
+_NOT_BETWEEN = re.compile(
+    r"\b(our|your|own|within|intra\w*|repeatab\w*|wiederhol\w*|r[ée]p[ée]tab\w*|ripetib\w*)\b"
+    r"|^(lab|laboratory|participant) "
+)
+_REPEATABILITY = re.compile(r"\b([sS]|R?SD|CV)[ _]?r\b")  # a capital R is the reproducibility
 _FAR = 3  # times; an SD for scoring seldom differs so much from that of the laboratories
 
 
@@ -39,6 +44,8 @@ def _kind_of_uncertainty(column: Contents) -> str:
         return ""
     symbol = re.match(r"([uU]) ?[_(]", column.heading)
     has_k = re.search(r"k ?=", words)
+    if has_k and not re.search(r"k ?= ?[12](?![.,]?\d*[1-9])", words):
+        return ""
     if _EXPANDED.search(words) or (symbol and symbol[1] == "U" and not has_k):
         name = "expanded"
     elif _STANDARD.search(words) or (symbol and symbol[1] == "u"):
@@ -46,6 +53,11 @@ def _kind_of_uncertainty(column: Contents) -> str:
     else:
         return ""
     return f"{name}_percent" if _RELATIVE.search(words) else name
+
+
+def _rank(spread: Contents) -> tuple[bool, ...]:
+    """The laboratories' own SD goes before one for scoring, and an absolute before a relative."""
+    return tuple(bool(words.search(_plain(spread))) for words in (_FOR_SCORING, _RELATIVE))
 
 
 def match_rounds(
@@ -64,10 +76,11 @@ def match_rounds(
         for one in left
         if (_SPREAD.search(_plain(one)) or re.search("σ|sigma|sdpa", _plain(one)))
         and one not in uncertain
-        and not re.search(r"\b(our|your|own|within|repeatab\w*)\b", _plain(one))
+        and not _NOT_BETWEEN.search(_plain(one))
+        and not _REPEATABILITY.search(one.heading)
     ]
-    spreads.sort(key=lambda one: [bool(p.search(_plain(one))) for p in (_FOR_SCORING, _RELATIVE)])
-    for column in spreads[:1]:
+    best = [one for one in spreads if _rank(one) == min(map(_rank, spreads))]
+    for column in best if len(best) == 1 else ():  # between two alike, the user chooses
         uses[column.heading] = ColumnUse(
             use="sd" if _RELATIVE.search(_plain(column)) else "sd_between"
         )

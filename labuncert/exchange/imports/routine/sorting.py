@@ -13,6 +13,7 @@ from labuncert.tables.table import listed, quoted
 
 LEAST_SERIALS = 5  # names of one stem, before they count as one control that is renamed each batch
 MOST_NAMES_SHOWN = 200
+Kind = tuple[str, str, str]  # a row's name, its type, and the sample that it says it duplicates
 
 
 class Described(NamedTuple):
@@ -68,8 +69,12 @@ class Sorter:
         by_type = self.types.get(sample_type, "keep")
         if by_type in ("", "leave out"):
             return Sorted("leave out")
-        original = words.original_of(name)
+        # Where the types mark the duplicates, "MW-1D" among the samples is a deep well.
+        is_marked_otherwise = by_type == "keep" and "duplicate" in self.types.values()
+        original = words.original_of(name, by_a_bare_d=not is_marked_otherwise)
         original = parent or (original if fold(original) in self._days and original else "")
+        if by_type == "control" and not original and words.is_a_samples_duplicate(name):
+            by_type = "duplicate"
         by_name = self.mapping.samples.get(name) or self._guess(name, by_type, original)
         if by_name and len(self.names) < MOST_NAMES_SHOWN:
             self.names.setdefault(name, by_name)
@@ -88,6 +93,8 @@ class Sorter:
         if words.is_no_control(name):
             return "leave out"
         is_like_one = words.is_like_a_control(name)
+        if not original and words.is_a_samples_duplicate(name):
+            return ""
         if by_type == "control":
             return "control" if is_like_one or not original else ""
         recurs = len(self._days[fold(name)]) > 1
@@ -96,21 +103,38 @@ class Sorter:
         is_one = (is_like_one and (recurs or has_target or is_untyped)) or (recurs and has_target)
         return "control" if is_one else ""
 
-    def _materials(self, kinds: list[tuple[str, str, str]]) -> dict[tuple[str, str, str], str]:
+    def _materials(self, kinds: list[Kind]) -> dict[Kind, str]:
         """Name each control's chart. A control that is renamed in each batch is still one."""
-        stems = {kind: words.without_serial(kind[0]) or kind[1] for kind in kinds}
-        serials = Counter(fold(stems[kind]) for kind in kinds if self._is_met_once(kind[0]))
+        once = [kind for kind in kinds if self._is_met_once(kind[0])]
+        counts = Counter(fold(stem) for name, *_ in once for stem in words.stems_of(name))
+        stems = {kind: stem for kind in once if (stem := self._stem(kind[0], counts)) is not None}
+        types: dict[str, set[str]] = defaultdict(set)
+        for kind, stem in stems.items():
+            types[fold(stem)].add(kind[1])
         spellings: dict[str, str] = {}
         materials = {}
-        for kind, stem in stems.items():
-            name = kind[0]
-            is_known_stem = fold(stem) in self.charts and fold(name) not in self.charts
-            is_serial = serials[fold(stem)] >= LEAST_SERIALS or is_known_stem
-            if not name or (stem and is_serial and self._is_met_once(name)):
+        for kind in kinds:
+            name, sample_type, _ = kind
+            if kind in stems or not name:
                 self.names.pop(name, None)
-                name = stem or "Control"
+                name = stems.get(kind, "")
+                # A stem such as "W24" is the LIMS's own, and the type tells the controls apart.
+                is_telling = words.is_like_a_control(name) or fold(name) in self.charts
+                if not is_telling or len(types[fold(name)]) > 1:
+                    name = sample_type or name or "Control"
             materials[kind] = spellings.setdefault(fold(name), name)
         return materials
+
+    def _stem(self, name: str, counts: Counter[str]) -> str | None:
+        """Return a name without the number of its batch, if it is one of a series."""
+        if fold(name) in self.charts:
+            return None
+        stems = words.stems_of(name)
+        for stem in stems:
+            if fold(stem) in self.charts or counts[fold(stem)] >= LEAST_SERIALS:
+                return stem
+        (day,) = self._days[fold(name)]
+        return stems[0] if words.has_its_date(name, day) else None
 
     def _is_met_once(self, name: str) -> bool:
         return len(self._days[fold(name)]) == 1
@@ -136,5 +160,5 @@ class Sorter:
         return [Problem("types", f"{message} Say which, or leave them out.", "ambiguous")]
 
 
-def _kind(row: Described) -> tuple[str, str, str]:
+def _kind(row: Described) -> Kind:
     return row.name, row.type, row.parent

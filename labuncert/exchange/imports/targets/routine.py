@@ -87,6 +87,8 @@ class RoutineResults(IntoRoutineStudy):
             raise Invalid("samples", f"A sample here cannot be {quoted(min(unknown))}.")
         self.lots = Lots(self._charts)
         self._revised: list[str] = []
+        self._rejected: list[str] = []
+        self.doubtful: list[str] = []  # what reading the file has left out, or suspects
 
     def describe(self, entries: Sequence[Entry], new: Sequence[Analyte]) -> list[str]:
         """Say what the entries will make."""
@@ -139,6 +141,9 @@ class RoutineResults(IntoRoutineStudy):
             except Invalid as error:
                 refused += error.problems
                 continue
+            for lot in self.lots.other_lots(chart) if chart.pk is None else ():
+                gone = replaced.charts.get(lot.pk, ChartReceipt()).added
+                charting.refuse_another_target(results, lot, set(gone))
             sifted.append((chart, charting.sift(chart, results, set(going))))
         if refused:
             raise Invalid.of(refused)
@@ -147,6 +152,7 @@ class RoutineResults(IntoRoutineStudy):
     def check(self, entries: Sequence[Entry], new: Sequence[Analyte]) -> None:
         sifted = self._by_chart(entries, self.replaced)
         self._revised = [f"{chart} on {day}" for chart, own in sifted for day in own.revised]
+        self._rejected = [f"{chart} on {day}" for chart, own in sifted for day in own.rejected]
         if archived := [str(chart) for chart, own in sifted if chart.archived and own.new]:
             message = f"These charts are archived: {listed(archived, 4)}."
             raise Invalid("samples", f"{message} Restore them, or leave their control out.")
@@ -155,14 +161,20 @@ class RoutineResults(IntoRoutineStudy):
             self._compare(PAIR, pairs, new)
 
     def shortfalls(self) -> list[str]:
-        if not self._revised:
-            return self._clashes()
-        revised = (
-            f"Control results that differ from a stored one of their run: {len(self._revised):,} "
-            f"({listed(self._revised, 3)}). Both are kept. If the file corrects the stored one, "
-            "exclude that on its chart."
-        )
-        return [revised, *self._clashes()]
+        found = [*self.doubtful, *self._clashes()]
+        if self._revised:
+            found.append(
+                "Control results that differ from a stored one of their run: "
+                f"{len(self._revised):,} ({listed(self._revised, 3)}). Both are kept. If the file "
+                "corrects the stored one, exclude that on its chart."
+            )
+        if self._rejected:
+            found.append(
+                "Control results that the file excludes, but that are stored and still count: "
+                f"{len(self._rejected):,} ({listed(self._rejected, 3)}). Exclude them on their "
+                "charts, or let this file replace the earlier import."
+            )
+        return found
 
     def store(self, actor: Actor, entries: Sequence[Entry], new: Sequence[Analyte]) -> Stored:
         self.check(entries, new)  # while a refusal can still name the entry
@@ -171,12 +183,12 @@ class RoutineResults(IntoRoutineStudy):
         state_limits(actor, made, reporting_limits(entries, new))
         receipt = Receipt(analytes=[analyte.pk for analyte in made])
         analytes = {analyte.name: analyte for analyte in self.method.analytes.all()}
-        words = self._store_controls(actor, entries, analytes, receipt)
         days = days_of([entry["measured_at"] for entry in entries])
         periods = defaultdict(list)
         for entry, day in zip(entries, days, strict=True):
             periods[analytes[entry["analyte"]].pk].append(day)
         give_periods(actor, self.method, {pk: Period.spanning(own) for pk, own in periods.items()})
+        words = self._store_controls(actor, entries, analytes, receipt)
         indexes, pairs = _pairs(entries)
         with among(indexes):
             added = self._store_rows(actor, PAIR, pairs, receipt)
