@@ -11,9 +11,10 @@ DROP = """text => {
 }"""
 PLAIN = """/ /methods/new/ /methods/import/ /results/ /control-charts/ /calculators/ /audit/ /jobs/
 /calculators/model/ /calculators/ruggedness/ /reference-materials/ /reference-materials/new/
-/spike-preparations/new/ /accounts/ /accounts/new/ /settings/ /audit/verify/ /audit/1/ /start/"""
+/spike-preparations/new/ /accounts/ /accounts/new/ /settings/ /audit/verify/ /audit/1/ /start/
+/register/"""
 OF_RECORDS = {
-    "methods": ["", "edit/", "sources/", "guide/", "submit/", "review/"],
+    "methods": ["", "edit/", "sources/", "guide/", "submit/", "review/", "periodic-review/"],
     "studies": ["", "edit/"],
     "budgets": ["", "edit/", "proforma/"],
     "revisions": [""],

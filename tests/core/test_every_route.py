@@ -71,6 +71,7 @@ TABLE = {
         for name, key in RECORDS.items()
         if key != "analyte"
     },
+    "/studies/{precision}/": "GET viewer, POST analyst",
     "/methods/{method}/studies/new/ruggedness/": "GET analyst, POST analyst",
     "/methods/{method}/ruggedness-designs/new/": "GET analyst, POST analyst",
     "/analytes/{analyte}/budgets/new/": "GET analyst, POST analyst",
@@ -182,6 +183,14 @@ TABLE = {
     "/api/v1/tokens/{token}/": "GET admin, DELETE admin",  # someone else's
     "/api/v1/laboratory/": "GET viewer, PATCH admin",
     "/api/v1/study-kinds/": "GET viewer",
+    "/register/": "GET viewer",
+    "/api/v1/register/": "GET viewer",
+    "/api/v1/register.xlsx": "GET viewer",
+    "/api/v1/register.pdf": "GET viewer",
+    "/methods/{method}/periodic-review/": "GET analyst, POST analyst",
+    "/api/v1/methods/{method}/periodic-review/": "POST analyst",
+    "/api/v1/methods/{method}/duplicates/": "POST analyst",
+    "/api/v1/methods/{method}/rounds/": "POST analyst",
     "/api/v1/ping/": "GET viewer",
     "/api/v1/schema/": "GET viewer",
     "/api/v1/docs/": "GET viewer",
