@@ -21,7 +21,8 @@ def template(kind: StudyKind, analytes: Sequence[Analyte]) -> list[Page]:
     """Analytes stand across where each has one figure to a row."""
     pages = []
     for sheet in kind.sheets:
-        slots, needed = slots_of(sheet), [cell for cell in sheet.cells if cell.required]
+        slots = [slot for slot in slots_of(sheet) if slot.name not in sheet.not_in_template]
+        needed = [cell for cell in sheet.cells if cell.required]
         columns = [slot.label for slot in slots]
         if len(needed) == 1 and analytes:
             [cell] = needed

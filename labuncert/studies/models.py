@@ -251,7 +251,10 @@ class Measurement(models.Model):
         return getattr(self, name)
 
     def snapshot(self) -> Snapshot:
-        return filled(field_values(self, omit=_NOT_VALUES) | (self.more_labels or {}))
+        labels = dict(
+            sorted((self.more_labels or {}).items())
+        )  # databases keep JSON in other orders
+        return filled(field_values(self, omit=_NOT_VALUES) | labels)
 
     def by_ids(self) -> Snapshot:
         """Return the snapshot with its sample as an id, which no renaming changes."""

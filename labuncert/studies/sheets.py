@@ -47,6 +47,8 @@ class Sheet:
         fills_down: False where each row is a sample of its own, so that nothing is repeated.
         titles: Its own titles for labels, such as {"batch": "Day"}.
         check: Raises `Invalid` for a row whose cells do not go together.
+        not_in_template: Optional columns that its template leaves out. A program may fill a
+            released template by position.
     """
 
     role: str
@@ -61,6 +63,7 @@ class Sheet:
     fills_down: bool = True
     titles: Mapping[str, str] = field(default_factory=dict, hash=False)
     check: Callable[[dict[str, Any]], object] | None = None
+    not_in_template: tuple[str, ...] = ()
 
     @cached_property
     def is_summary(self) -> bool:

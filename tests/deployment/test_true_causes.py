@@ -114,6 +114,7 @@ def test_the_upgrade_scrubs_passwords_and_keeps_the_names_in_use(bare_installati
     lab.stop()
     # Back to the tables of a release that let any name answer, and stored what was typed.
     lab.run("migrate", "catalog", "0001")
+    lab.run("migrate", "accounts", "0002")
     attempt = (
         "INSERT INTO axes_accessattempt (username, user_agent, http_accept, path_info, "
         "attempt_time, get_data, post_data, failures_since_start) "

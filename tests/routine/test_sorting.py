@@ -180,3 +180,24 @@ def test_the_imports_unfinished_study_stops_no_budget_of_another_approach(api, m
     api.post("studies/", method="W", kind="control-samples", name="Controls", options={})
     budget = api.post("budgets/", method="W", analyte="Pb", approach="control-samples")
     assert "Routine QC" not in str(budget["faults"])
+
+
+def test_a_column_of_duplicates_is_asked_about(api):
+    rows = ["QC,2024-01-01,Pb,10,,µg/L", "W1,2024-01-01,Pb,1.1,1.2,µg/L"]
+    content = export(rows, head="Sample,Date,Parameter,Result,Duplicate result,Unit")
+    found = send(api, "routine", content, preview=True)
+    assert "hold the duplicates' results?" in found["problems"][0]["detail"]
+    found["mapping"]["columns"]["Duplicate result"] = {"use": "value"}
+    send(api, "routine", content, mapping=found["mapping"])
+    assert (pairs(), charts()) == ([("W1", 1.1, 1.2)], {"QC": (None, 1)})
+
+
+def test_a_control_or_a_round_that_was_not_measured_is_left_out(api):
+    pending = [f"QC,QC,{day(20)},Pb,,µg/L,10"]
+    first = send(api, "routine", export(control("QC", 10, 0.1), pending))
+    rounds = ["R1,Pb,µg/L,52,50,1", "R2,Pb,µg/L,,40,1"]
+    head = "Round,Analyte,Unit,Our result,Assigned value,u(xpt)"
+    second = send(api, "proficiency", export(rounds, head=head))
+    assert (first["count"], second["count"]) == (20, 1)
+    for answer in (first, second):
+        assert "Rows with no result, left out: 1." in answer["notes"]

@@ -40,6 +40,8 @@ def relabelled(kind, given, dice):
         labels = {
             label.name: dice.choice(NAMES) for label in sheet.label_columns if not label.required
         }
+        if "date" in labels:
+            labels["date"] = dice.choice(["", "2024-03-14", "2024-04-03"])
         if not sheet.filling_down:  # there a dash is only a name
             labels = {name: text.strip("-") for name, text in labels.items()}
         drawn.append(filled(row | labels) | {"analyte": dice.choice(["lead", "lead", "zinc"])})

@@ -169,7 +169,10 @@ class Reading:
 
     def _is_filled(self, index: int, group: Group) -> bool:
         cells = self.table.rows[index]
-        if any(cells[at] is not None for at in group.columns.values()):
+        telling = list(group.columns.values())
+        if self.target.lists_unmeasured and "value" in group.columns:
+            telling = [group.columns["value"]]
+        if any(cells[at] is not None for at in telling):
             return True
         # A LIMS may leave the figure out where its flag says "not detected".
         return any(

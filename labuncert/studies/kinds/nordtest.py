@@ -314,6 +314,7 @@ KINDS = (
                 "number, or the standard uncertainty of the assigned value.",
                 fills_down=False,
                 check=_check_round,
+                not_in_template=("date", "sd_between", "u_reference", "z"),
             ),
             Sheet(
                 "crm",
@@ -341,6 +342,7 @@ KINDS = (
                 (Cell("value", "First"), Cell("second", "Second")),
                 folded=True,
                 fills_down=False,
+                not_in_template=("lims_id", "date"),
             ),
         ),
         NordtestOptions,

@@ -1,14 +1,17 @@
 """Reads a LIMS's export as control results and duplicate pairs."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 
 from labuncert.calc.errors import Problem
 from labuncert.core.validation import fold
+from labuncert.exchange.imports.contents import Contents
 from labuncert.exchange.imports.entries import Reading
-from labuncert.exchange.imports.mapping import Mapping
+from labuncert.exchange.imports.mapping import ColumnUse, Mapping
 from labuncert.exchange.imports.routine.pairing import Pairing, day_of, paired
 from labuncert.exchange.imports.routine.sorting import Described, Sorted, Sorter
 from labuncert.exchange.imports.routine.suspicions import suspicions
+from labuncert.exchange.imports.routine.words import is_a_samples_duplicate
 from labuncert.exchange.imports.rows import LabelledRow
 from labuncert.exchange.imports.targets.base import Entry
 from labuncert.exchange.imports.targets.routine import DUPLICATES, RoutineResults
@@ -43,6 +46,17 @@ class RoutineReading(Reading):
     def guesses(self, mapping: Mapping) -> dict[str, object]:
         sorted_out = {"samples": self.sorter.names | mapping.samples, "types": self.sorter.types}
         return super().guesses(mapping) | sorted_out
+
+    def column_questions(self, contents: Sequence[Contents]) -> dict[str, str]:
+        chosen = self.mapping.columns or {}
+        return {
+            column.heading: f"Does {column.label} hold the duplicates' results? Match it as a "
+            "result too, or leave it out."
+            for column in contents
+            if column.could_be_results
+            and is_a_samples_duplicate(column.heading)
+            and not chosen.get(column.heading, ColumnUse()).use
+        }
 
     def _described(self, rows: list[LabelledRow]) -> list[Described]:
         targets = [g.columns["target"] for g in self.layout.groups if "target" in g.columns]

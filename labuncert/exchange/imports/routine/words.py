@@ -73,7 +73,7 @@ def use_of_type(sample_type: str) -> RowUse:
         return "" if is_unclear and not _CONTROL.search(specific) else "control"
     if is_no_samples_type(specific.strip(" _-")):
         return "leave out"
-    if _DUPLICATE.search(folded) or folded == "fd":
+    if _DUPLICATE.search(folded) or folded in ("fd", "du"):
         # A field duplicate is a second sample, so its difference includes that of sampling.
         return "leave out" if _OF_SAMPLING.search(folded) else "duplicate"
     return "keep" if is_ordinary(sample_type) else ""

@@ -61,6 +61,7 @@ class Target(ABC):
     sorts_samples: ClassVar[bool] = False  # it settles what each sample is for by itself
     sample_uses: ClassVar[Sequence[tuple[str, str]]] = ()  # the choices for that, with their words
     type_uses: ClassVar[Sequence[tuple[str, str]]] = (("keep", "Keep"), ("leave out", "Leave out"))
+    lists_unmeasured: ClassVar[bool] = False  # its files give a target or such with no result
     variant: ClassVar[str] = ""  # tells apart the mappings of targets that share a name
 
     def __init__(self, record: Any, table: str = "") -> None:

@@ -17,6 +17,7 @@ class IntoRoutineStudy(StudyResults):
     """Adds a method's rows to its study of routine data, which is made if there is none."""
 
     model, record_field = Method, "method"
+    lists_unmeasured = True
 
     def __init__(self, record: Method, table: str = "") -> None:
         super().__init__(Study(method=record, kind=NORDTEST))
