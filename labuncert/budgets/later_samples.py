@@ -5,6 +5,8 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from pydantic import ValidationError
+
 from labuncert.budgets.evidence import Evidence
 from labuncert.budgets.rule import Rule
 from labuncert.calc import statistics, units
@@ -20,6 +22,7 @@ from labuncert.studies.services.routine import PAIR, ROUND
 from labuncert.ui.figures import counted, figure
 
 RECENT_PAIRS = 30
+_ROUNDS = "Proficiency rounds"
 
 
 class Contradiction(NamedTuple):
@@ -89,13 +92,19 @@ def _of_rounds(
     if not rows:
         return
     scores = []
-    for one in map(common.round_of, rows):
+    for row in rows:
+        try:
+            one = common.round_of(row)
+        except ValidationError:  # no study has checked it yet, since none has used it
+            reason = f"The round in row {row.row} has figures that are not plausible. Check them."
+            yield Contradiction(_ROUNDS, _days([row]), reason)
+            return
         u = math.hypot(rule.at(one.assigned)[0], one.u_reference(evidence.is_robust))
         scores.append((one.result / rule.factor - one.assigned) / u)
     rms = math.sqrt(statistics.mean([score**2 for score in scores]))
     if is_surely_wider(rms, len(rows), 1, dof_at(rule.components, rule.high)):
         yield Contradiction(
-            "Proficiency rounds",
+            _ROUNDS,
             _days(rows),
             f"In {counted(len(rows), 'later round')}, results lie {rms:.1f} standard uncertainties "
             "from the assigned value (root mean square), where U allows for about 1.",

@@ -4,6 +4,10 @@ import datetime
 
 import pytest
 
+from labuncert.accounts.models import User
+from labuncert.core.roles import actor_for
+from labuncert.studies.models import Study
+from labuncert.studies.services.adding import add_measurements
 from tests.routine.support import budget_of, control, day, duplicates, export, post_rounds
 from tests.support import PASSWORD
 from tests.water import send
@@ -84,3 +88,15 @@ def test_a_period_cannot_end_in_the_future(api, method, url):
 def test_a_review_doubts_a_period_that_has_lost_a_part(api, method, url, parts, words):
     send(api, "routine", export(*parts))
     assert words in " ".join(review(api, method, 30, 49, preview=True)["doubts"])
+
+
+@pytest.mark.parametrize("figures", [{"sd": 8, "n": 25}, {"value": 1e29, "added": 1e-29, "z": 3}])
+def test_a_later_round_that_cannot_be_right_flags_the_budget(api, url, analyst, figures):
+    study = api.rows("studies/")[0]["id"]
+    row = {"analyte": "Pb", "role": "round", "date": str(day(31)), "added": 50, "value": 51}
+    actor = actor_for(User.objects.get(username="analyst"), "form")
+    given = [row | {"u_reference": 0} | figures]
+    add_measurements(actor=actor, study=Study.objects.get(pk=study), given=given)
+    assert api.get(url)["watch"]["material"] == "Proficiency rounds"
+    assert "Proficiency rounds" in analyst.get("/").text
+    assert "z-scores" in analyst.get(f"/studies/{study}/").text
