@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from labuncert.calc.names import fold
-from labuncert.calc.qc.period import Period
+from labuncert.calc.qc.period import Period, day_from
 from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.kinds.base import Family
 from labuncert.studies.kinds.nordtest import NORDTEST
@@ -47,7 +47,7 @@ def evidence_of(inputs: Inputs) -> Evidence:
     if whole := next((study for study in studies if study["kind"] == approach), None):
         return _of_whole_study(whole)
     parts = [study for study in studies if STUDY_KINDS[study["kind"]].family != Family.WHOLE]
-    days = (Period.between(None, day).last for study in parts for day in _dates(study))
+    days = (day_from(day) for study in parts for day in _dates(study))
     return Evidence(Period.spanning(days))
 
 
@@ -84,6 +84,6 @@ def _last_days(study: Inputs, of_controls: datetime.date | None) -> dict[str, da
     if study["kind"] == NORDTEST:
         for role in (PAIR, ROUND):
             rows = [row for name, row in study["measurements"].items() if name.startswith(role)]
-            days = Period.spanning(Period.between(None, row.get("date")).last for row in rows)
+            days = Period.spanning(day_from(row.get("date")) for row in rows)
             last[role] = days.last or of_controls
     return {role: day for role, day in last.items() if day}

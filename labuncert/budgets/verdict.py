@@ -15,7 +15,7 @@ from labuncert.calc import units
 from labuncert.calc.budget import dof_at
 from labuncert.calc.errors import Invalid
 from labuncert.calc.names import fold
-from labuncert.calc.qc.period import Period
+from labuncert.calc.qc.period import day_from
 from labuncert.calc.qc.watch import WatchVerdict, watch
 from labuncert.catalog.models import Analyte
 from labuncert.core.models import Snapshot
@@ -62,7 +62,7 @@ def own_limits(evidence: Evidence, chart: ControlChart) -> Snapshot:
 
 def tested_from(evidence: Evidence, limits: Snapshot) -> datetime.date | None:
     """Return the first day whose results did not go into the figures, and so can test them."""
-    last = Period.between(None, limits.get("baseline_to")).last
+    last = day_from(limits.get("baseline_to"))
     if evidence.is_chosen:
         last = evidence.last_days.get(CONTROL)
     return last and last + datetime.timedelta(1)

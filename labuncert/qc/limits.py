@@ -8,7 +8,7 @@ from typing import NamedTuple
 from labuncert.accounts.models import Laboratory
 from labuncert.audit.editing import EDITS
 from labuncert.audit.models import AuditEvent
-from labuncert.calc.qc.period import Period
+from labuncert.calc.qc.period import Period, day_from
 from labuncert.calc.qc.rules import Rule, signals
 from labuncert.core.models import Snapshot
 from labuncert.qc.models import ControlChart
@@ -51,7 +51,7 @@ def _history(edits: Sequence[tuple[datetime.date, Snapshot]]) -> list[Limits]:
         if mean is None or sd is None:
             starts = []
         elif not starts or starts[-1][1:] != (mean, sd):
-            baseline_to = Period.between(None, state.get("baseline_to")).last
+            baseline_to = day_from(state.get("baseline_to"))
             start = baseline_to + DAY if baseline_to else day
             starts = [*(earlier for earlier in starts if earlier[0] < start), (start, mean, sd)]
     history = []

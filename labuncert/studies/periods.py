@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from labuncert.calc.qc.bias import ENOUGH
-from labuncert.calc.qc.period import Period
+from labuncert.calc.qc.period import Period, day_from
 from labuncert.studies.models import Measurement
 
 
@@ -19,8 +19,7 @@ class Divided(NamedTuple):
 
 def day_of(row: Measurement) -> datetime.date | None:
     """Return the day of a row, if it has one."""
-    text = row.label("date")
-    return datetime.date.fromisoformat(text) if text else None
+    return day_from(row.label("date"))
 
 
 def _period_of_rounds(rows: Sequence[Measurement], options: Mapping[str, Any]) -> Period:

@@ -61,7 +61,7 @@ def findings(
 
 def whole_history(shelf: Shelf, data: StudyData) -> dict[str, Any]:
     """Return the tables and pictures of one analyte's rows, in its data period or outside it."""
-    rows = sorted([*data.earlier, *data.measurements, *data.later], key=lambda row: row.row)
+    rows = sorted(data.of_every_period, key=lambda row: row.row)
     draw = data.kind.pictures
     pictures = draw(data, shelf.assess_data(data).finding) if draw else []
     return {

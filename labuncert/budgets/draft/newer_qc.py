@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from labuncert.budgets.draft.state import Draft
+from labuncert.budgets.evidence import Evidence
 from labuncert.budgets.later_samples import Contradiction, contradictions
 from labuncert.budgets.rule import Rule
 from labuncert.budgets.verdict import (
@@ -23,9 +24,10 @@ def inspect(draft: Draft, shelf: Shelf) -> None:
     """Put the draft to the tests that the watch would put it to, were it approved today."""
     if draft.rule is None:
         return
+    evidence = draft.data_behind
     rows = [row for use in draft.uses if use.data for row in use.data.later]
-    of_samples = contradictions(draft.rule, draft.data_behind, rows, draft.analyte.unit)
-    for what, days, reason in [*_of_charts(draft, draft.rule, shelf), *of_samples]:
+    of_samples = contradictions(draft.rule, evidence, rows, draft.analyte.unit)
+    for what, days, reason in [*_of_charts(draft, draft.rule, evidence, shelf), *of_samples]:
         draft.warn(
             "newer_qc_contradicts",
             f"Newer QC contradicts these figures: {what}, {days}. {reason} A periodic review "
@@ -33,8 +35,9 @@ def inspect(draft: Draft, shelf: Shelf) -> None:
         )
 
 
-def _of_charts(draft: Draft, rule: Rule, shelf: Shelf) -> Iterator[Contradiction]:
-    evidence = draft.data_behind
+def _of_charts(
+    draft: Draft, rule: Rule, evidence: Evidence, shelf: Shelf
+) -> Iterator[Contradiction]:
     own = shelf.charts[draft.analyte.pk]
     charts = watching_charts(rule, evidence, own, draft.budget.chart_id)
     for chart in charts:

@@ -5,6 +5,11 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 
+def day_from(text: str | None) -> datetime.date | None:
+    """Return the day of an ISO date, which may be empty."""
+    return datetime.date.fromisoformat(text) if text else None
+
+
 class Period(NamedTuple):
     """Whole days, both ends included. An end that is None is open, or is not known."""
 
@@ -14,7 +19,7 @@ class Period(NamedTuple):
     @classmethod
     def between(cls, first: str | None, last: str | None) -> "Period":
         """Make one from two ISO dates, either of which may be empty."""
-        return cls(*(datetime.date.fromisoformat(day) if day else None for day in (first, last)))
+        return cls(day_from(first), day_from(last))
 
     @classmethod
     def of_options(cls, options: Mapping[str, Any]) -> "Period":

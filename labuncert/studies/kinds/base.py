@@ -72,6 +72,11 @@ class StudyData:
         return Period.of_options(self.options)
 
     @property
+    def of_every_period(self) -> list[Measurement]:
+        """Its rows before, within and after its data period."""
+        return [*self.earlier, *self.measurements, *self.later]
+
+    @property
     def chart(self) -> ControlChart | None:
         """The one chart that the option `material` picks, for a kind that has that option."""
         if "material" not in self.kind.options.model_fields:

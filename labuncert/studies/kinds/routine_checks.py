@@ -140,12 +140,13 @@ def _check_controls(working: Working, data: StudyData, controls: Controls) -> No
             f"{high.name} has an RSD of {high.rsd * 100:.0f} %. Look on its chart for a wrong "
             "result, or for results on other samples.",
         )
-    lowest = (controls.low or high).level or 0
+    if controls.low:
+        return
     for chart in data.charts:
         stretch = data.stretches[chart.pk]
-        level = chart.reference or level_of(chart) or stretch.level_before
-        is_lower = level and ONE_LEVEL * level < lowest and not is_a_blank(chart)
-        if is_lower and not controls.low and _was_recent(stretch.last_before, data):
+        level = level_of(chart) or stretch.level_before
+        is_lower = level and ONE_LEVEL * level < (high.level or 0) and not is_a_blank(chart)
+        if is_lower and _was_recent(stretch.last_before, data):
             working.warn(
                 "evidence_lost",
                 f"The low control {chart.material} has too few results in the period, so U at "

@@ -29,7 +29,7 @@ def z_score(row: Measurement) -> float | None:
 
 def pictures(data: StudyData, finding: Finding | None) -> list[Timeline]:
     """Return the pictures of every pair and round, in the data period or outside it."""
-    every = [*data.earlier, *data.measurements, *data.later]
+    every = data.of_every_period
     pairs = [row for row in every if row.role == "result" and not row.qualified]
     low = finding.whole.low_precision if finding and finding.whole else None
     split = low.below if low else data.options.get("boundary", 0)

@@ -49,17 +49,17 @@ def _run(entry: Entry) -> tuple[str, str]:
 
 def _pair_marked(entries: Sequence[Entry], indexes: list[int], found: Pairing) -> None:
     originals = [index for index in indexes if entries[index]["use"] == "keep"]
-    in_run = defaultdict(list)
-    on_day = defaultdict(list)
-    for index in originals:
-        in_run[_run(entries[index])].append(index)
-        on_day[day_of(entries[index])].append(index)
     # Some LIMS give both portions the duplicate's type.
     if not originals and entries[indexes[0]]["sample"]:
         runs = Counter(_run(entries[index]) for index in indexes)
         found.alone += [index for index in indexes if runs[_run(entries[index])] == 1]
         _pair_repeats(entries, indexes, found)
         return
+    in_run = defaultdict(list)
+    on_day = defaultdict(list)
+    for index in originals:
+        in_run[_run(entries[index])].append(index)
+        on_day[day_of(entries[index])].append(index)
     for index in (index for index in indexes if entries[index]["use"] == "duplicate"):
         entry = entries[index]
         nearest = in_run[_run(entry)] or on_day[day_of(entry)]

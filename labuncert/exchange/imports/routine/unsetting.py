@@ -43,7 +43,7 @@ def unsettle(actor: Actor, upload: Upload, receipt: Receipt, reason: str) -> Non
 
 
 def _has_rounds(data: StudyData) -> bool:
-    return any(row.role == ROUND for row in [*data.earlier, *data.measurements, *data.later])
+    return any(row.role == ROUND for row in data.of_every_period)
 
 
 def _period_of_the_rest(data: StudyData) -> dict[str, object]:
