@@ -1,7 +1,7 @@
 """The budget of a sum, from the drafts of its members."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, partial
 
 from labuncert.budgets.draft import joint_runs, sum_working
@@ -13,14 +13,23 @@ from labuncert.calc.approaches.sums import LAYERS, Member, Parts, envelope, sum_
 from labuncert.calc.approaches.terms import as_components
 from labuncert.calc.budget import TermRole, dof_at
 from labuncert.calc.errors import Invalid
-from labuncert.calc.names import some_of
+from labuncert.calc.names import fold, some_of
 from labuncert.calc.sums import uniform
+from labuncert.catalog.models import Analyte
 from labuncert.catalog.sums import SumDefinition, SumMember, unit_factor
 from labuncert.studies.kinds.base import Family, Finding, Span, Whole
 from labuncert.studies.shelf import Shelf
 
 NAME = "sum"
 MemberDrafts = Mapping[str, Sequence[Draft]]  # by the member's name
+
+
+def members_of(analyte: Analyte, among: Iterable[Analyte]) -> list[Analyte]:
+    """Return the analytes that a sum's terms name. An ordinary analyte has none."""
+    if not analyte.sum:
+        return []
+    names = {fold(term["analyte"]) for term in analyte.sum["terms"]}
+    return [other for other in among if fold(other.name) in names]
 
 
 def gather(draft: Draft, of_method: MemberDrafts, shelf: Shelf | None) -> None:

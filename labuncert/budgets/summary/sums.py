@@ -1,18 +1,11 @@
 """What the summary needs to know of an analyte that is a sum of others."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
+from labuncert.budgets.draft.sums import members_of
 from labuncert.budgets.summary.figures import AnalyteFigures
-from labuncert.calc.names import fold, some_of
+from labuncert.calc.names import some_of
 from labuncert.catalog.models import Analyte
-
-
-def members_of(analyte: Analyte, among: Iterable[Analyte]) -> list[Analyte]:
-    """Return the analytes that a sum's terms name. An ordinary analyte has none."""
-    if not analyte.sum:
-        return []
-    names = {fold(term["analyte"]) for term in analyte.sum["terms"]}
-    return [other for other in among if fold(other.name) in names]
 
 
 def held_back(
