@@ -14,6 +14,7 @@ from labuncert.budgets.rule import Rule
 from labuncert.budgets.signed import Signed, read
 from labuncert.calc.qc.period import Period
 from labuncert.calc.working import Caution
+from labuncert.core.packed import PackedBinaryField
 
 
 class State(models.TextChoices):
@@ -148,7 +149,7 @@ class Print(models.Model):
     """The PDF/A of a revision, as made when it was approved."""
 
     revision = models.OneToOneField(Revision, models.PROTECT, related_name="print")
-    pdf = models.BinaryField()
+    pdf = PackedBinaryField()  # its tags for screen readers shrink to a tenth
 
     def __str__(self) -> str:
         return f"PDF of {self.revision}"
