@@ -3,17 +3,32 @@
 These functions send no signals, so they suit only plain tables that nothing listens to.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from operator import itemgetter
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from django.db import connection, models
 from django.db.models.base import ModelState
 
 RowT = TypeVar("RowT", bound=models.Model)
+ValueT = TypeVar("ValueT")
 # The database's driver takes the values of these columns as Python holds them.
 _PLAIN = (models.CharField, models.TextField, models.FloatField, models.IntegerField)
+
+
+class presettable(Generic[ValueT]):
+    """A property that whoever fetches rows to read may answer beforehand, in `vars(row)`.
+
+    Unlike a cached property it keeps nothing by itself, so it stays true of a row that is edited.
+    """
+
+    def __init__(self, work_out: Callable[[Any], ValueT]) -> None:
+        self.work_out = work_out
+        self.__doc__ = work_out.__doc__
+
+    def __get__(self, row: Any, owner: type | None = None) -> ValueT:
+        return self if row is None else self.work_out(row)  # type: ignore[return-value]
 
 
 def fetch(rows: models.QuerySet[RowT]) -> list[RowT]:

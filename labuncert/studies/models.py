@@ -1,4 +1,5 @@
 import secrets
+from operator import attrgetter
 from typing import Any
 
 from django.core.validators import MinValueValidator
@@ -6,6 +7,7 @@ from django.db import models
 
 from labuncert.calc.ruggedness import designs
 from labuncert.catalog.models import Analyte, Method, ReferenceMaterial, Sample, SpikePreparation
+from labuncert.core.bulk import presettable
 from labuncert.core.columns import FloatKeeping
 from labuncert.core.models import Record, Snapshot, field_values, filled, number
 from labuncert.studies.labels import LABELS
@@ -239,9 +241,15 @@ class Measurement(models.Model):
         first = self.mean if self.mean is not None else self.value or 0.0
         return first if self.second is None else (first + self.second) / 2
 
-    @property
+    @presettable
     def matrix(self) -> str:
+        """The name of its sample's matrix, or ""."""
         return self.sample.matrix.name if self.sample and self.sample.matrix else ""
+
+    @presettable
+    def sample_title(self) -> str:
+        """Its sample's name with its matrix, which tells samples apart, or ""."""
+        return str(self.sample or "")
 
     def label(self, name: str) -> Any:
         """Return a label of `labels.py`. A missing name is "", and a missing number None."""
@@ -273,15 +281,25 @@ class Measurement(models.Model):
         return getattr(self, name)
 
     def snapshot(self) -> Snapshot:
-        labels = dict(
-            sorted((self.more_labels or {}).items())
-        )  # databases keep JSON in other orders
-        return filled(field_values(self, omit=_NOT_VALUES) | labels)
+        """Return its filled columns and labels, as the trail and a revision keep them."""
+        values = zip(_VALUE_NAMES, _read_values(self), strict=True)
+        kept = {name: value for name, value in values if value is not None and value != ""}
+        if self.more_labels:
+            kept |= filled(dict(sorted(self.more_labels.items())))  # databases reorder JSON
+        return kept
 
     def by_ids(self) -> Snapshot:
         """Return the snapshot with its sample as an id, which no renaming changes."""
         values = field_values(self, omit=(*_NOT_VALUES, "sample")) | {"sample": self.sample_id}
         return filled(values | (self.more_labels or {}))
+
+
+_VALUE_NAMES = [
+    field.name
+    for field in Measurement._meta.fields
+    if not field.primary_key and field.name not in _NOT_VALUES
+]
+_read_values = attrgetter(*("sample_title" if name == "sample" else name for name in _VALUE_NAMES))
 
 
 class Simulation(models.Model):

@@ -4,9 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from labuncert.calc.qc.period import Period
 from labuncert.catalog.models import Analyte, Sample
+from labuncert.core import bulk
 from labuncert.core.canonical import canonical, sha256
 from labuncert.core.models import Snapshot, field_values
 from labuncert.qc.models import ControlChart, ControlResult
@@ -28,6 +30,23 @@ class Contents:
     draws_on: list[Study] = field(default_factory=list)
     choices: dict[int, Choice] = field(default_factory=dict)  # both by analyte id
     measurements: dict[int, list[Measurement]] = field(default_factory=lambda: defaultdict(list))
+
+
+def _with_samples(rows: list[Measurement]) -> list[Measurement]:
+    """Give the rows one object for each sample, where a join would build one for each row."""
+    of_sample: dict[int | None, list[Measurement]] = defaultdict(list)
+    for row in rows:
+        of_sample[row.sample_id].append(row)
+    samples = Sample.objects.select_related("matrix").in_bulk(of_sample.keys() - {None})
+    for pk, same in of_sample.items():
+        sample = samples.get(pk or 0)
+        bulk.relate(same[0], "sample", sample)
+        # Kinds group their rows by these names many times over.
+        names = {"matrix": same[0].matrix, "sample_title": same[0].sample_title}
+        for row in same:
+            bulk.relate(row, "sample", sample)
+            vars(row).update(names)
+    return rows
 
 
 class Shelf:
@@ -55,13 +74,7 @@ class Shelf:
         scope = {"study__in": wanted, "analyte__in": [analyte.pk for analyte in analytes]}
         for choice in Choice.objects.filter(**scope):
             self.contents[choice.study_id].choices[choice.analyte_id] = choice
-        rows = list(Measurement.objects.filter(**scope))
-        # One object for each sample, where a join would build one for each row.
-        samples = Sample.objects.select_related("matrix").in_bulk(
-            {r.sample_id for r in rows} - {None}
-        )
-        for row in rows:
-            row.sample = samples.get(row.sample_id or 0)
+        for row in _with_samples(bulk.fetch(Measurement.objects.filter(**scope))):
             self.contents[row.study_id].measurements[row.analyte_id].append(row)
         self.charts: dict[int, list[ControlChart]] = defaultdict(list)
         for chart in ControlChart.objects.filter(
@@ -69,6 +82,7 @@ class Shelf:
         ).select_related("analyte"):
             self.charts[chart.analyte_id].append(chart)
         self._assessed: dict[tuple[object, ...], Assessment] = {}
+        self._remembered: dict[tuple[int, int], dict[object, Any]] = defaultdict(dict)
         self._stretches: dict[tuple[int, Period], Stretch] = {}
 
     @cached_property
@@ -112,6 +126,7 @@ class Shelf:
             contents.measurements[analyte.pk],
             [self.data(s, analyte) for s in contents.draws_on if self.covers(s, analyte)],
             self.charts[analyte.pk],
+            remembered=self._remembered[study.pk, analyte.pk],
         )
         if data.period.is_set or "rounds_from" in data.options:
             return self._within_period(data)

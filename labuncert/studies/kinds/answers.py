@@ -119,7 +119,7 @@ def of_a_standard_method(data: StudyData) -> Known:
 def of_reference_samples(data: StudyData) -> Known:
     """Hold each result to its row's reference value."""
     is_corrected = data.options.get("already_corrected", False)
-    for rows in common.grouped(data.rows(), lambda row: str(row.sample)):
+    for rows in common.grouped(data.rows(), lambda row: row.sample_title):
         u_relative = data.options.get("u_reference", 0.0)
         for known in _spikes(rows, _name(data, rows[0]), (), u_relative):
             yield replace(known, is_corrected=is_corrected)
@@ -127,7 +127,7 @@ def of_reference_samples(data: StudyData) -> Known:
 
 def _recoveries(data: StudyData, u_relative: float) -> Known:
     """Hold each recovery to 100 %. One that is a mean counts once, since it has no SD."""
-    for sample in common.grouped(data.rows("recovery"), lambda row: str(row.sample)):
+    for sample in common.grouped(data.rows("recovery"), lambda row: row.sample_title):
         name = f"Spike: {_name(data, sample[0])}"
         for rows in by_level(sample):
             added = statistics.mean([row.added or 0.0 for row in rows])
@@ -144,7 +144,7 @@ def of_matrices(data: StudyData) -> Known:
     """Hold each matrix's recoveries to 100 %, and its portions to the amount added."""
     yield from _recoveries(data, 0.0)
     for rows in common.by_sample(data.rows()):
-        unspiked = [row for row in data.rows("native") if str(row.sample) == str(rows[0].sample)]
+        unspiked = [row for row in data.rows("native") if row.sample_title == rows[0].sample_title]
         yield from _spikes(rows, f"Spike: {_name(data, rows[0])}", unspiked, 0.0)
     yield from _unspiked(data)
 

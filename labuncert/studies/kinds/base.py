@@ -28,6 +28,7 @@ from labuncert.studies.sheets import Cell as Cell
 from labuncert.studies.sheets import Sheet
 
 ResultT = TypeVar("ResultT", bound=Result)
+ArrangedT = TypeVar("ArrangedT")
 
 
 class Family(StrEnum):
@@ -73,6 +74,18 @@ class StudyData:
     stretches: Mapping[int, Stretch] = field(default_factory=dict)
     earlier: Sequence[Measurement] = ()
     later: Sequence[Measurement] = ()
+    remembered: dict[object, Any] = field(default_factory=dict, compare=False, repr=False)
+
+    def once(self, arrange: Callable[[Sequence[Measurement]], ArrangedT]) -> ArrangedT:
+        """Return what a function makes of the measurements alone, working it out only once.
+
+        A finding, a budget and the own-data check all sort the same rows. None may alter them.
+        """
+        key = arrange, tuple(map(id, self.measurements))
+        if key not in self.remembered:
+            # The rows are kept too, so that no others can come to have their ids.
+            self.remembered[key] = self.measurements, arrange(self.measurements)
+        return self.remembered[key][1]
 
     @property
     def period(self) -> Period:

@@ -51,7 +51,7 @@ def materials_of(data: StudyData, rows: Rows) -> list[Material]:
     """Sort the rows by material. Its reference value is on any of its rows, or on a certificate."""
     if data.study.reference_material:
         return [_on_a_crm(data, rows)]
-    samples = common.grouped(rows, lambda row: str(row.sample))
+    samples = common.grouped(rows, lambda row: row.sample_title)
     materials = [_material(same) for sample in samples for same in _by_reference(sample)]
     if len(materials) > MOST_REFERENCES:
         raise Invalid("", f"A study takes at most {MOST_REFERENCES} reference values.")

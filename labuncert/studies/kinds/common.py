@@ -56,12 +56,12 @@ def sample_name(row: Measurement, unnamed: str = "the sample") -> str:
     """Name a row's sample, with its matrix unless the name already says it."""
     if row.sample is None:
         return unnamed
-    return row.sample.name if fold(row.matrix) in fold(row.sample.name) else str(row.sample)
+    return row.sample.name if fold(row.matrix) in fold(row.sample.name) else row.sample_title
 
 
 def by_sample(rows: Iterable[Measurement]) -> list[list[Measurement]]:
     """Group the rows by sample. Each summary is a group of its own."""
-    return grouped(rows, lambda row: id(row) if row.is_summary else str(row.sample))
+    return grouped(rows, lambda row: id(row) if row.is_summary else row.sample_title)
 
 
 def by_batch(rows: Iterable[Measurement]) -> list[list[float]]:

@@ -17,16 +17,18 @@ def find(data: StudyData, compute: Callable[[StudyData], Finding]) -> Finding:
     compute = refusals()(compute)
     excluded = [row for row in data.measurements if row.excluded]
     usable = [row for row in data.measurements if data.kind.takes_limits or not row.qualified]
-    qualified = [row for row in data.measurements if _is_unused_limit(data, row)]
+    qualified = [row for row in data.measurements if row.qualified and not row.excluded]
+    if data.kind.takes_limits:
+        qualified = []
     kept = [row for row in usable if not row.excluded]
     if data.kind.sheets and not kept:
         unusable = "Every result is excluded, or is a limit and not a number."
         raise Unfinished(unusable if data.measurements else "It has no results yet.")
     # With no unspiked result left, the sample would be taken for a blank.
-    left = {(row.role, str(row.sample)) for row in kept}
+    left = {(row.role, row.sample_title) for row in kept if excluded or qualified}
     for row in excluded + qualified:
-        spiked = row.sample is None or ("result", str(row.sample)) in left
-        if row.role == "native" and spiked and ("native", str(row.sample)) not in left:
+        spiked = row.sample is None or ("result", row.sample_title) in left
+        if row.role == "native" and spiked and ("native", row.sample_title) not in left:
             raise Unfinished(
                 f"Every result on {sample_name(row)} before spiking is excluded or a limit. If "
                 "it is a blank, remove those rows."
@@ -54,10 +56,6 @@ def find(data: StudyData, compute: Callable[[StudyData], Finding]) -> Finding:
         for place, part in finding.further.items():
             _show(part, whole and whole.further.get(place), excluded, data.analyte.unit)
     return finding
-
-
-def _is_unused_limit(data: StudyData, row: Measurement) -> bool:
-    return bool(row.qualified) and not row.excluded and not data.kind.takes_limits
 
 
 def _readmitted(rows: list[Measurement]) -> list[Measurement]:

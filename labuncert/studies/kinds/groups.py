@@ -66,8 +66,8 @@ def split(data: StudyData, options: Input) -> list[tuple[Group, StudyData]]:
     groups = []
     for low, high in pairwise([None, *sorted(set(options.split_at or ())), None]):
         inside = [r for r in data.measurements if _inside(levels[id(r)], low, high)]
-        samples = {str(row.sample) for row in inside if row.role != "native"}
-        rows = [row for row in inside if str(row.sample) in samples]
+        samples = {row.sample_title for row in inside if row.role != "native"}
+        rows = [row for row in inside if row.sample_title in samples]
         groups.append(
             (Group(level_name(low, high), "", low, high), replace(data, measurements=rows))
         )

@@ -32,7 +32,7 @@ class SampleResults(NamedTuple):
 def samples_of(rows: Sequence[Measurement]) -> list[Rows]:
     """Group the rows by sample. Summaries of one sample at one level are its batches."""
     samples = []
-    for same_name in common.grouped(rows, lambda row: str(row.sample)):
+    for same_name in common.grouped(rows, lambda row: row.sample_title):
         samples += _join_pieces(common.by_sample(same_name))
     place = {id(row): index for index, row in enumerate(rows)}
     for sample in samples:
@@ -85,7 +85,7 @@ def narrowly_apart(samples: Sequence[Rows]) -> list[Rows]:
     """Return those that were kept apart from a namesake by their level alone, and only just."""
     by_name: dict[str, list[Rows]] = {}
     for rows in samples:
-        by_name.setdefault(str(rows[0].sample), []).append(rows)
+        by_name.setdefault(rows[0].sample_title, []).append(rows)
     return [
         lower
         for same in by_name.values()

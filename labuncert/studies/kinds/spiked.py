@@ -90,7 +90,7 @@ def cells_in(measurements: Sequence[Measurement]) -> list[StoredCell]:
 def readable_cells(data: StudyData) -> list[StoredCell]:
     """Return a study's cells, or none if its rows make none. Its assessment then says why."""
     try:
-        return cells_in(data.measurements)
+        return data.once(cells_in)
     except Invalid:
         return []
 
@@ -108,7 +108,7 @@ def _portion(row: Measurement) -> spiked.SpikedPortion:
 
 
 def _compute(data: StudyData, options: SpikedOptions) -> Finding:
-    stored = cells_in(data.measurements)
+    stored = data.once(cells_in)
     cells = [one.cell for one in stored]
     usable = [cell for cell in cells if cell.figures.is_usable]
     if not any(cell.figures.n > 1 for cell in usable):
@@ -188,7 +188,7 @@ def _as_precision(data: StudyData, basis: Basis) -> Finding:
 
 def _known_results(data: StudyData) -> Iterator[KnownResults]:
     """Hold what each portion gained to the amount added."""
-    for cell, rows, unspiked in cells_in(data.measurements):
+    for cell, rows, unspiked in data.once(cells_in):
         name = f"Spike: {cell.matrix or data.study.name}"
         u_relative = data.options.get("u_added", 0.0)
         if results := [row for row in rows if row.role == "result"]:

@@ -39,18 +39,19 @@ def _line(rows: list[Measurement], native: float) -> SampleLine:
 
 def _spread(data: StudyData, options: Splittable) -> Finding:
     native = {
-        str(rows[0].sample): statistics.mean([row.centre for row in rows])
+        rows[0].sample_title: statistics.mean([row.centre for row in rows])
         for rows in common.by_sample(data.rows("native"))
     }
-    if strays := set(native) - {str(row.sample) for row in data.rows()}:
+    if strays := set(native) - {row.sample_title for row in data.rows()}:
+        name = min(strays) or "an unnamed sample"
         raise Invalid(
             "",
-            f"No spiked portions match the unspiked results of {min(strays)}. "
+            f"No spiked portions match the unspiked results of {name}. "
             "Name the sample alike in both tables.",
         )
     given = common.grouped(data.rows("recovery"), lambda row: str(row.sample or row.row))
     lines = [
-        _line(rows, native.get(str(rows[0].sample), 0.0))
+        _line(rows, native.get(rows[0].sample_title, 0.0))
         for sample in (*given, *common.by_sample(data.rows()))
         for rows in by_level(sample)
     ]

@@ -42,9 +42,9 @@ class _Level(NamedTuple):
     rows: list[Measurement]
 
 
-def _levels(data: StudyData) -> list[_Level]:
+def _levels(measurements: Sequence[Measurement]) -> list[_Level]:
     levels = []
-    for sample in common.by_sample(data.rows()):
+    for sample in common.by_sample(measurements):
         for rows in by_level(sample):
             name = common.sample_name(rows[0])
             reference = statistics.mean(common.figures(rows, "added"))
@@ -59,7 +59,7 @@ def _levels(data: StudyData) -> list[_Level]:
 def _weighted(data: StudyData, options: ReferenceOptions) -> Finding:
     groups = []
     lines = []
-    for reference, observed, _ in _levels(data):
+    for reference, observed, _ in data.once(_levels):
         stated = Stated(value=reference, uncertainty=options.u_reference, relative=True)
         groups.append(ReferenceGroup(observed=observed, reference=stated))
         lines.append(
@@ -77,7 +77,7 @@ def _weighted(data: StudyData, options: ReferenceOptions) -> Finding:
 def material_of(rows: Sequence[Measurement]) -> object:
     """Return a key that the summaries of one named sample at one level share, as its batches."""
     row = rows[0]
-    return (str(row.sample), row.added) if row.is_summary and row.sample else id(row)
+    return (row.sample_title, row.added) if row.is_summary and row.sample else id(row)
 
 
 def _by_material(levels: list[_Level]) -> list[list[_Level]]:
@@ -90,7 +90,7 @@ def _by_material(levels: list[_Level]) -> list[list[_Level]]:
 def _as_precision(data: StudyData, basis: Basis) -> Finding:
     """Return the samples' spread. The paper's design has each result on a day of its own."""
     samples = []
-    for levels in _by_material(_levels(data)):
+    for levels in _by_material(data.once(_levels)):
         first = levels[0]
         sample = SampleResults(first.observed, conditions="intermediate")
         if len(levels) > 1:
