@@ -224,7 +224,10 @@ class Rule(BaseModel):
         return not any(one.floor or one.slope or one.curve for one in self.components)
 
     @cached_property
-    def _combined(self) -> tuple[float, float]:
+    def totals(self) -> tuple[float, float] | None:
+        """The absolute and the relative terms, each combined, if u follows from those two."""
+        if not self._is_plain:
+            return None
         absolute, relative = (
             math.hypot(*(c.u for c in self.components if c.basis == basis))
             for basis in ("absolute", "relative")
@@ -241,9 +244,9 @@ class Rule(BaseModel):
         if self.uncorrected_recovery or self.uncorrected_bias:
             left = self.uncorrected_recovery or 1, self.uncorrected_bias or 0
             return expand_with_bias(self.components, level, self.k, *left)
-        if isinstance(self.k, str) or not self._is_plain:
+        if isinstance(self.k, str) or not self.totals:
             return expand(self.components, level, self.k)
-        absolute, relative = self._combined
+        absolute, relative = self.totals
         return math.hypot(absolute, relative * level), self.k
 
     def expanded(self, level: float) -> float:

@@ -1,8 +1,9 @@
 """Rounding for display, on decimal digits (VAM section 6)."""
 
-import math
+from bisect import bisect_right
 from collections.abc import Callable
 from decimal import ROUND_HALF_UP, ROUND_UP, Context, Decimal
+from functools import partial
 
 from pydantic import Field
 
@@ -11,7 +12,13 @@ from labuncert.calc.working import Outcome, Result, Working
 
 _EXACT = Context(prec=800)  # enough for the ratio of any two doubles
 _ONE = Decimal(1)
-_TENS, _PLACES = [10.0**n for n in range(10)], [f".{n}f" for n in range(10)]
+# For each decade of U from 1e-7 to 100: what makes it a two-digit number, the format of the
+# value, and the text of each two-digit number.
+_DECADES = [
+    (10.0**places, f"%.{places}f", [f"{n / 10**places:.{places}f}" for n in range(100)])
+    for places in range(8, -1, -1)
+]
+_DECADE_STARTS = [10.0**power for power in range(-6, 2)]
 
 
 def _decimal(value: float) -> Decimal:
@@ -58,15 +65,21 @@ def to_match(value: float, spread: float, mode: str = ROUND_HALF_UP) -> str:
 
 def statement(value: float, expanded: float, unit: str = "", *, up: bool = False) -> str:
     """U to two significant figures, and the value to the decimal place of the rounded U."""
-    if not up and 1e-7 < expanded < 99:
-        places = 1 - math.floor(math.log10(expanded))
-        scale = _TENS[places]
-        u, y = expanded * scale, value * scale
+    if up:
+        return _decimal_statement(value, expanded, unit, up)
+    return _half_up_statement(unit, value, expanded)
+
+
+def _half_up_statement(unit: str, value: float, expanded: float) -> str:
+    if 1e-7 < expanded < 99.0:
+        scale, spec, figures = _DECADES[bisect_right(_DECADE_STARTS, expanded)]
+        u = expanded * scale
+        y = value * scale
         # Clear of a tie, a carry and -0, binary rounding agrees with decimal, and is far quicker.
-        if 10 < u < 99.4 and 1 < y < 1e9 and abs(u % 1 - 0.5) > 1e-5 < abs(y % 1 - 0.5):
-            spec = _PLACES[places]
-            return f"{value:{spec}} ± {expanded:{spec}}{' ' if unit else ''}{unit}"
-    return _decimal_statement(value, expanded, unit, up)
+        is_clear = not (0.49999 <= u % 1.0 <= 0.50001 or 0.49999 <= y % 1.0 <= 0.50001)
+        if is_clear and 10.0 < u < 99.4 and 1.0 < y < 1e9:
+            return f"{spec % value} ± {figures[int(u + 0.5)]}{' ' if unit else ''}{unit}"
+    return _decimal_statement(value, expanded, unit, False)
 
 
 def standard_statement(value: float, u: float, unit: str = "", *, up: bool = False) -> str:
@@ -83,6 +96,13 @@ def standard_statement(value: float, u: float, unit: str = "", *, up: bool = Fal
 def statement_for(k: float | str) -> Callable[..., str]:
     """Return the function that states a result under this coverage factor."""
     return standard_statement if k == 1 else statement
+
+
+def stater(k: float | str, unit: str, *, up: bool) -> Callable[[float, float], str]:
+    """Return the same for many results in one unit. It takes the value and its uncertainty."""
+    if k == 1 or up:
+        return partial(statement_for(k), unit=unit, up=up)
+    return partial(_half_up_statement, unit)
 
 
 def _decimal_statement(value: float, expanded: float, unit: str, up: bool) -> str:

@@ -53,9 +53,14 @@ def why_no_probability(row: Row, entry: Entry) -> list[Caution]:
     """Return the caution, if any, of a row with limits that can have no probability."""
     if not row.has_limit:
         return []
+    return withheld_probability(entry, already_corrected=row.already_corrected)
+
+
+def withheld_probability(entry: Entry, *, already_corrected: bool) -> list[Caution]:
+    """Return the caution, if any, that says why a budget gives no probability."""
     if not entry.revision.signed.gives_probability:
         return [_NO_PROBABILITY]
-    if row.already_corrected and entry.rule.if_corrected and not entry.rule.corrects:
+    if already_corrected and entry.rule.if_corrected and not entry.rule.corrects:
         return [_BIAS_UNKNOWN]
     members = entry.rule.sum.members if entry.rule.sum else []
     if any(rule.if_corrected for member in members for rule in member.rules):

@@ -11,10 +11,10 @@ from labuncert.budgets.lims import (
     bound_decisions,
     cautions,
     deciding,
-    plain,
     refusals,
     summing,
 )
+from labuncert.budgets.lims.quick import QuickRoad
 from labuncert.budgets.lims.register import Register, current_register
 from labuncert.budgets.lims.rows import Refused, Row, read_row
 from labuncert.budgets.lims.stating import Scaled, Stated, figures, lowest_of, needs_matrix
@@ -32,24 +32,13 @@ def evaluate(rows: Sequence[Any], mark: str | None = None) -> list[dict[str, Any
     """An answer for each row. `mark` is the decimal mark of numbers sent as text, if known."""
     if len(rows) > MOST_RESULTS:
         raise Invalid("results", f"Send at most {MOST_RESULTS:,} results at a time.", "max_length")
-    register, answers = current_register(), []
-    quick: dict[tuple[Any, ...], plain.Answerer | None] = {}
-    for raw in rows:
-        answer = None
-        if type(raw) is dict and plain.FIELDS.issuperset(raw):
-            get = raw.get
-            name, value = get("id"), get("value")
-            if type(value) is float and (name is None or type(name) in (str, int)):
-                names = get("method"), get("analyte"), get("matrix", ""), get("unit", "")
-                try:
-                    answerer = quick[names]
-                except KeyError:
-                    answerer = quick[names] = plain.answerer(register, names)
-                except TypeError:  # a list where a name belongs
-                    answerer = None
-                answer = answerer(name, value) if answerer else None
-        answers.append(answer or answer_in_full(raw, register, mark))
-    return answers
+    register = current_register()
+
+    def in_full(raw: Any) -> dict[str, Any]:
+        return answer_in_full(raw, register, mark)
+
+    quickly = QuickRoad(register, mark, in_full).answer
+    return [quickly(raw) or in_full(raw) for raw in rows]
 
 
 def answer_in_full(raw: Any, register: Register, mark: str | None) -> dict[str, Any]:

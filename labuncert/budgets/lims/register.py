@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from typing import Any
 
 from django.utils import timezone
 
@@ -94,6 +95,9 @@ class Register:
     def __init__(self) -> None:
         self._listings: dict[int, _Listing] = {}
         self._found: dict[tuple[str, str], list[Entry]] = {}
+        # What the quick road has worked out from the register, and which lapses with it.
+        self.lanes: dict[tuple[Any, ...], Any] = {}
+        self.answered: dict[tuple[Any, ...], dict[str, Any]] = {}
 
     @cached_property
     def zone(self) -> datetime.tzinfo:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from labuncert.calc.decision_rules import DISTRIBUTIONS, RULES
-from labuncert.calc.inputs import HIGHEST_RECOVERY, checked_number
+from labuncert.calc.inputs import HIGHEST_RECOVERY, LARGEST, SMALLEST, checked_number
 from labuncert.calc.sums import MOST_TERMS
 from labuncert.tables.numbers import read_number
 from labuncert.tables.qualified import Sense, read_limit
@@ -36,6 +36,10 @@ _OF_A_PART = frozenset({"analyte", "value", "unit", "dilution"})
 MOST_REPLICATES = 1000
 # Unlike these, a reporting limit or "trace" may lie above the budget's LOQ.
 _NAMES_THE_LOQ = re.compile(r"l\.?o\.?q|b\.?q\.?l|quanti|^n[./]? ?q", re.IGNORECASE)
+# These leave out 1,234, whose comma could group thousands. So could the point of 1.234.
+_DIGITS = r"[0-9]{1,12}(?:[.,][0-9]{1,15})?"
+_SIMPLE = re.compile(rf"-?(?![1-9][0-9]{{0,2}}[.,][0-9]{{3}}$){_DIGITS}")
+_SIMPLE_BY_POINT = re.compile(rf"-?(?![1-9][0-9]{{0,2}},[0-9]{{3}}$){_DIGITS}")
 
 
 class Refused(Exception):
@@ -107,12 +111,23 @@ def _text(raw: dict[str, Any], name: str, *, required: bool = False) -> str:
     return value.strip()
 
 
-def _number(value: Any, name: str, mark: str | None) -> float | None:
+def simple_number(text: str, mark: str | None) -> float | None:
+    """Read bare digits with at most one decimal mark, as `read_number` would, or return None."""
+    spelling = _SIMPLE_BY_POINT if mark is None or mark == "." else _SIMPLE
+    if spelling.fullmatch(text):
+        return float(text.replace(",", ".")) + 0.0  # never -0.0
+    return None
+
+
+def read_figure(value: Any, name: str, mark: str | None) -> float | None:
+    """Read the field `name`, which is a number, its text, or empty."""
+    if type(value) is float and SMALLEST <= value <= LARGEST:
+        return value
     if value is None or value == "":
         return None
     try:
         if isinstance(value, str):
-            return read_number(value, mark)
+            return simple_number(value, mark) or read_number(value, mark)
         if type(value) not in (int, float):
             raise ValueError("expected a number.")
         return checked_number(float(value))
@@ -123,18 +138,18 @@ def _number(value: Any, name: str, mark: str | None) -> float | None:
 def _reported(given: Any, mark: str | None) -> Reported:
     limit = read_limit(given) if isinstance(given, str) else None
     if limit:
-        figure = _number(limit.figure, "value", mark)
+        figure = read_figure(limit.figure, "value", mark)
         includes_bound = any(sign in limit.lead for sign in "≤≥=")
         is_under = limit.side == "<" and bool(limit.sense or _NAMES_THE_LOQ.search(given.strip()))
         return Reported(figure, limit.side, limit.unit[:200], limit.sense, includes_bound, is_under)
-    value = _number(given, "value", mark)
+    value = read_figure(given, "value", mark)
     if value is None:
         raise Refused("invalid", "value: this is required.")
     return Reported(value)
 
 
 def _dilution(given: Any, mark: str | None) -> float | None:
-    dilution = _number(given, "dilution", mark)
+    dilution = read_figure(given, "dilution", mark)
     if dilution is not None and dilution < 1:
         raise Refused("invalid", "dilution: give a factor of 1 or more, such as 10 for 1 in 10.")
     return dilution
@@ -172,13 +187,13 @@ def _part(index: int, raw: dict[str, Any], mark: str | None) -> MemberResult:
 
 
 def _replicates(given: Any, mark: str | None) -> int:
-    count = _number(given, "replicates", mark)
+    count = read_figure(given, "replicates", mark)
     if count is not None and not (count.is_integer() and 1 <= count <= MOST_REPLICATES):
         raise Refused("invalid", f"replicates: give a whole number from 1 to {MOST_REPLICATES:,}.")
     return int(count or 1)
 
 
-def _moment(text: str, zone: datetime.tzinfo) -> datetime.datetime:
+def read_moment(text: str, zone: datetime.tzinfo) -> datetime.datetime:
     """A bare date means the end of that day, and a bare time is the laboratory's."""
     try:
         moment = datetime.datetime.fromisoformat(text)
@@ -197,7 +212,7 @@ def read_row(raw: Any, zone: datetime.tzinfo, mark: str | None) -> Row:
     if corrected is not None and not isinstance(corrected, bool):
         raise Refused("invalid", "already_corrected: expected true or false.")
     when = _text(raw, "measured_at")
-    guard = _number(raw.get("guard"), "guard", mark)
+    guard = read_figure(raw.get("guard"), "guard", mark)
     method = _text(raw, "method", required=True)
     analyte = _text(raw, "analyte", required=True)
     parts = _parts(raw, mark)
@@ -209,13 +224,13 @@ def read_row(raw: Any, zone: datetime.tzinfo, mark: str | None) -> Row:
         qualifier=reported.qualifier,
         matrix=_text(raw, "matrix"),
         unit=_text(raw, "unit"),
-        measured_at=_moment(when, zone) if when else None,
+        measured_at=read_moment(when, zone) if when else None,
         already_corrected=bool(corrected),
-        lower=_number(raw.get("lower"), "lower", mark),
-        upper=_number(raw.get("upper"), "upper", mark),
+        lower=read_figure(raw.get("lower"), "lower", mark),
+        upper=read_figure(raw.get("upper"), "upper", mark),
         rule=_text(raw, "rule") or "simple",
         guard=1.0 if guard is None else guard,
-        batch_recovery=_number(raw.get("batch_recovery"), "batch_recovery", mark),
+        batch_recovery=read_figure(raw.get("batch_recovery"), "batch_recovery", mark),
         limit_unit=reported.limit_unit,
         sense=reported.sense,
         includes_bound=reported.includes_bound,

@@ -7,9 +7,10 @@ from typing import IO, Any
 
 from django.conf import settings
 from django.core.exceptions import RequestDataTooBig
+from pydantic_core import from_json
 from rest_framework import exceptions, parsers
 
-_SUSPECT_ESCAPE = re.compile(r"\\u(0000|[dD][89a-fA-F])")
+_SUSPECT_ESCAPE = re.compile(rb"\\u(0000|[dD][89a-fA-F])")
 
 
 class BoundedJSONParser(parsers.JSONParser):
@@ -24,16 +25,23 @@ class BoundedJSONParser(parsers.JSONParser):
         if len(raw) > limit:
             raise RequestDataTooBig
         try:
-            text = raw.decode("utf-8-sig")
-            # NaN and Infinity pass here, so that the refusal can name their field.
-            data = json.loads(text)
-            if _SUSPECT_ESCAPE.search(text):
+            data = _read(raw)
+            if b"\\" in raw and _SUSPECT_ESCAPE.search(raw):
                 _check_text(data)
         except RecursionError:
             raise exceptions.ParseError("The JSON is nested too deeply.") from None
         except ValueError as error:
             raise exceptions.ParseError(f"The body is not usable JSON: {error}") from None
         return data
+
+
+def _read(raw: bytes) -> Any:
+    """NaN and Infinity pass here, so that the refusal can name their field."""
+    try:
+        return from_json(raw, cache_strings="keys")
+    except ValueError:
+        # The slower reader takes a byte-order mark and deeper nesting, and words each refusal.
+        return json.loads(raw.decode("utf-8-sig"))
 
 
 def _check_text(data: Any) -> None:
