@@ -107,6 +107,7 @@ class _Splitter:
         self.header = header
         self.report = report
         self.head = rows[header.start : header.end]
+        self.folded_head = list(map(_folded, self.head))
         self.words = {cell for row in self.head for cell in row.filled if not is_value(cell)}
         self.words |= {spell(word) for word in self.words for spell in (str.lower, str.upper)}
         self.figures = _columns_of_figures(rows[header.end : header.end + _ROWS_LOOKED_AT])
@@ -159,14 +160,18 @@ class _Splitter:
 
     def _repeats_header(self, at: int) -> bool:
         end = at + len(self.head)
-        if not self.head or list(map(_folded, self.rows[at:end])) != list(map(_folded, self.head)):
+        if not self.head or self.rows[at].cells[0].casefold() != self.folded_head[0][0]:
+            return False
+        if list(map(_folded, self.rows[at:end])) != self.folded_head:
             return False
         return not any(map(_only_units, self.rows[end : end + 1]))
 
     def _is_other_header(self, row: Row, at: int) -> bool:
         """Tell whether a row has words where the results have figures, as only a header does."""
+        if has_values(row):
+            return False
         cells = row.filled
-        if len(cells) < 2 or has_values(row) or row.cells[0].endswith(":"):
+        if len(cells) < 2 or row.cells[0].endswith(":"):
             return False
         if row.filled[0].casefold() in self.title_words:
             return False

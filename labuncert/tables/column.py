@@ -85,7 +85,8 @@ class Column:
             return list(map(get, self.texts, self.texts))
         if self.code:
             return [get(text, str(text)) for text in self.texts]
-        return [_stored(t, percent) if type(t) is Stored else get(t, t) for t in self.texts]
+        numbers = {t: _stored(t, percent) for t in {t for t in self.texts if type(t) is Stored}}
+        return [numbers[t] if type(t) is Stored else get(t, t) for t in self.texts]
 
 
 def _stored(text: str, percent: bool) -> Cell:

@@ -78,12 +78,14 @@ def _rows(lines: list[str], delimiter: str) -> list[Row]:
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     rows: list[Row] = []
     done = width = 0
+    known: dict[str, str] = {}  # equal cells share one text, which halves a long file's memory
     try:
         for record in reader:
             if reader.line_num > done + 1:  # a stray quote would swallow the rows below it
                 spanned = lines[done : reader.line_num]
                 list(csv.reader(spanned, delimiter=delimiter, skipinitialspace=True, strict=True))
-            cells = [cell.strip() for cell in record]
+            stripped = list(map(str.strip, record))
+            cells = list(map(known.setdefault, stripped, stripped))
             if any(cells):
                 rows.append(Row(done + 1, cells))
                 if len(cells) > width or not len(rows) % 1000:

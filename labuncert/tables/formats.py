@@ -9,6 +9,7 @@ import posixpath
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from xml.parsers import expat
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
@@ -20,7 +21,9 @@ from labuncert.tables.units import as_unit
 DAMAGED = "The workbook is damaged, or is not xlsx, xls or ods. Open it and save it again."
 PERCENT = "%"
 ERROR = "#ERROR!"
-_PLACE = re.compile(r"([A-Z]{1,3})([0-9]{1,10})")
+_LETTERS = re.compile(r"[A-Z]{1,3}")
+_DIGITS = "0123456789"
+_MOST_DIGITS = 10  # of a row's number
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # 0.0"%" shows a sign without scaling the number
 FIGURE = "{}"
 _WORDED = re.compile(r"([<>])? ?(?:General|[#0,.]+)([^;]*)")
@@ -68,15 +71,21 @@ def _check_size(archive: ZipFile) -> None:
         raise Invalid("file", DAMAGED)
 
 
-def _walk(archive: ZipFile, path: str, visit: Callable[[str, Attributes], None]) -> None:
+def _parse(archive: ZipFile, path: str, visit: Callable[[str, Attributes], None]) -> None:
+    """Visit each element of a part. A tag comes with its prefix, if it has one."""
+
     def refuse(*_: object) -> None:
         raise Invalid("file", DAMAGED)
 
     parser = expat.ParserCreate()
     parser.StartDoctypeDeclHandler = refuse  # entities could unpack without bound
-    parser.StartElementHandler = lambda tag, found: visit(tag.rpartition(":")[2], found)
+    parser.StartElementHandler = visit
     with archive.open(path) as part:  # the stated size may lie, so no more than it is unpacked
         parser.Parse(part.read(archive.getinfo(path).file_size), True)
+
+
+def _walk(archive: ZipFile, path: str, visit: Callable[[str, Attributes], None]) -> None:
+    _parse(archive, path, lambda tag, found: visit(tag.rpartition(":")[2], found))
 
 
 def _elements(archive: ZipFile, path: str, *tags: str) -> list[tuple[str, Attributes]]:
@@ -129,32 +138,49 @@ def _with_its_words(code: str) -> str:
     return f"{sign}{FIGURE} {unit}".strip() if sign or len(unit) > 2 else ""
 
 
+@lru_cache(maxsize=4096)
+def _column_of(letters: str) -> int:
+    """Return the number of a column such as AB, or 0 if these are not a column's letters."""
+    if not _LETTERS.fullmatch(letters.upper()):
+        return 0
+    column = 0
+    for letter in letters.upper():
+        column = column * 26 + ord(letter) - ord("A") + 1
+    return column
+
+
 def _xlsx_sheet(archive: ZipFile, path: str, name: str, styles: dict[str, str]) -> Formats:
     sheet = Formats(name)
     row = column = 0
     shown = kind = ""
 
     def visit(tag: str, found: Attributes) -> None:
+        """Runs twice for every cell, so it calls as little as it can."""
         nonlocal row, column, shown, kind
+        if ":" in tag:
+            tag = tag.rpartition(":")[2]
         if tag == "c":
-            column += 1
-            if place := _PLACE.fullmatch(found.get("r", "").upper()):
-                row, column = int(place[2]), 0
-                for letter in place[1]:
-                    column = column * 26 + ord(letter) - ord("A") + 1
+            place = found.get("r", "")
+            letters = place.rstrip(_DIGITS)
+            digits = place[len(letters) :]
+            if 0 < len(digits) <= _MOST_DIGITS and (named := _column_of(letters[:4])):
+                row, column = int(digits), named
+            else:
+                column += 1
             kind = found.get("t", "n")
             shown = ERROR if kind == "e" else styles.get(found.get("s", "0"), "")
+        elif tag in ("v", "is"):
+            if shown or row > sheet.height or column > sheet.width:
+                sheet.fill(row, column, shown)
         elif tag == "f" and kind == "n":
             sheet.fill(row, column, "")
             sheet.formulas.setdefault(row, set()).add(column)
-        elif tag in ("v", "is"):
-            sheet.fill(row, column, shown)
         elif tag in ("row", "col"):
             sheet.hidden |= found.get("hidden") in ("1", "true")
             if tag == "row":
                 row, column = int(found.get("r", row + 1)), 0
 
-    _walk(archive, path, visit)
+    _parse(archive, path, visit)
     return sheet
 
 

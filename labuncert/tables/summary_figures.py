@@ -77,13 +77,11 @@ def _figure(text: str) -> Figure | None:
     return Figure(value, *halves) if abs(power) < 200 else None
 
 
-def _statistics(figures: Sequence[Figure]) -> dict[str, Figure]:
+def _statistics(values: Sequence[float], rounding: float) -> dict[str, Figure]:
     """Return what a summary could show, each with how far rounding could have moved it."""
-    values = [figure.value for figure in figures]
-    rounding = min(figure.without_zeros for figure in figures)
     count = len(values)
     mean = sum(values) / count
-    sd = math.sqrt(sum((value - mean) ** 2 for value in values) / (count - 1))
+    sd = math.sqrt(sum([(value - mean) ** 2 for value in values]) / (count - 1))
     found = {"mean": Figure(mean, rounding), "sd": Figure(sd, 1.5 * rounding)}
     if mean:
         found["rsd"] = Figure(100 * sd / abs(mean), 150 * rounding / abs(mean))
@@ -104,12 +102,17 @@ def _match(
     is_precise = False
     for i, cell in enumerate(row.cells):
         own = None if i in labels else _figure(cell)
-        figures = [figure for one in above if own and (figure := _figure(one.at(i)))]
-        values = [figure.value for figure in figures]
-        if own is None or len(set(values)) < 2 or _counts_up([*values, own.value]):
+        if own is None:
+            continue
+        texts = [cells[i] for _, cells in above if i < len(cells)]
+        figures = list(filter(None, map(_figure, texts)))
+        if not figures:
+            continue
+        values, _, roundings = zip(*figures, strict=True)
+        if min(values) == max(values) or _counts_up([*values, own.value]):
             continue
         tried += 1
-        statistics = _statistics(figures)
+        statistics = _statistics(values, min(roundings))
         for name, wanted in statistics.items():
             tolerance = own.rounding + wanted.rounding
             if abs(own.value - wanted.value) <= tolerance:
@@ -159,9 +162,11 @@ def _peers(
     while start and end - start < _MOST_ABOVE and rows[start - 1].number not in taken:
         start -= 1
     window = list(rows[start:end])
-    alike = [i for i in labels if i != column and row.at(i)]
-    same = [one for one in window if all(one.at(i) == row.at(i) for i in alike)]
-    for some in [same, window] if same != window else [window]:
+    same = window
+    for i in labels:
+        if i != column and (text := row.at(i)):
+            same = [one for one in same if i < len(one.cells) and one.cells[i] == text]
+    for some in [same, window] if len(same) < len(window) else [window]:
         if len(some) < 2:
             continue
         last = some[-1].at(column)
@@ -221,7 +226,7 @@ class _Search:
             if len(self.failures) > _MOST_LABELS:
                 return
             if row.number not in self.taken:
-                mean = self._try(rows, at, mean)
+                mean = self._try(rows, at, mean) if self._may_break(row, rows[at - 1]) else None
                 continue
             if mean and self._is_labelled(row, SPREAD):
                 self._take(mean)
@@ -229,6 +234,19 @@ class _Search:
 
     def _is_labelled(self, row: Row, words: re.Pattern[str]) -> bool:
         return any(words.fullmatch(summary_label(row.at(column))) for column in self.labels)
+
+    def _may_break(self, row: Row, above: Row) -> bool:
+        """Spare `_breaking` the rows whose labels are all like those above, or have failed."""
+        cells, upper = row.cells, above.cells
+        if len(cells) != len(upper):
+            return True
+        for column in self.labels:
+            if column >= len(cells) or not (text := cells[column]):
+                return True
+            is_other = text != upper[column] and _shape(text) != _shape(upper[column])
+            if is_other and self.failures[column, text] < _MOST_FAILURES:
+                return True
+        return False
 
     def _breaking(self, rows: Sequence[Row], at: int, *, follows_mean: bool) -> Iterator[Label]:
         """Yield the labels that could set a row apart as a summary."""

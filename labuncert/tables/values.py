@@ -143,7 +143,7 @@ def finish(column: Column, to: Report) -> list[Cell]:
     cells = column.cells(percent)
     if column.name.lower() in ("date", "datum") and any(type(c) in (int, float) for c in cells):
         to.notes.append(f"{column.label} holds plain numbers. Format them as dates and save again.")
-    words = {cell for cell in cells if type(cell) is str}
+    words = {cell for cell in set(cells) if type(cell) is str}
     if limits := {word for word in words if len(word) > 1 and qualifier(word)}:
         to.limits.append((column.label, [str(cell) for cell in cells if cell in limits]))
     return cells
@@ -153,7 +153,7 @@ def _settle_percent(column: Column, to: Report) -> bool:
     """Whether its per-cent cells become numbers: not if that would put them beside fractions."""
     marked = [text for text in column.signed if text.endswith("%")]
     if column.stored:
-        marked += [text for text in column.texts if type(text) is Stored and text.endswith("%")]
+        marked += [text for text in column.texts if "%" in text and type(text) is Stored]
     if not marked:
         return False
     bare = any(is_number(t) for t in set(column.texts) if parts(t) == ("", t, ""))

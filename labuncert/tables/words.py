@@ -1,6 +1,7 @@
 """What a cell's text looks like: a value, a unit, or the label of a summary."""
 
 import re
+from functools import lru_cache
 
 from labuncert.tables.dates import date_readings
 from labuncert.tables.numbers import LONGEST, qualifier, readings
@@ -53,6 +54,7 @@ def is_number(text: str) -> bool:
     return is_plain(parts(text)[1])
 
 
+@lru_cache(maxsize=8192)
 def is_value(text: str) -> bool:
     """Tell whether a cell belongs under a header rather than in one."""
     if not text:

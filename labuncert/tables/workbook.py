@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 from decimal import Decimal
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from labuncert.tables.formats import DAMAGED, ERROR, FIGURE, PERCENT, Formats, s
 from labuncert.tables.table import Grid, Report, Row, Stored, Unreadable, listed, quoted
 
 _ZIP = b"PK\x03\x04"
+_MOST_REMEMBERED = 50_000  # different cells
 _XLS = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 
 
@@ -51,13 +53,18 @@ def read_sheet(content: bytes, wanted: str | None, report: Report) -> Grid:
     formats = (scanned or {}).get(name, Formats())
     if formats.hidden:
         report.notes.append("The sheet has hidden rows or columns, which were read too.")
+    # Most cells repeat another. The cache goes by type too, since True equals 1.
+    plain_text = lru_cache(maxsize=_MOST_REMEMBERED, typed=True)(partial(_text, shown=""))
     rows, blank = [], 0
     for number, values in enumerate(answer["rows"], 1):
         special = formats.cells.get(number, {})
         for i in formats.formulas.get(number, ()):
             if i <= len(values) and values[i - 1] in (("", 0) if formats.uncalculated else ("",)):
                 special[i], blank = ERROR, blank + 1
-        cells = [_text(value, special.get(i, "")) for i, value in enumerate(values, 1)]
+        cells = list(map(plain_text, values))
+        for i, shown in special.items():
+            if 1 <= i <= len(values):
+                cells[i - 1] = _text(values[i - 1], shown)
         if any(cells):
             rows.append(Row(number, cells))
     if blank:

@@ -67,7 +67,7 @@ class _Auditor:
             at for g in groups for name, at in g.columns.items() if name in RESULT_SLOTS
         ]
         self.is_across = any("analyte" in group.labels for group in groups)
-        self.imported = {fold(entry.get("analyte", "")) for entry in reading.entries}
+        self.imported = set(map(fold, {entry.get("analyte", "") for entry in reading.entries}))
         # Whoever sent a mapping of release 0.1.0 has chosen the results and how they are grouped.
         self.is_chosen = reading.mapping.version < 2
 

@@ -29,6 +29,7 @@ class Analytes:
 
     Attributes:
         new: Those that the method would gain, by their folded names.
+        found: The analyte of each name that has been looked up, if its results are kept.
         skipped: The names whose results are left out, quoted.
     """
 
@@ -38,7 +39,7 @@ class Analytes:
         self.target = target
         self.new: dict[str, Analyte] = {}
         self.skipped: dict[str, None] = {}
-        self._found: dict[str, Analyte] = {}
+        self.found: dict[str, Analyte] = {}
         self._lines: dict[
             str, dict[str, None]
         ] = {}  # the file's names for each analyte, by its own
@@ -55,7 +56,7 @@ class Analytes:
 
         `unit` is that of its first result, and `is_new` says that the user asked to add it.
         """
-        if found := self._found.get(name):
+        if found := self.found.get(name):
             return found
         if not name:
             raise ValueError("The analyte is missing.")
@@ -64,7 +65,7 @@ class Analytes:
             found = None  # the method has chosen another of the element's lines
         if found is None:
             return self._unknown(name, unit, is_new=is_new)
-        self._found[name] = found
+        self.found[name] = found
         if fold(name) not in self.target.named and fold(name) not in self.new:
             self._lines.setdefault(found.name, {})[name] = None
         return found
@@ -92,7 +93,7 @@ class Analytes:
             unit=respelt(unit) if unit.isupper() else unit,
             lims_code=name if short != name else "",
         )
-        self.new[fold(short)] = self._found[name] = added
+        self.new[fold(short)] = self.found[name] = added
         return added
 
     def notes(self) -> list[str]:
@@ -112,7 +113,7 @@ class Analytes:
             message = f"The file gives no unit for {listed(unitless, 6)}. Say what it is."
             problems.append(Problem("units", message, "ambiguous"))
         for own, lines in self._lines.items():
-            names = [quoted(name) for name, found in self._found.items() if found.name == own]
+            names = [quoted(name) for name, found in self.found.items() if found.name == own]
             if len(names) > 1 and any(map(element_of_line, lines)):
                 message = (
                     f"{listed(names, 4)} are all of {own}, and are not replicates. Keep the rows "

@@ -32,13 +32,12 @@ def unit_questions(reading: Reading, contents: Sequence[Contents]) -> list[Probl
 
 
 def _main(reading: Reading, entry: int) -> int:
-    columns = reading.origins[entry][1].columns
-    return columns.get("value", columns.get("mean", 0))
+    return reading.origins[entry][1].main
 
 
 def _multiplier(reading: Reading, contents: Sequence[Contents]) -> str:
     for group in reading.layout.groups:
-        column = contents[group.columns.get("value", group.columns.get("mean", 0))]
+        column = contents[group.main]
         match = _MULTIPLIER.search(column.heading)
         if match and column.heading not in reading.mapping.units and reading.mapping.version > 1:
             return f"The heading {column.label} has a multiplier. Give its figures' true unit."

@@ -132,7 +132,7 @@ def dilution_factor(cell: Cell, text: str) -> float:
 def converted(value: float | str, factor: float) -> float | str:
     """Return a number, or the figure of a limit, multiplied by a unit's factor."""
     if not isinstance(value, str):
-        return checked_number(scaled(value, factor))
+        return checked_number(float(value) if factor == 1 else scaled(value, factor))
     limit = read_limit(value)
     # "n.d." has no figure to convert, and "<5 ppm" says its own unit.
     if factor == 1 or limit is None or not limit.figure or limit.unit:

@@ -36,7 +36,7 @@ _CODES_FOR_NOTHING = frozenset({-99, -999, -9999, -99999})  # asked about, as fl
 _DILUTED = (*RESULT_SLOTS, "sd", "sd_of_mean")  # and not what was added, or a legal limit
 
 
-@dataclass
+@dataclass(slots=True)
 class Figures:
     """What one group of a row's cells holds."""
 
@@ -72,6 +72,8 @@ class Reading:
         self.no_results: Counter[str] = Counter()
         self._decimal = DecimalMark(self.table.decimal, bool(self.mapping.decimal))
         self._names: dict[str, tuple[str, str]] = {}
+        self._scaled = {name for name, slot in self.slots.items() if slot.scale}
+        self._is_diluted = bool(self.layout.dilutions or self.mapping.dilution)
 
     def read(self) -> "Reading":
         """Fill in the entries. Raises `Invalid` for what stops the whole file."""
@@ -89,16 +91,24 @@ class Reading:
         )
         self._begin(rows)
         for row in rows:
-            groups = [group for group in self.layout.groups if self._is_wanted(row, group)]
-            if not groups:
-                self.empty_rows.append(row.index)
-            before = len(self.faults)
-            if sum(self._entry(row, group) for group in groups):
-                self.faults[before:before] = row.faults
+            self._read_row(row)
             if len(self.faults) >= MOST_FAULTS and self.target.stores:
                 break
         self._take_notes()
         return self
+
+    def _read_row(self, row: LabelledRow) -> None:
+        before = len(self.faults)
+        is_empty = True
+        is_used = False
+        for group in self.layout.groups:
+            if self._is_wanted(row, group):
+                is_empty = False
+                is_used |= self._entry(row, group)
+        if is_empty:
+            self.empty_rows.append(row.index)
+        if is_used and row.faults:
+            self.faults[before:before] = row.faults
 
     def problems(self) -> list[Problem]:
         """Return the questions that reading the rows has raised."""
@@ -137,11 +147,11 @@ class Reading:
 
     def _types_of(self, rows: list[LabelledRow]) -> list[str]:
         """Return each row's sample type, as it was first spelt."""
+        if not self.layout.types:
+            return [""] * len(rows)
         texts = self.table.texts
-        written = [
-            " / ".join(filter(None, [texts[row.index][at] for at in self.layout.types]))
-            for row in rows
-        ]
+        columns = [[texts[row.index][at] for row in rows] for at in self.layout.types]
+        written = [" / ".join(filter(None, own)) for own in zip(*columns, strict=True)]
         spellings: dict[str, str] = {}
         types = {kind: spellings.setdefault(fold(kind), kind) for kind in dict.fromkeys(written)}
         return [types[kind] for kind in written]
@@ -150,7 +160,8 @@ class Reading:
         samples = [row.sample for row in rows]
         kinds = list(zip(samples, self._types_of(rows), strict=True))
         self.screen = Screen(self.mapping, self.target, kinds)
-        return [row for row, kind in zip(rows, kinds, strict=True) if self.screen.keeps(*kind)]
+        kept = {kind for kind in set(kinds) if self.screen.keeps(*kind)}
+        return [row for row, kind in zip(rows, kinds, strict=True) if kind in kept]
 
     def _take_notes(self) -> None:
         empty = len(self.empty_rows)
@@ -174,10 +185,10 @@ class Reading:
 
     def _is_filled(self, index: int, group: Group) -> bool:
         cells = self.table.rows[index]
-        telling = list(group.columns.values())
-        if self.target.lists_unmeasured and "value" in group.columns:
-            telling = [group.columns["value"]]
-        if any(cells[at] is not None for at in telling):
+        if "value" in group.columns and cells[group.main] is not None:
+            return True
+        is_any_telling = not (self.target.lists_unmeasured and "value" in group.columns)
+        if is_any_telling and any(cells[at] is not None for at in group.columns.values()):
             return True
         # A LIMS may leave the figure out where its flag says "not detected".
         return any(
@@ -197,7 +208,7 @@ class Reading:
 
     def _figures(self, index: int, group: Group) -> Figures:
         cells, texts = self.table.rows[index], self.table.texts[index]
-        found = Figures()
+        found = Figures({}, {}, {}, [])
         for name, at in group.columns.items():
             cell, slot = cells[at], self.slots[name]
             if cell is None:
@@ -225,10 +236,10 @@ class Reading:
         if figures.lacking:
             self.no_results[figures.lacking] += 1
             return False
-        entry = row.labels | group.labels | figures.values
+        entry = {**row.labels, **group.labels, **figures.values}
         if not self.target.takes(entry):
             return False
-        main = group.columns.get("value", group.columns.get("mean", 0))
+        main = group.main
         if main in self.layout.units:
             entry["unit"] = self._unit_beside(index, main) or entry.get("unit", "")
         if not self._complete(index, entry, main, figures):
@@ -244,11 +255,11 @@ class Reading:
             faults += self._convert(index, entry, group, analyte, figures)
         if "value" in group.columns or "mean" in group.columns:
             entry.setdefault("entered", self.table.texts[index][main][:100])
-        self.faults += faults
-        if found := row.faults + faults:
+        if faults or row.faults:
+            self.faults += faults
             if self.target.stores:
                 return True
-            entry["problem"] = found[0].message
+            entry["problem"] = (row.faults or faults)[0].message
         self.entries.append(entry)
         self.origins.append((index, group))
         return True
@@ -266,6 +277,8 @@ class Reading:
             if conversion_as_written(named_unit, given) != 1:
                 raise ValueError(f"The analyte's name says {named_unit}, and the row says {given}.")
             entry["unit"] = given
+        if found := self.analytes.found.get(name):
+            return found
         return self.analytes.find(name, self._own_unit(entry, main, figures), is_new=group.is_new)
 
     def _own_unit(self, entry: Entry, main: int, figures: Figures) -> str:
@@ -305,7 +318,7 @@ class Reading:
     def _convert(
         self, index: int, entry: Entry, group: Group, analyte: Analyte, figures: Figures
     ) -> list[Fault]:
-        main = group.columns.get("value", group.columns.get("mean", 0))
+        main = group.main
         of_row = entry.pop("unit", "")
         entry["analyte"] = analyte.name
         wanted = analyte.unit
@@ -314,7 +327,7 @@ class Reading:
             if own := own or self.converter.titled_unit():
                 wanted = entry["unit"] = own
         faults = []
-        for name in [name for name in entry if name in self.slots and self.slots[name].scale]:
+        for name in filter(self._scaled.__contains__, list(entry)):
             if isinstance(entry[name], str) and not has_figure(entry[name]):
                 continue  # "n.d." is the same in any unit
             at = group.columns.get(name, self.layout.shared.get(name))
@@ -329,7 +342,7 @@ class Reading:
                     entry["relative"], scale = True, "percent"
                 factor = self.converter.factor(self.slots[name], group, scale, unit, wanted, at)
                 entry[name] = converted(entry[name], factor)
-                if name in _DILUTED and (self.layout.dilutions or self.mapping.dilution):
+                if self._is_diluted and name in _DILUTED:
                     entry[name] = converted(entry[name], self._dilution(index, at or main, main))
             except ValueError as error:
                 faults.append(Fault(index, at, str(error)))

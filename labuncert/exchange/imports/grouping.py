@@ -59,7 +59,8 @@ class Grouping:
         return self.texts[self.reading.origins[entry][0]][index]
 
     def _varies_among_replicates(self, index: int) -> bool:
-        return any(len({self._text(at, index) for at in one.entries}) > 1 for one in self.made)
+        texts = [self.texts[row][index] for row, _ in self.reading.origins]
+        return any(len({texts[at] for at in one.entries}) > 1 for one in self.made)
 
     def _may_name_samples(self, column: Contents, names: list[str]) -> bool:
         reading = self.reading

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from labuncert.calc.errors import Invalid
 from labuncert.core.validation import fold
@@ -33,6 +34,11 @@ class Group:
     columns: dict[str, int]
     labels: dict[str, str] = field(default_factory=dict)  # what their headings say
     is_new: bool = False  # its analyte may be added to the method
+
+    @cached_property
+    def main(self) -> int:
+        """The column of its result, or of its summary's mean."""
+        return self.columns.get("value", self.columns.get("mean", 0))
 
 
 @dataclass

@@ -42,6 +42,9 @@ def figures_of(entry: Entry) -> list[float]:
     """Return the results of an entry that count."""
     if "excluded" in entry or "problem" in entry:
         return []
+    if "second" not in entry:
+        value = entry.get("value")
+        return [value] if isinstance(value, float) else []
     return [x for name in ("value", "second") if isinstance(x := entry.get(name), float)]
 
 
@@ -62,9 +65,13 @@ def made_of(reading: Reading) -> list[Made]:
     target = reading.target
     units = {analyte.name: analyte.unit for analyte in [*target.analytes, *reading.new.values()]}
     sets: dict[str, dict[tuple[object, ...], list[int]]] = defaultdict(lambda: defaultdict(list))
+    samples: dict[tuple[object, ...], str] = {}
     for index, entry in enumerate(reading.entries):
+        labels = (*map(entry.get, _LABELS), entry.get("role"))
+        if labels not in samples:
+            samples[labels] = fold(_sample(entry))
         # A summary is a line by itself.
-        key = fold(_sample(entry)), entry.get("unit"), index if "mean" in entry else None
+        key = samples[labels], entry.get("unit"), index if "mean" in entry else None
         sets[entry.get("analyte", "")][key].append(index)
     slot = reading.slots.get("value") or reading.slots["mean"]
     return [

@@ -27,7 +27,13 @@ class Labels(NamedTuple):
     @classmethod
     def of(cls, entry: Entry) -> "Labels":
         """Take them from a row's labels."""
-        return cls(*(entry.get(name, "") for name in cls._fields))
+        return cls(*written_in(entry))
+
+
+def written_in(entry: Entry) -> tuple[str, str, str, str]:
+    """Return what `Labels.of` would, as a plain tuple. That equals it, and is made far sooner."""
+    get = entry.get
+    return get("sample", ""), get("matrix", ""), get("added", ""), get("batch", "")
 
 
 class Portion(NamedTuple):
@@ -77,13 +83,13 @@ class Portions:
         self._unplaced: list[str] = []
         for labels, portion in found.items():
             found[labels] = portion or self._unspiked(labels, list(spiked.values()))
-        self._found = {
+        self._found: dict[tuple[str, ...], Portion] = {
             labels: one._replace(matrix=self.matrices.get(spiked[fold(one.matrix)], ""))
             for labels, one in found.items()
             if one
         }
 
-    def find(self, labels: Labels) -> Portion | None:
+    def find(self, labels: tuple[str, ...]) -> Portion | None:
         """Return where a result belongs, or None if it is left out or has to be asked about."""
         return self._found.get(labels)
 

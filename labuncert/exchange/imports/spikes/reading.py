@@ -15,7 +15,7 @@ from labuncert.exchange.imports.headings import bare_name, words_of
 from labuncert.exchange.imports.mapping import Mapping
 from labuncert.exchange.imports.rows import Fault, LabelledRow
 from labuncert.exchange.imports.spikes import accounting, levels, names
-from labuncert.exchange.imports.spikes.portions import UNSETTLED, Labels, Portions
+from labuncert.exchange.imports.spikes.portions import UNSETTLED, Labels, Portions, written_in
 from labuncert.exchange.imports.stated_units import mentions
 from labuncert.exchange.imports.targets.base import Entry
 from labuncert.exchange.imports.targets.spiked import SpikedResults
@@ -75,7 +75,7 @@ class SpikedReading(Reading):
         cells = {} if at is None else {texts[at]: row[at] for texts, row in pairs}
         self.levels = levels.Levels(self.mapping.levels, cells, self._decimal)
         self._find_bases(rows)
-        of_rows = dict.fromkeys(Labels.of(row.labels) for row in rows)
+        of_rows = dict.fromkeys(written_in(row.labels) for row in rows)
         of_columns = dict.fromkeys(Labels.of(group.labels) for group in self.layout.groups)
         every = [
             Labels(*(across or down for across, down in zip(column, row, strict=True)))
@@ -138,16 +138,17 @@ class SpikedReading(Reading):
 
     def _complete(self, index: int, entry: Entry, main: int, figures: Figures) -> bool:
         assert self.portions
-        labels = Labels.of(entry)
-        if labels.sample in self.portions.uses:
-            self.target.samples[labels.sample] += 1
-        portion = self.portions.find(labels)
+        if (sample := entry.get("sample", "")) in self.portions.uses:
+            self.target.samples[sample] += 1
+        portion = self.portions.find(written_in(entry))
         if portion is None or portion.level is UNSETTLED:
             return False
         for name in Labels._fields:
             entry.pop(name, None)
-        named = {"matrix": portion.matrix, "batch": portion.day}
-        entry |= {name: text for name, text in named.items() if text}
+        if portion.matrix:
+            entry["matrix"] = portion.matrix
+        if portion.day:
+            entry["batch"] = portion.day
         level = portion.level
         if level and level.of:
             level = self._multiplied(index, entry, level)

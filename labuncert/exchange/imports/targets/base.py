@@ -133,7 +133,10 @@ class Target(ABC):
         return slot.scale
 
     def carried(self, labels: Entry, above: Entry) -> Entry:
-        """A row's labels, with whatever it takes over from the row above."""
+        """Return a row's labels, with whatever it takes over from the row above.
+
+        The answer must depend on nothing else, since it is used again for rows that are alike.
+        """
         return labels
 
     def prepare(self, mapping: Mapping) -> None:  # noqa: B027

@@ -39,7 +39,7 @@ class SpikedResults(StudyResults):
         others = [level if slot.name == "added" else slot for slot in others]
         return [analyte, Slot("sample", "Sample"), *others]
 
-    @property
+    @cached_property
     def takes_recoveries(self) -> bool:
         """Whether the figures are recoveries, and not concentrations."""
         return self.table == RECOVERIES
