@@ -128,6 +128,15 @@ def some_row(noise, number):
     return row
 
 
+def some_rows(noise):
+    """Each row is followed by some that differ in one field, and so must not get its answer."""
+    for number in range(120):
+        row = some_row(noise, number)
+        yield row
+        for name in noise.sample(FIELDS[:11], 4):
+            yield row | {name: some_row(noise, -number).get(name)}
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_every_row_gets_the_answer_that_it_would_in_full(seed, monkeypatch):
     noise = random.Random(seed)
@@ -136,11 +145,11 @@ def test_every_row_gets_the_answer_that_it_would_in_full(seed, monkeypatch):
     for _ in range(3):
         register = some_register(noise)
         monkeypatch.setattr(lims, "current_register", lambda register=register: register)
-        rows = [some_row(noise, number) for number in range(400)]
+        rows = list(some_rows(noise))
         for mark in (None, ","):
             for row, answer in zip(rows, lims.evaluate(rows, mark), strict=True):
                 assert to_json(answer) == to_json(in_full(row, register, mark)), row
-    assert len(slow) < 0.75 * 3 * 2 * 400  # or the full road was only compared with itself
+    assert len(slow) < 0.85 * 3 * 2 * 600  # or the full road was only compared with itself
 
 
 def test_what_a_lims_mostly_sends_is_not_worked_out_in_full_again(monkeypatch):
