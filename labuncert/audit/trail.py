@@ -1,6 +1,6 @@
 """Appending to the trail, reading a record's history, and checking the chain."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -32,6 +32,41 @@ def _key(row: models.Model | None) -> str:
     return "" if row is None else f"{row._meta.model_name}:{row.pk}"
 
 
+@dataclass(frozen=True)
+class Entry:
+    """What an event says of one record."""
+
+    action: str
+    subject: models.Model
+    before: Snapshot | None = None
+    after: Snapshot | None = None
+    reason: str = ""
+    owner: models.Model | None = None
+
+
+def _next_event(last: TrailHead, actor: Actor, entry: Entry) -> AuditEvent:
+    """Return the unsaved event that follows the head, and move the head on to it."""
+    event = AuditEvent(
+        id=last.event + 1,
+        at=timezone.now(),
+        actor=actor.username,
+        road=actor.road,
+        action=entry.action,
+        object_type=str(entry.subject._meta.model_name),
+        object_id=str(entry.subject.pk),
+        object_name=str(entry.subject),
+        owner=_key(entry.owner),
+        before_json=canonical(entry.before),
+        after_json=canonical(entry.after),
+        reason=entry.reason,
+        request_id=request_id.get(),
+        previous_hash=last.hash,
+    )
+    event.hash = event.computed_hash()
+    last.event, last.hash = event.id, event.hash
+    return event
+
+
 def record(
     actor: Actor,
     action: str,
@@ -43,28 +78,19 @@ def record(
     owner: models.Model | None = None,
 ) -> AuditEvent:
     with writing() as last:
-        event = AuditEvent(
-            id=last.event + 1,
-            at=timezone.now(),
-            actor=actor.username,
-            road=actor.road,
-            action=action,
-            object_type=str(subject._meta.model_name),
-            object_id=str(subject.pk),
-            object_name=str(subject),
-            owner=_key(owner),
-            before_json=canonical(before),
-            after_json=canonical(after),
-            reason=reason,
-            request_id=request_id.get(),
-            previous_hash=last.hash,
-        )
-        event.hash = event.computed_hash()
+        event = _next_event(last, actor, Entry(action, subject, before, after, reason, owner))
         event.save(force_insert=True)
-        last.event, last.hash = event.id, event.hash
         last.save()
         transaction.on_commit(storage.wrote)
     return event
+
+
+def record_many(actor: Actor, entries: Iterable[Entry]) -> None:
+    """Append an event for each entry, as `record` would, in a few queries."""
+    with writing() as last:
+        AuditEvent.objects.bulk_create([_next_event(last, actor, entry) for entry in entries])
+        last.save()
+        transaction.on_commit(storage.wrote)
 
 
 def history(object_type: str, object_id: object) -> models.QuerySet[AuditEvent]:

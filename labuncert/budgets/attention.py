@@ -10,6 +10,7 @@ from django.urls import reverse
 
 from labuncert.accounts.models import Laboratory
 from labuncert.budgets.models import Budget, Revision, State
+from labuncert.budgets.proforma import backlog
 from labuncert.budgets.register.rows import DUE_WITHIN
 from labuncert.budgets.verdict import NEEDS_REVIEW
 from labuncert.budgets.watching import refresh, watched
@@ -20,6 +21,7 @@ from labuncert.ui.figures import counted
 NAMED = 6  # budgets on a line; its link lists them all
 # Each kind of need, with its words and the class of its badge.
 KINDS = {
+    "unprinted": ("PDF not kept", "invalid"),
     "approve": ("To approve", "submitted"),
     "flagged": ("QC: needs review", "invalid"),
     "overdue": ("Review overdue", "invalid"),
@@ -69,6 +71,8 @@ class Need:
         """The page that lists them all."""
         if self.kind in ("approve", "waiting"):
             return reverse("review", args=[self.method.pk])
+        if self.kind == "unprinted":
+            return reverse("kept-pdfs", args=[self.method.pk])
         if self.kind == "returned":
             return f"{self.method.get_absolute_url()}?show=returned#budgets"
         return f"{reverse('register')}?{urlencode({'method': self.method.ref, 'show': self.kind})}"
@@ -136,6 +140,8 @@ def needs_of(actor: Actor) -> list[Need]:
     waiting = list(_revisions(State.SUBMITTED))
     needs = _by_method("approve", ((r.budget, "") for r in waiting if may_approve(r)))
     needs += [*_flagged(), *_due(laboratory)]
+    if actor.has(Role.APPROVER):
+        needs += _by_method("unprinted", ((r.budget, backlog.why_late(r)) for r in backlog.late()))
     if actor.has(Role.ANALYST):
         others = "Another approver decides." if actor.has(Role.APPROVER) else "An approver decides."
         needs += _returned(actor)

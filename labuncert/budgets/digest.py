@@ -21,6 +21,7 @@ from labuncert.ui.figures import counted
 FROM_HOUR = 6  # by the laboratory's clock
 TRY_EVERY = datetime.timedelta(hours=1)
 _IN_THE_SUBJECT = {
+    "unprinted": "without a kept PDF",
     "approve": "to approve",
     "flagged": "flagged by QC",
     "overdue": "overdue",

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from django.db.models import Min, Q, QuerySet
 
 from labuncert.audit.models import AuditEvent
-from labuncert.budgets.models import Revision, State
+from labuncert.budgets.models import Revision, State, with_rules
 from labuncert.catalog.models import Analyte, ConfirmedName, Matrix, Method, Named
 from labuncert.catalog.services.confirming import names_of
 from labuncert.core.canonical import sha256
@@ -169,7 +169,9 @@ def new_names(method: Method) -> list[NewName]:
     """Return the names that wait for an approver, those of revisions in force first."""
     if not _edited_since_signing(method):  # most never are, and reading every revision is slow
         return []
-    revisions = sorted(ever_approved(method), key=lambda one: one.state != State.APPROVED)
+    revisions = sorted(
+        with_rules(ever_approved(method)), key=lambda one: one.state != State.APPROVED
+    )
     book = NameBook(method)
     found: dict[str, NewName] = {}
     for revision in revisions:

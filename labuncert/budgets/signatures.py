@@ -3,11 +3,12 @@
 import datetime
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cache, cached_property
 
 from django.db import models
 
 from labuncert.accounts.models import Laboratory
-from labuncert.accounts.services.resets import reset_before
+from labuncert.accounts.services.resets import password_events, reset_before
 from labuncert.audit.models import AuditEvent
 from labuncert.audit.sums import SEALED
 from labuncert.budgets.draft.build import draft_of, with_parts
@@ -76,19 +77,35 @@ def entered_by(revision: Revision, draft: Draft | None = None) -> list[str]:
 
 def marks(revision: Revision, approval: Decision | None, entered: Sequence[str]) -> list[str]:
     """Return a sentence for each thing that weakens the signatures."""
-    found = [_after_reset("Submitted", revision.submitted_by, revision.submitted_at)]
-    if approval:
-        found.append(_after_reset("Approved", approval.by, approval.at))
-        if approval.by in entered and approval.by != revision.submitted_by:
-            found.append(f"The approver, {approval.by}, also entered or changed the data.")
-    return [sentence for sentence in found if sentence]
+    return Marker().marks(revision, approval, entered)
 
 
-def _after_reset(signed: str, username: str, moment: datetime.datetime) -> str:
-    if (reset := reset_before(username, moment)) is None:
-        return ""
-    when = reset.at.astimezone(Laboratory.current().zone)
-    return (
-        f"{signed} soon after a password reset: {reset.by} reset the password of {username} "
-        f"on {when:%Y-%m-%d at %H:%M %Z}."
-    )
+class Marker:
+    """Gives the `marks` of many revisions, and asks the trail once about each signer."""
+
+    def __init__(self) -> None:
+        self._events_of = cache(password_events)
+
+    @cached_property
+    def _zone(self) -> datetime.tzinfo:
+        return Laboratory.current().zone
+
+    def marks(
+        self, revision: Revision, approval: Decision | None, entered: Sequence[str]
+    ) -> list[str]:
+        """Return a sentence for each thing that weakens the signatures."""
+        found = [self._after_reset("Submitted", revision.submitted_by, revision.submitted_at)]
+        if approval:
+            found.append(self._after_reset("Approved", approval.by, approval.at))
+            if approval.by in entered and approval.by != revision.submitted_by:
+                found.append(f"The approver, {approval.by}, also entered or changed the data.")
+        return [sentence for sentence in found if sentence]
+
+    def _after_reset(self, signed: str, username: str, moment: datetime.datetime) -> str:
+        if (reset := reset_before(username, moment, self._events_of(username))) is None:
+            return ""
+        when = reset.at.astimezone(self._zone)
+        return (
+            f"{signed} soon after a password reset: {reset.by} reset the password of {username} "
+            f"on {when:%Y-%m-%d at %H:%M %Z}."
+        )

@@ -44,6 +44,7 @@ class Signed(NamedTuple):
     names: SignedNames = SignedNames()
     entered_by: list[str] | None = None  # release 0.1.0 did not record it
     evidence: Evidence = Evidence()
+    prints_doubts: bool = True  # the proforma of release 0.1.0 did not show them as doubts
 
 
 def read(content: Content) -> Signed:
@@ -52,7 +53,10 @@ def read(content: Content) -> Signed:
     lims_code = content.get("lims_code", "")
     names = SignedNames(inputs["method"]["ref"], inputs["analyte"]["name"], lims_code)
     return _figures(content)._replace(
-        names=names, entered_by=content.get("entered_by"), evidence=evidence_of(inputs)
+        names=names,
+        entered_by=content.get("entered_by"),
+        evidence=evidence_of(inputs),
+        prints_doubts="own_data" in content,
     )
 
 

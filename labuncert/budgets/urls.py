@@ -5,6 +5,7 @@ from labuncert.budgets.api.summary import summary_pdf
 from labuncert.budgets.views import (
     budgets,
     compare,
+    kept_pdfs,
     methods,
     naming,
     overview,
@@ -39,6 +40,7 @@ urlpatterns = [
     ),
     path("register/", register.RegisterPage.as_view(), name="register"),
     path("methods/<int:pk>/submit/", signoff.Submit.as_view(), name="submit"),
+    path("methods/<int:pk>/kept-pdfs/", kept_pdfs.KeptPdfs.as_view(), name="kept-pdfs"),
     path("methods/<int:method>/review/", signoff.Review.as_view(), name="review"),
     path("methods/<int:pk>/new-names/", naming.NewNames.as_view(), name="new-names"),
     path("methods/<int:pk>/sources/", sources.Sources.as_view(), name="sources"),

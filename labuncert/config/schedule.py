@@ -9,6 +9,7 @@ from django.conf import settings
 from django.db import InterfaceError, OperationalError, connection
 
 from labuncert.budgets import digest, recalculation
+from labuncert.budgets.proforma import keeping
 from labuncert.config.health import ALIVE_EVERY, show_alive
 from labuncert.core import storage
 from labuncert.exchange import daily_backup
@@ -27,6 +28,7 @@ def chores() -> None:
     services.start_once(kind=AUDIT_CHECK, title="Daily audit check", every=CHECK_EVERY)
     if recalculation.watch_is_stale():
         services.start_once(kind="watch", title="QC watch of the budgets", every=WATCH_EVERY)
+    keeping.start_if_due()
     digest.start_if_due()
 
 

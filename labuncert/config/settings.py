@@ -84,6 +84,7 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = 100_000  # a study's grid posts every cell
 BROKER_URL = installation.broker_url()
 JOB_TASK = "labuncert.config.celery.run_job"
 JOB_KINDS = {
+    "approved-pdfs": "labuncert.budgets.proforma.keeping.run",
     "audit-check": "labuncert.exchange.audit_check.run",
     "calculation": "labuncert.calculators.long.run",
     "daily-backup": "labuncert.exchange.daily_backup.run",

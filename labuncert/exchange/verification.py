@@ -8,7 +8,7 @@ from dataclasses import replace
 from labuncert.audit import trail
 from labuncert.audit.guards import missing_guards
 from labuncert.audit.models import AuditEvent
-from labuncert.budgets.models import Decision, Print, Revision
+from labuncert.budgets.models import Decision, Logo, Print, PrintOrder, Revision
 from labuncert.budgets.services import integrity
 from labuncert.calc.errors import Invalid
 from labuncert.catalog.models import ConfirmedName
@@ -17,7 +17,7 @@ from labuncert.exchange.models import Upload
 from labuncert.exchange.stored import others
 from labuncert.exchange.stored.records import changed_records
 
-APPEND_ONLY = (AuditEvent, Revision, Decision, Print, ConfirmedName)
+APPEND_ONLY = (AuditEvent, Revision, Decision, Print, PrintOrder, Logo, ConfirmedName)
 
 
 def verify(anchor: str = "") -> trail.Verdict:

@@ -124,6 +124,7 @@ class Lettering:
 
     Attributes:
         families: Those needed besides the main font.
+        family_of: The one of them for each character that needs one.
         unprintable: The characters that no font has.
     """
 
@@ -133,6 +134,7 @@ class Lettering:
         # A private character means something only in its writer's font, and PDF/A refuses it.
         public = frozenset(c for c in beyond if unicodedata.category(c) not in ("Co", "Cs"))
         found = _drawn_by(public, _han_forms("".join(public))) if public else {}
+        self.family_of = found
         self.families = sorted(set(found.values()), key=_preference)
         self.unprintable = sorted((beyond - found.keys()) | _stray_marks(text, found))
         self._codes = {ord(character): code_of(character) for character in self.unprintable}

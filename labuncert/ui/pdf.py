@@ -1,5 +1,6 @@
 """Blocks to PDF/A with typst. Users' text goes in as data and is never read as markup."""
 
+import datetime
 import io
 import json
 from collections.abc import Iterable
@@ -13,7 +14,14 @@ from labuncert.ui.direction import set_apart
 _TEMPLATE = TEMPLATE_FOLDER / "ui" / "document.typ"
 
 
-def render(title: str, sheet: dict[str, Any], paper: str, logo: bytes = b"") -> bytes:
+def render(
+    title: str,
+    sheet: dict[str, Any],
+    paper: str,
+    logo: bytes = b"",
+    *,
+    made: datetime.datetime | None = None,
+) -> bytes:
     import typst
 
     files = {"main.typ": _TEMPLATE.read_bytes()}
@@ -39,7 +47,7 @@ def render(title: str, sheet: dict[str, Any], paper: str, logo: bytes = b"") -> 
     sources: Any = {**files, "data.json": json.dumps(data).encode()}
     found = fonts.for_typst(system=bool(lettering.families))
     try:
-        return typst.compile(sources, font_paths=found, pdf_standards="a-2b")
+        return typst.compile(sources, font_paths=found, pdf_standards="a-2b", timestamp=made)
     except typst.TypstError as error:
         if not lettering.families:
             raise

@@ -170,6 +170,7 @@ TABLE = {
     "/api/v1/results/evaluate/": "POST viewer",
     "/jobs/": "GET viewer",
     "/jobs/{job}/": "GET admin, POST admin",  # someone else's, as below
+    "/methods/{method}/kept-pdfs/": "GET viewer",
     "/methods/{method}/print/": "POST viewer",
     "/methods/{method}/recalculate/": "POST analyst",
     "/api/v1/jobs/": "GET viewer",

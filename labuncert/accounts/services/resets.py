@@ -16,18 +16,33 @@ class Reset(NamedTuple):
     at: datetime.datetime
 
 
-def reset_before(username: str, moment: datetime.datetime) -> Reset | None:
+PasswordEvent = tuple[str, str, datetime.datetime]  # its action, its actor and its time
+
+
+def password_events(username: str) -> list[PasswordEvent]:
+    """Return all that the trail says of a person's password, in order."""
+    events = AuditEvent.objects.filter(
+        object_type="user", object_name=username, action__in=(_SET, _LINK_MADE)
+    )
+    return list(events.order_by("id").values_list("action", "actor", "at"))
+
+
+def reset_before(
+    username: str, moment: datetime.datetime, events: list[PasswordEvent] | None = None
+) -> Reset | None:
     """Return the latest reset in the days before `moment`. A first password is no reset.
 
     A later change of the password does not clear it: whoever reset it could make that one too.
+    A caller that asks often passes the person's `password_events`.
     """
     link_lasts = datetime.timedelta(seconds=settings.PASSWORD_RESET_TIMEOUT)
-    events = AuditEvent.objects.filter(
-        object_type="user", object_name=username, action__in=(_SET, _LINK_MADE), at__lte=moment
-    )
+    if events is None:
+        events = password_events(username)
     had_password = False
     link = reset = None
-    for action, actor, at in events.order_by("id").values_list("action", "actor", "at"):
+    for action, actor, at in events:
+        if at > moment:
+            continue
         if action == _LINK_MADE:
             link = Reset(actor, at)
             continue

@@ -18,6 +18,7 @@ from labuncert.budgets import comparison
 from labuncert.budgets.api import serializers
 from labuncert.budgets.api.budgets import BANDS, senaite_ranges
 from labuncert.budgets.models import Revision, State
+from labuncert.budgets.proforma import keeping
 from labuncert.budgets.services import signoff
 from labuncert.core.api.filters import IdFilter
 from labuncert.core.api.views import ReadViewSet, Route, validated
@@ -31,6 +32,11 @@ class RevisionFilters(filters.FilterSet):
     fingerprint = filters.CharFilter()
     state = filters.ChoiceFilter(choices=State.choices, method="in_state")
     due_by = filters.DateFilter("decisions__review_date", "lte", help_text="On its review date.")
+    pdf_pending = filters.BooleanFilter(method="by_pdf", help_text="Its PDF is still to be kept.")
+
+    def by_pdf(self, revisions: QuerySet, name: str, is_pending: bool) -> QuerySet:
+        choose = revisions.filter if is_pending else revisions.exclude
+        return choose(pk__in=keeping.owed().values("pk"))
 
     def in_state(self, revisions: QuerySet, name: str, state: str) -> QuerySet:
         return revisions.filter(pk__in=Revision.objects.in_state(state).values("pk"))
@@ -88,12 +94,12 @@ class RevisionViewSet(ReadViewSet):
     @_decides(serializers.ApprovalSerializer, "approve", Role.APPROVER, many=False)
     def approve(self, request: Request, pk: str) -> Response:
         """Needs a signed-in session and the password. A token is refused."""
-        return self.decide(signoff.approve, confirmed=self.confirmed)
+        return self.decide(signoff.approve, confirmed=self.confirmed, print_later=True)
 
     @_decides(serializers.ApproveManySerializer, "approve", Role.APPROVER, many=True)
     def approve_many(self, request: Request) -> Response:
-        """Approve several revisions: all of them, or none."""
-        return self.decide(signoff.approve, confirmed=self.confirmed)
+        """Approve several revisions: all of them, or none. A job keeps the PDFs of over five."""
+        return self.decide(signoff.approve, confirmed=self.confirmed, print_later=True)
 
     @_decides(serializers.CommentSerializer, "return", Role.APPROVER, many=False)
     def send_back(self, request: Request, pk: str) -> Response:

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db.models import Manager
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
@@ -9,9 +10,17 @@ from labuncert.budgets.comparison import has_moved
 from labuncert.budgets.draft.approaches import APPROACHES
 from labuncert.budgets.draft.build import drafts
 from labuncert.budgets.draft.state import Draft
-from labuncert.budgets.models import Budget, Component, Decision, Equations, Revision, State
+from labuncert.budgets.models import (
+    Budget,
+    Component,
+    Decision,
+    Equations,
+    Revision,
+    State,
+    with_rules,
+)
 from labuncert.budgets.own_data import OwnData
-from labuncert.budgets.proforma import printing
+from labuncert.budgets.proforma import keeping, printing
 from labuncert.budgets.services.budgets import MOST_COMPONENTS, KeptCell
 from labuncert.budgets.watching import verdicts
 from labuncert.calc import budget as combined
@@ -264,6 +273,12 @@ class DecisionSerializer(serializers.ModelSerializer):
         fields = ["action", "by", "signature", "at", "comment", "review_date"]
 
 
+class RevisionListSerializer(serializers.ListSerializer):
+    def to_representation(self, data: Any) -> Any:
+        revisions = data.all() if isinstance(data, Manager) else data
+        return super().to_representation(with_rules(revisions))
+
+
 class RevisionSerializer(serializers.ModelSerializer):
     method = serializers.CharField(source="budget.analyte.method.ref")
     analyte = serializers.CharField(source="budget.analyte.name")
@@ -274,12 +289,21 @@ class RevisionSerializer(serializers.ModelSerializer):
     data_to = serializers.DateField(source="data_period.last", allow_null=True)
     decisions = DecisionSerializer(many=True)
     doubts = serializers.SerializerMethodField()
+    pdf_pending = serializers.SerializerMethodField()
     signed_method = serializers.CharField(source="signed.names.ref", help_text="Its ref then.")
     signed_analyte = serializers.CharField(source="signed.names.name", help_text="Its name then.")
 
     class Meta:
         model = Revision
         exclude = ["content_json"]
+        list_serializer_class = RevisionListSerializer
+
+    def get_pdf_pending(self, revision: Revision) -> bool:
+        """Whether it was approved and its PDF is still to be kept. Asking for the PDF keeps it."""
+        kept = vars(self.root)  # so that a list asks only once
+        if "owed" not in kept:
+            kept["owed"] = set(keeping.owed().values_list("pk", flat=True))
+        return revision.pk in kept["owed"]
 
     def get_overdue(self, revision: Revision) -> bool:
         """Whether it is in force past its review date."""

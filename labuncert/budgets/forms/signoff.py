@@ -19,7 +19,10 @@ class SubmitForm(PlainForm):
 
 
 class DecisionForm(PlainForm):
-    revisions = forms.ModelMultipleChoiceField(Revision.objects.all(), required=False)
+    revisions = forms.ModelMultipleChoiceField(
+        Revision.objects.prefetch_related(None),
+        required=False,  # the service fetches them anew
+    )
     comment = _comment("Needed to return, to withdraw, or to approve in spite of a doubt.")
     review_date = forms.DateField(
         label="Review by",

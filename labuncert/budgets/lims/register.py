@@ -13,7 +13,7 @@ from labuncert.accounts.models import Laboratory
 from labuncert.audit import trail
 from labuncert.audit.models import AuditEvent
 from labuncert.budgets.lims.rows import Refused
-from labuncert.budgets.models import Revision
+from labuncert.budgets.models import Revision, with_rules
 from labuncert.budgets.names import Answers, NameBook, ever_approved, new_names
 from labuncert.budgets.rule import Rule
 from labuncert.calc.criteria.scope import Gap
@@ -69,7 +69,7 @@ class _Listing:
         self.book = NameBook(method)
         matrices = set(method.matrices.values_list("pk", flat=True))
         today = Laboratory.current().today
-        for revision in ever_approved(method):
+        for revision in with_rules(ever_approved(method)):
             assert revision.period
             start, end = revision.period
             is_overdue = end is None and revision.is_overdue_on(today)

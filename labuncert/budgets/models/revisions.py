@@ -2,7 +2,8 @@
 
 import datetime
 import json
-from functools import cached_property, lru_cache
+from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import Any
 
 from django.db import models
@@ -15,6 +16,11 @@ from labuncert.budgets.signed import Signed, read
 from labuncert.calc.qc.period import Period
 from labuncert.calc.working import Caution
 from labuncert.core.packed import PackedBinaryField
+
+READ_TOGETHER = 50  # contents in one query
+MOST_REMEMBERED = 20_000
+# Safe to keep: the fingerprint is part of the key, and a revision never changes.
+_signed: dict[tuple[int, str], Signed] = {}
 
 
 class State(models.TextChoices):
@@ -72,7 +78,26 @@ class Revision(models.Model):
     @property
     def signed(self) -> Signed:
         """Its rule and its doubts, which are read from its content only once."""
-        return _signed(self.pk, self.fingerprint)
+        if (known := _signed.get((self.pk, self.fingerprint))) is not None:
+            return known
+        if "content" in vars(self):
+            return self.remember(self.content)
+        ((_, text),) = contents_of([self])
+        return self.remember(json.loads(text))
+
+    def remember(self, content: dict[str, Any]) -> Signed:
+        """Read its content, which the caller has at hand, so that `signed` need not fetch it."""
+        key = self.pk, self.fingerprint
+        if (signed := _signed.get(key)) is None:
+            if len(_signed) >= MOST_REMEMBERED:
+                _signed.clear()
+            signed = _signed[key] = read(content)
+        return signed
+
+    @property
+    def is_remembered(self) -> bool:
+        """Whether `signed` is known without reading its content."""
+        return (self.pk, self.fingerprint) in _signed
 
     @property
     def rule(self) -> Rule:
@@ -119,11 +144,25 @@ class Revision(models.Model):
         return self.approval.at, None if last.action == State.APPROVED else last.at
 
 
-@lru_cache(maxsize=20_000)
-def _signed(pk: int, fingerprint: str) -> Signed:
-    """Safe to keep: the fingerprint is part of the key, and a revision never changes."""
-    text = Revision._base_manager.values_list("content_json", flat=True).get(pk=pk)
-    return read(json.loads(text))
+def contents_of(revisions: Iterable[Revision]) -> Iterator[tuple[Revision, str]]:
+    """Yield each revision with its content as text. Only a few contents are held at a time."""
+    revisions = list(revisions)
+    for start in range(0, len(revisions), READ_TOGETHER):
+        some = revisions[start : start + READ_TOGETHER]
+        lacking = [revision.pk for revision in some if "content_json" not in vars(revision)]
+        texts = dict(
+            Revision._base_manager.filter(pk__in=lacking).values_list("pk", "content_json")
+        )
+        for revision in some:
+            yield revision, texts.get(revision.pk) or revision.content_json
+
+
+def with_rules(revisions: Iterable[Revision]) -> list[Revision]:
+    """Return the revisions, ready to give their rules and doubts without a query for each."""
+    revisions = list(revisions)
+    for revision, text in contents_of(one for one in revisions if not one.is_remembered):
+        revision.remember(json.loads(text))
+    return revisions
 
 
 class Decision(models.Model):
@@ -146,7 +185,7 @@ class Decision(models.Model):
 
 
 class Print(models.Model):
-    """The PDF/A of a revision, as made when it was approved."""
+    """The PDF/A of a revision, as it was approved. It is made once."""
 
     revision = models.OneToOneField(Revision, models.PROTECT, related_name="print")
     pdf = PackedBinaryField()  # its tags for screen readers shrink to a tenth

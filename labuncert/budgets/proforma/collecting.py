@@ -1,5 +1,7 @@
 """All of a method's proformas in one PDF, as a job."""
 
+from collections.abc import Iterator
+
 from labuncert.budgets.draft.build import with_parts
 from labuncert.budgets.proforma import printing
 from labuncert.budgets.recalculation import current_budgets, in_batches
@@ -25,15 +27,19 @@ def start_printing(*, actor: Actor, method: Method) -> Job:
 def run(job: Running) -> None:
     method = Method.objects.get(pk=job.parameters["method"])
     budgets = current_budgets(method.pk)
-    parts = [
-        part
-        for ids in in_batches(job, budgets, MOST_WAITED_FOR)
-        for part in printing.pdfs_of(with_parts().filter(pk__in=ids))
-    ]
-    job.progress(0.9, "Joining the pages.")
+    labels = []
+
+    def parts() -> Iterator[tuple[str, bytes]]:
+        for ids in in_batches(job, budgets, MOST_WAITED_FOR):
+            for label, content in printing.pdfs_of(with_parts().filter(pk__in=ids)):
+                labels.append(label)
+                yield label, content
+        job.progress(0.99, "Joining the pages.")
+
+    joined = printing.collected_pdf(method, parts())
     job.finish(
-        f"{counted(len(parts), 'budget')} in one PDF.",
-        output=printing.collected_pdf(method, parts),
+        f"{counted(len(labels), 'budget')} in one PDF.",
+        output=joined,
         output_name=f"{str(method).replace('/', ' ')[:250]} budgets.pdf",
         link=method.get_absolute_url(),
     )

@@ -1,6 +1,7 @@
 """A whole proforma: Annex 5, the signatures, and the appendix."""
 
 import datetime
+from collections.abc import Sequence
 from typing import Any
 
 from labuncert import __version__
@@ -18,6 +19,7 @@ from labuncert.ui import blocks
 from labuncert.ui.blocks import Block
 
 Document = dict[str, Any]
+Signing = dict[str, Any]  # print orders store it: only add to it
 _OF_MEMBERS = "Those of each member's own budget."
 
 
@@ -196,7 +198,29 @@ def of_revision(revision: Revision, approval: Decision | None = None, anchor: st
     """`approval` is given while it is being signed, before it is stored."""
     state = State.APPROVED.value if approval else revision.state
     approval = approval or revision.approval
+    entered = signatures.entered_by(revision)
+    marks = signatures.marks(revision, approval, entered)
     zone = Laboratory.current().zone
+    signing = signing_of(revision, state, approval, anchor, entered, marks, zone)
+    return with_signing(revision.content["proforma"], signing)
+
+
+def with_signing(proforma: Document, signing: Signing) -> Document:
+    """Return a revision's proforma with what its signing adds. No record is read."""
+    items = [(label, text) for label, text in signing["items"]]
+    return _signed(proforma, signing["status"], signing["mark"], items, signing["notes"])
+
+
+def signing_of(
+    revision: Revision,
+    state: str,
+    approval: Decision | None,
+    anchor: str,
+    entered: Sequence[str],
+    marks: Sequence[str],
+    zone: datetime.tzinfo,
+) -> Signing:
+    """Return all that a proforma says besides what was frozen when it was submitted."""
 
     def day(moment: datetime.datetime) -> str:
         return moment.astimezone(zone).date().isoformat()
@@ -204,7 +228,7 @@ def of_revision(revision: Revision, approval: Decision | None = None, anchor: st
     items = [("Prepared by", revision.signature), ("Date", day(revision.submitted_at))]
     notes = []
     if revision.doubts:
-        if "own_data" not in revision.content:  # release 0.1.0 did not print them as doubts
+        if not revision.signed.prints_doubts:
             notes.append(blocks.boxes([("DOUBT", doubt.message) for doubt in revision.doubts]))
         reason = revision.comment or "None was given."
         notes.append(blocks.boxes([("Preparer's reason, in view of the doubts", reason)]))
@@ -215,8 +239,7 @@ def of_revision(revision: Revision, approval: Decision | None = None, anchor: st
             notes.append(blocks.paragraph("Approved by its preparer, as this laboratory allows."))
         if approval.comment:
             notes.append(blocks.boxes([("Approver's comment", approval.comment)]))
-    entered = signatures.entered_by(revision)
-    notes += map(blocks.paragraph, signatures.marks(revision, approval, entered))
+    notes += map(blocks.paragraph, marks)
     seals = [
         ("Data entered by", ", ".join(entered)),
         ("LIMS code", revision.signed.names.lims_code),
@@ -227,4 +250,4 @@ def of_revision(revision: Revision, approval: Decision | None = None, anchor: st
     mark = {"approved": "", "submitted": "DRAFT"}.get(state, state.upper())
     status = f"Revision {revision.number}, {state}"
     status = f"DRAFT. {status}" if state == State.SUBMITTED else status
-    return _signed(revision.content["proforma"], status, mark, items, notes)
+    return {"status": status, "mark": mark, "items": items, "notes": notes}

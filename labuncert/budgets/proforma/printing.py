@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from labuncert.accounts.models import Laboratory
 from labuncert.budgets.comparison import has_moved
 from labuncert.budgets.draft.build import draft_of, drafts
 from labuncert.budgets.draft.state import Draft
-from labuncert.budgets.models import Budget, Print, Revision, State
-from labuncert.budgets.proforma import document
+from labuncert.budgets.models import Budget, PrintOrder, Revision, State
+from labuncert.budgets.proforma import document, keeping, paper
 from labuncert.catalog.models import Method
 from labuncert.core.errors import Conflict
 from labuncert.ui import fonts, pdf
@@ -16,14 +17,7 @@ from labuncert.ui import fonts, pdf
 
 def render(shown: document.Document) -> bytes:
     laboratory = Laboratory.current()
-    header = [
-        ["Method Title", shown["title"]],
-        ["Analyte", shown["analyte"]],
-        ["Ref", shown["ref"]],
-    ]
-    sheet = {**shown, "heading": "Uncertainty Budget", "header": header}
-    title = f"Uncertainty budget: {shown['ref']}"
-    return pdf.render(title, sheet, laboratory.paper, bytes(laboratory.logo))
+    return paper.draw(shown, laboratory.paper, bytes(laboratory.logo))
 
 
 def unprintable(revision: Revision, approver: str = "") -> list[str]:
@@ -44,8 +38,12 @@ def standing_revision(draft: Draft) -> Revision | None:
 
 
 def revision_pdf(revision: Revision) -> bytes:
-    kept = Print.objects.filter(revision=revision).first()
-    return bytes(kept.pdf) if kept else render(document.of_revision(revision))
+    """Return the kept PDF of an approved revision, keeping it first if it is still owed."""
+    if (kept := keeping.kept_pdf(revision)) is not None:
+        return kept
+    if revision.approval and PrintOrder.objects.filter(revision=revision).exists():
+        return keeping.print_and_keep(revision)
+    return render(document.of_revision(revision))
 
 
 def budget_pdf(budget: Budget) -> bytes:
@@ -56,15 +54,21 @@ def budget_pdf(budget: Budget) -> bytes:
 
 def pdfs_of(budgets: Iterable[Budget]) -> Iterator[tuple[str, bytes]]:
     """Each budget's label, and its revision in force or else its draft."""
-    for draft in drafts(budgets):
-        if revision := draft.budget.in_force or standing_revision(draft):
+    budgets = list(budgets)
+    unsigned = [budget for budget in budgets if not budget.in_force]
+    worked = {draft.budget.pk: draft for draft in drafts(unsigned)}
+    for budget in budgets:
+        if revision := budget.in_force or standing_revision(worked[budget.pk]):
             content = revision_pdf(revision)
         else:
+            draft = worked[budget.pk]
             content = render((document.of_faulty if draft.faults else document.of_draft)(draft))
-        yield draft.budget.label, content
+        yield budget.label, content
 
 
 def collected_pdf(method: Method, parts: Iterable[tuple[str, bytes]]) -> bytes:
-    if not (parts := list(parts)):
+    """Join the parts, which are taken one at a time."""
+    parts = iter(parts)
+    if (first := next(parts, None)) is None:
         raise Conflict("There are no budgets to print yet.")
-    return pdf.joined(f"Uncertainty budgets: {method}", parts)
+    return pdf.joined(f"Uncertainty budgets: {method}", chain([first], parts))

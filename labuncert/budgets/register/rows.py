@@ -8,7 +8,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from labuncert.accounts.models import Laboratory
 from labuncert.budgets import wording
-from labuncert.budgets.models import Decision, Revision, State
+from labuncert.budgets.models import Decision, Revision, State, with_rules
 from labuncert.budgets.verdict import NEEDS_REVIEW, Verdict
 from labuncert.budgets.watching import verdict_at, verdicts
 from labuncert.core.validation import fold
@@ -132,7 +132,7 @@ def register(
     if method:
         revisions = revisions.filter(budget__analyte__method__ref=method)
     revisions = revisions.select_related("budget__analyte__method")
-    rows = [Listed(revision, day, laboratory.zone) for revision in revisions]
+    rows = [Listed(revision, day, laboratory.zone) for revision in with_rules(revisions)]
     if wanted := fold(search):
         rows = [row for row in rows if wanted in _searched(row)]
     if not is_past:

@@ -12,6 +12,7 @@ from labuncert.budgets.draft.approaches import APPROACHES, VAM
 from labuncert.budgets.models import Budget, Equations, Revision, State
 from labuncert.budgets.names import new_names
 from labuncert.budgets.proforma import collecting
+from labuncert.budgets.proforma.backlog import backlog_of
 from labuncert.budgets.recalculation import current_budgets
 from labuncert.budgets.services.making import make_budgets
 from labuncert.budgets.summary.rows import summary_of
@@ -72,6 +73,7 @@ class MethodPage(RecordPage):
             verdicts([line.budget for row in rows for line in row.lines]) if chart_count else {}
         )
         return {
+            "backlog": backlog_of(method.pk),
             "new_names": new_names(method),
             "summary": summary_context(self.request, method, rows),
             "stages": stages,

@@ -101,7 +101,11 @@ def _decide(request: HttpRequest, form: DecisionForm) -> list[Revision]:
     confirmed = sessions.confirm(request, actor, values["password"])
     try:
         return signoff.approve(
-            confirmed=confirmed, review_date=values["review_date"], explain_doubts=True, **shared
+            confirmed=confirmed,
+            review_date=values["review_date"],
+            explain_doubts=True,
+            print_later=True,
+            **shared,
         )
     except PermissionDenied as error:  # the preparer's own revision: keep the form and say so
         raise Conflict(str(error)) from None
