@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 from django.db.models import F
@@ -15,6 +16,14 @@ RecordT = TypeVar("RecordT", bound=Versioned)
 EDITS = ("created", "changed", "archived", "restored")  # the actions whose events hold a snapshot
 
 
+@dataclass
+class Touched:
+    """The child rows that an edit touches, as they were and as they became, by their field."""
+
+    before: Snapshot = field(default_factory=dict)
+    after: Snapshot = field(default_factory=dict)
+
+
 @contextmanager
 def editing(
     actor: Actor,
@@ -22,19 +31,28 @@ def editing(
     version: int | None = None,
     reason: str = "",
     role: str = Role.ANALYST,
+    touched: Touched | None = None,
 ) -> Iterator[RecordT]:
-    """Check the role and the version, give the record as now stored, and audit what changes."""
+    """Check the role and the version, give the record as now stored, and audit what changes.
+
+    With `touched`, only the record's `short_snapshot` is taken. The edit must then note there
+    every row that it adds, changes or removes, of the tables which that snapshot leaves empty.
+    """
     actor.require(role)
     rows = type(record)._default_manager
+    snapshot = type(record).short_snapshot if touched else type(record).snapshot
     with trail.writing():
         before = None
         if record.pk is not None:
             record = rows.get(pk=record.pk)
             if version is not None and version != record.version:
                 raise _stale(record, version)
-            before = record.snapshot()
+            before = snapshot(record)
         yield record
-        after = rows.get(pk=record.pk).snapshot()
+        after = snapshot(rows.get(pk=record.pk))
+        if touched:
+            before = before and before | touched.before
+            after |= touched.after
         if before is None:
             trail.record(actor, "created", record, after=after, reason=reason, owner=record.owner())
         elif before != after:

@@ -16,11 +16,16 @@ MODULUS = 2**256
 
 def _plain(value: Any) -> Any:
     """Spell a number one way, whether it was stored or not, and by whichever database."""
+    kind = type(value)
+    if kind is str:
+        return value
+    if kind is float or kind is int:
+        return value + 0.0
     if isinstance(value, dict):
         return {name: _plain(item) for name, item in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
-    return value + 0.0 if type(value) in (int, float) else value
+    return value
 
 
 def sum_of(rows: Iterable[Any]) -> int:

@@ -168,7 +168,7 @@ REST_FRAMEWORK = {
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_PARSER_CLASSES": ["labuncert.core.api.parsers.BoundedJSONParser"],
-    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_RENDERER_CLASSES": ["labuncert.core.api.rendering.Renderer"],
     "DEFAULT_FILTER_BACKENDS": [
         "labuncert.core.api.filters.StrictFilters",
         "rest_framework.filters.SearchFilter",

@@ -3,7 +3,7 @@
 These functions send no signals, so they suit only plain tables that nothing listens to.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from operator import itemgetter
 from typing import Any, Generic, TypeVar
@@ -15,6 +15,7 @@ RowT = TypeVar("RowT", bound=models.Model)
 ValueT = TypeVar("ValueT")
 # The database's driver takes the values of these columns as Python holds them.
 _PLAIN = (models.CharField, models.TextField, models.FloatField, models.IntegerField)
+_IDS_AT_ONCE = 900  # an old SQLite takes 999 values in a query
 
 
 class presettable(Generic[ValueT]):
@@ -84,6 +85,29 @@ def insert(model: type[RowT], rows: Iterable[RowT]) -> None:
         else:
             places = ", ".join(["%s"] * len(fields))
             cursor.executemany(f"INSERT INTO {table} VALUES ({places})", _values(fields, rows))
+
+
+def update(model: type[RowT], rows: Iterable[RowT]) -> None:
+    """Write every column of rows that have ids. They must be as `insert` asks."""
+    fields = [field for field in model._meta.concrete_fields if not field.primary_key]
+    quote = connection.ops.quote_name
+    columns = ", ".join(f"{quote(str(field.column))} = %s" for field in fields)
+    key = model._meta.pk
+    sql = f"UPDATE {quote(model._meta.db_table)} SET {columns} WHERE {quote(str(key.column))} = %s"
+    with connection.cursor() as cursor:
+        cursor.executemany(sql, _values([*fields, key], rows))
+
+
+def with_ids(rows: models.QuerySet[RowT], ids: Sequence[int]) -> Iterator[models.QuerySet[RowT]]:
+    """Narrow the rows to these ids, in as many queries as their number calls for."""
+    for start in range(0, len(ids), _IDS_AT_ONCE):
+        yield rows.filter(pk__in=ids[start : start + _IDS_AT_ONCE])
+
+
+def fetch_by_ids(model: type[RowT], ids: Sequence[int]) -> list[RowT]:
+    """Return the rows that have these ids, in no set order."""
+    queries = with_ids(model._default_manager.order_by(), ids)
+    return [row for query in queries for row in fetch(query)]
 
 
 def _values(fields: Sequence[Any], rows: Iterable[models.Model]) -> Any:

@@ -1,7 +1,7 @@
 """The bases of stored records."""
 
 import datetime
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -38,7 +38,7 @@ def field_values(row: models.Model, *, omit: Collection[str] = ()) -> Snapshot:
     return values
 
 
-def filled(values: Snapshot) -> Snapshot:
+def filled(values: Mapping[str, Any]) -> Snapshot:
     return {name: value for name, value in values.items() if value is not None and value != ""}
 
 
@@ -56,6 +56,10 @@ class Versioned(models.Model):
     def snapshot(self) -> Snapshot:
         """All that the trail keeps of this record. Child rows go in a dict, by a stable label."""
         return field_values(self, omit=["version"])
+
+    def short_snapshot(self) -> Snapshot:
+        """Return the snapshot with no rows in those child tables that can be very long."""
+        return self.snapshot()
 
     def owner(self) -> models.Model | None:
         """The record whose history also shows this one's."""

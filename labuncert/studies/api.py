@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.db.models import Prefetch, QuerySet
+from django.db.models import prefetch_related_objects
 from django.shortcuts import get_object_or_404
 from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema
@@ -17,7 +17,7 @@ from labuncert.core.roles import actor_of
 from labuncert.jobs.api import JobSerializer, accepted
 from labuncert.studies import guide, serializers
 from labuncert.studies.kinds import STUDY_KINDS
-from labuncert.studies.models import Measurement, RuggednessDesign, Study
+from labuncert.studies.models import RuggednessDesign, Study
 from labuncert.studies.services import designs, simulations, studies
 
 
@@ -42,15 +42,9 @@ class StudyViewSet(RecordViewSet):
     search_fields = ["name", "analyst"]
     service = studies.save_study
 
-    def get_queryset(self) -> QuerySet:
-        if self.action == "list":
-            return super().get_queryset()
-        rows = Measurement.objects.select_related("analyte", "sample__matrix")
-        return (
-            super()
-            .get_queryset()
-            .prefetch_related(Prefetch("measurements", rows), "choices__analyte")
-        )
+    def answer(self, record: Any, status: int = 200) -> Response:
+        prefetch_related_objects([record], "choices__analyte")
+        return super().answer(record, status)
 
     @extend_schema(request=None, responses={200: JobSerializer, 202: JobSerializer})
     @action(["post"], detail=True)

@@ -1,4 +1,5 @@
 import secrets
+from collections.abc import Sequence
 from operator import attrgetter
 from typing import Any
 
@@ -142,15 +143,14 @@ class Study(Record):
         return self.name
 
     def snapshot(self) -> Snapshot:
-        measurements = self.measurements.select_related("analyte", "sample__matrix")
-        return super().snapshot() | {
-            "draws_on": [study.name for study in self.draws_on.all()],
-            "choices": {
-                row.analyte.name: {"not_studied": row.not_studied, **row.options}
-                for row in self.choices.select_related("analyte")
-            },
-            "measurements": {f"{m.analyte}, {m}": m.snapshot() for m in measurements},
+        return self.short_snapshot() | {
+            "choices": choice_snapshots(self.choices.all()),
+            "measurements": measurement_snapshots(self.measurements.all()),
         }
+
+    def short_snapshot(self) -> Snapshot:
+        draws_on = [study.name for study in self.draws_on.all()]
+        return super().snapshot() | {"draws_on": draws_on, "choices": {}, "measurements": {}}
 
 
 class Choice(models.Model):
@@ -175,7 +175,8 @@ def _count(label: str) -> "models.PositiveIntegerField[int | None, int | None]":
     )
 
 
-_NOT_VALUES = ("study", "analyte", "role", "row", "entered", "more_labels")
+def _title(role: str, is_summary: bool, row: int) -> str:
+    return f"{role}{' summary' if is_summary else ''} {row}"
 
 
 class Measurement(models.Model):
@@ -229,7 +230,7 @@ class Measurement(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.role}{' summary' if self.is_summary else ''} {self.row}"
+        return _title(self.role, self.is_summary, self.row)
 
     @property
     def is_summary(self) -> bool:
@@ -244,7 +245,9 @@ class Measurement(models.Model):
     @presettable
     def matrix(self) -> str:
         """The name of its sample's matrix, or ""."""
-        return self.sample.matrix.name if self.sample and self.sample.matrix else ""
+        sample = self.sample
+        matrix = sample.matrix if sample else None
+        return matrix.name if matrix else ""
 
     @presettable
     def sample_title(self) -> str:
@@ -282,24 +285,43 @@ class Measurement(models.Model):
 
     def snapshot(self) -> Snapshot:
         """Return its filled columns and labels, as the trail and a revision keep them."""
-        values = zip(_VALUE_NAMES, _read_values(self), strict=True)
-        kept = {name: value for name, value in values if value is not None and value != ""}
-        if self.more_labels:
-            kept |= filled(dict(sorted(self.more_labels.items())))  # databases reorder JSON
-        return kept
+        return _snapshot(self.sample_title, _read_values(self), self.more_labels)
 
     def by_ids(self) -> Snapshot:
         """Return the snapshot with its sample as an id, which no renaming changes."""
-        values = field_values(self, omit=(*_NOT_VALUES, "sample")) | {"sample": self.sample_id}
-        return filled(values | (self.more_labels or {}))
+        return _snapshot(self.sample_id, _read_values(self), self.more_labels)
 
 
-_VALUE_NAMES = [
-    field.name
-    for field in Measurement._meta.fields
-    if not field.primary_key and field.name not in _NOT_VALUES
-]
-_read_values = attrgetter(*("sample_title" if name == "sample" else name for name in _VALUE_NAMES))
+_NOT_VALUES = ("id", "study", "analyte", "role", "row", "sample", "entered", "more_labels")
+_VALUES = [field.name for field in Measurement._meta.fields if field.name not in _NOT_VALUES]
+_read_values = attrgetter(*_VALUES)
+
+
+def _snapshot(sample: str | int | None, values: Sequence[Any], labels: Snapshot | None) -> Snapshot:
+    snapshot: Snapshot = {"sample": sample} if sample else {}
+    for name, value in zip(_VALUES, values):  # noqa: B905
+        if value is not None and value != "":
+            snapshot[name] = value
+    if labels:  # sorted, since databases keep JSON in other orders
+        snapshot |= filled(dict(sorted(labels.items())))
+    return snapshot
+
+
+def measurement_snapshots(rows: models.QuerySet[Measurement]) -> Snapshot:
+    """Return stored measurements as the trail lists them. No object is built for any."""
+    columns = ["analyte__name", "role", "row", "mean", "sample__name", "sample__matrix__name"]
+    snapshots = {}
+    for found in rows.values_list(*columns, "more_labels", *_VALUES).iterator():
+        analyte, role, row, mean, sample, matrix, labels = found[:7]
+        title = f"{analyte}, {_title(role, mean is not None, row)}"
+        snapshots[title] = _snapshot(sample and Sample.title(sample, matrix), found[7:], labels)
+    return snapshots
+
+
+def choice_snapshots(rows: models.QuerySet[Choice]) -> Snapshot:
+    """Return stored choices as the trail lists them."""
+    found = rows.values_list("analyte__name", "not_studied", "options")
+    return {analyte: {"not_studied": skipped, **options} for analyte, skipped, options in found}
 
 
 class Simulation(models.Model):

@@ -1,11 +1,15 @@
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from labuncert.calc.inputs import MOST_VALUES
+from labuncert.catalog.models import Analyte
 from labuncert.catalog.serializers import MethodField, NameField
 from labuncert.catalog.services.methods import MOST_ANALYTES
+from labuncert.core.api.many_rows import ManyRows
+from labuncert.core.api.rendering import WrittenList
 from labuncert.core.api.serializers import (
     NumberField,
     RecordSerializer,
@@ -18,6 +22,8 @@ from labuncert.studies.assessment import Assessment
 from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.labels import LABELS
 from labuncert.studies.shelf import Shelf
+
+_ON_ONE_SHELF = 20_000  # measurements
 
 
 @extend_schema_field({"type": ["array", "null"], "items": {"type": ["string", "number"]}})
@@ -83,6 +89,43 @@ class _NumberLabel(_KeptLabel, NumberField):
     pass
 
 
+def _shows_samples(kind: str) -> bool:
+    """Where a table has a matrix and no sample, the sample is only how the matrix is stored."""
+    return any("sample" in sheet.labels for sheet in STUDY_KINDS[kind].sheets)
+
+
+def _listed(serializer: serializers.Field, items: Iterable[Any], at_once: int) -> Any:
+    """Return a list, which is written out as it is made if it only goes into an answer."""
+    return WrittenList(items, at_once) if serializer.context.get("is_answer") else list(items)
+
+
+class _Measurements(ManyRows):
+    """A study's measurements. They are answered from the columns, with no object built for any."""
+
+    def to_representation(self, data: Any) -> Any:
+        study = getattr(data, "instance", None)
+        if not isinstance(study, models.Study):
+            return super().to_representation(data)
+        return _listed(self, self._shown(study), 1000)
+
+    def _shown(self, study: models.Study) -> Iterator[dict[str, Any]]:
+        child: Any = self.child
+        empty = child.to_representation(models.Measurement(analyte=Analyte()))
+        related = {"analyte": "analyte__name", "matrix": "sample__matrix__name"}
+        if _shows_samples(study.kind):
+            related["sample"] = "sample__name"
+        own = [field.name for field in models.Measurement._meta.fields if not field.is_relation]
+        columns = related | {name: name for name in own if name in empty}
+        names = list(columns)
+        for values in study.measurements.values_list(*columns.values(), "more_labels").iterator():
+            shown = empty.copy()
+            shown.update(zip(names, values))  # noqa: B905
+            shown["matrix"] = shown["matrix"] or ""
+            if labels := values[-1]:
+                shown.update(labels)
+            yield shown
+
+
 class MeasurementSerializer(RowSerializer):
     analyte = NameField(help_text="Its name or LIMS code.")
     sample = NameField(required=False, allow_null=True, help_text="New ones are added.")
@@ -96,6 +139,7 @@ class MeasurementSerializer(RowSerializer):
     class Meta:
         model = models.Measurement
         exclude = ["id", "study", "more_labels"]
+        list_serializer_class = _Measurements
         extra_kwargs = {
             "role": {"help_text": "Which of the kind's tables it is in; by default the first."},
             "row": {"required": False, "help_text": "For a ruggedness test, the run."},
@@ -116,10 +160,8 @@ class MeasurementSerializer(RowSerializer):
         return fields
 
     def to_representation(self, instance: models.Measurement) -> dict[str, Any]:
-        """Where a table has a matrix and no sample, the sample is only how the matrix is stored."""
         shown = super().to_representation(instance)
-        sheets = STUDY_KINDS[instance.study.kind].sheets if shown.get("sample") else ()
-        if sheets and not any("sample" in sheet.labels for sheet in sheets):
+        if shown.get("sample") and not _shows_samples(instance.study.kind):
             shown["sample"] = None
         return shown
 
@@ -155,6 +197,20 @@ def _finding(analyte: str, assessment: Assessment) -> dict[str, Any]:
     }
 
 
+def _findings(study: models.Study) -> Iterator[dict[str, Any]]:
+    """Yield each analyte's findings. A very large study is fetched a few analytes at a time."""
+    analytes = study.method.current_analytes()
+    shelves = 1 + study.measurements.count() // _ON_ONE_SHELF
+    size = len(analytes) // shelves + 1
+    for start in range(0, len(analytes), size):
+        some = analytes[start : start + size]
+        shelf = Shelf(some, [study])
+        for analyte in some:
+            whole = shelf.assess(study, analyte)
+            for assessment in (whole, *whole.parts):
+                yield _finding(analyte.name, assessment)
+
+
 class StudySummarySerializer(RecordSerializer):
     method = MethodField()
     kind = serializers.ChoiceField(list(STUDY_KINDS))
@@ -181,14 +237,7 @@ class StudySerializer(StudySummarySerializer):
 
     @extend_schema_field(FindingSerializer(many=True))
     def get_findings(self, study: models.Study) -> list[dict[str, Any]]:
-        analytes = study.method.current_analytes()
-        shelf = Shelf(analytes, [study])
-        return [
-            _finding(analyte.name, assessment)
-            for analyte in analytes
-            for whole in [shelf.assess(study, analyte)]
-            for assessment in (whole, *whole.parts)
-        ]
+        return _listed(self, _findings(study), 20)
 
 
 class SheetSerializer(serializers.Serializer):

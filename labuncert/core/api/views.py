@@ -5,7 +5,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from django.db import transaction
 from django.http import HttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
@@ -18,6 +17,7 @@ from rest_framework.views import APIView
 
 from labuncert.calc.errors import Invalid
 from labuncert.core.api import idempotency
+from labuncert.core.database import one_moment
 from labuncert.core.roles import Role, actor_of
 
 
@@ -90,7 +90,8 @@ class RecordViewSet(ReadViewSet):
     service: Callable[..., Any]
 
     def retrieve(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        return self.answer(self.get_object())
+        with one_moment():
+            return self.answer(self.get_object())
 
     def create(self, request: Request) -> Response:
         response = self.save(None, validated(self.get_serializer(data=request.data)), 201)
@@ -109,20 +110,32 @@ class RecordViewSet(ReadViewSet):
 
     def destroy(self, request: Request, pk: str) -> Response:
         """Archives the record; nothing is deleted."""
-        self.save(self.get_object(), {"archived": True})
+        self.store(self.get_object(), {"archived": True})
         return Response(status=204)
 
+    def store(self, record: Any, values: dict[str, Any]) -> Any:
+        """Call the service, and return the record that it saved."""
+        return type(self).service(
+            actor=actor_of(self.request),
+            record=record,
+            version=version_matched(self.request),
+            reason=values.pop("reason", ""),
+            values=values,
+        )
+
     def save(self, record: Any, values: dict[str, Any], status: int = 200) -> Response:
-        with transaction.atomic():  # so that the answer shows this edit and no later one
-            saved = type(self).service(
-                actor=actor_of(self.request),
-                record=record,
-                version=version_matched(self.request),
-                reason=values.pop("reason", ""),
-                values=values,
-            )
-            return self.answer(self.get_queryset().get(pk=saved.pk), status)
+        saved = self.store(record, values)
+        return self.answer_for(saved.pk, status)
+
+    def answer_for(self, pk: int, status: int) -> Response:
+        """Answer with a record as it stands at one moment, and hold up no writer meanwhile.
+
+        Another edit can come between a save and its answer. The ETag is always that of the body.
+        """
+        with one_moment():
+            return self.answer(self.get_queryset().get(pk=pk), status)
 
     def answer(self, record: Any, status: int = 200) -> Response:
-        headers = {"ETag": f'"{record.version}"'}
-        return Response(self.get_serializer(record).data, status, headers=headers)
+        context = {**self.get_serializer_context(), "is_answer": True}
+        data = self.get_serializer(record, context=context).data
+        return Response(data, status, headers={"ETag": f'"{record.version}"'})

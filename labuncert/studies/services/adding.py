@@ -1,9 +1,10 @@
 """Adding measurements below those that a study has."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from copy import copy
 
 from labuncert.audit import sums, trail
-from labuncert.audit.editing import editing, touch
+from labuncert.audit.editing import Touched, editing, touch
 from labuncert.calc.errors import Invalid
 from labuncert.catalog.models import Analyte
 from labuncert.catalog.services.methods import AnalyteNames
@@ -13,26 +14,11 @@ from labuncert.core.errors import Conflict
 from labuncert.core.models import Snapshot
 from labuncert.core.roles import Actor, Role
 from labuncert.core.validation import Values
-from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.models import Measurement, Study
-from labuncert.studies.services.measurements import build_measurements
+from labuncert.studies.services.prepared import is_worth_preparing, prepare, rows_to_store
+from labuncert.studies.services.storing import Difference, store_choices, store_measurements
 
 LISTED_IN_THE_TRAIL = 2000
-_DELETED_AT_ONCE = 900  # an old SQLite takes 999 values in a query
-
-
-def _build(
-    study: Study,
-    given: Sequence[Values],
-    names: Names,
-    new: Sequence[Analyte] = (),
-    without: Collection[int] = (),
-) -> tuple[list[Measurement], int]:
-    stored = list(study.measurements.select_related("sample__matrix")) if study.pk else []
-    stored = [row for row in stored if row.pk not in without]
-    analytes = AnalyteNames(study.method, new)
-    kind = STUDY_KINDS[study.kind]
-    return build_measurements(study, kind, given, analytes, names, stored), len(stored)
 
 
 def check_additions(
@@ -43,7 +29,7 @@ def check_additions(
     `new` are analytes that the method is about to get, and `without` the ids of measurements that
     the study is about to lose.
     """
-    return _build(study, given, Names(None), new, without)[0]
+    return prepare(study, given, new, below=True, without=without).rows
 
 
 def add_measurements(*, actor: Actor, study: Study, given: Sequence[Values]) -> int:
@@ -56,19 +42,28 @@ def append_measurements(
 ) -> list[Measurement]:
     """Add measurements below those that a study has, and return them."""
     actor.require(Role.ANALYST)
+    if is_worth_preparing(given) and not study.archived:
+        given = prepare(study, given, below=True)
     with trail.writing():
         study = Study.objects.get(pk=study.pk)
         if study.archived:
             raise Conflict(f"“{study}” is archived.")
-        rows, had = _build(study, given, Names(actor))
-        if had + len(rows) <= LISTED_IN_THE_TRAIL:
-            with editing(actor, study):
-                _store(study, rows)
-        else:  # the imported file has them, and the trail has its hash
-            _store(study, rows)
-            touch(study)
-            trail.record(actor, "results added", study, after=_with_sum(rows))
+        analytes = AnalyteNames(study.method)
+        rows, had = rows_to_store(study, given, analytes, Names(actor), below=True)
+        store_below(actor=actor, study=study, rows=rows, had=had)
     return rows
+
+
+def store_below(*, actor: Actor, study: Study, rows: list[Measurement], had: int) -> None:
+    """Store rows that were built, inside the lock, to go below the `had` that the study has."""
+    if had + len(rows) <= LISTED_IN_THE_TRAIL:
+        touched = Touched()
+        with editing(actor, study, touched=touched):
+            _store(study, rows, touched)
+    else:  # the imported file has them, and the trail has its hash
+        _store(study, rows, None)
+        touch(study)
+        trail.record(actor, "results added", study, after=_with_sum(rows))
 
 
 def remove_measurements(
@@ -76,12 +71,14 @@ def remove_measurements(
 ) -> None:
     """Remove some of a study's measurements, with the reason in the trail."""
     actor.require(Role.ANALYST)
+    difference = Difference[Measurement](removed=[row.pk for row in rows])
     with trail.writing():
         if study.measurements.count() <= LISTED_IN_THE_TRAIL:
-            with editing(actor, study, reason=reason):
-                _delete(rows)
+            touched = Touched()
+            with editing(actor, study, reason=reason, touched=touched):
+                store_measurements(study, difference, touched)
         else:
-            _delete(rows)
+            store_measurements(study, difference, None)
             touch(study)
             trail.record(actor, "results removed", study, before=_with_sum(rows), reason=reason)
 
@@ -92,15 +89,17 @@ def exclude_measurement(
     """Exclude one row or take it back in. This also serves a study too large for its form."""
     if not reason.strip() or len(reason) > 500:
         raise Invalid("reason", "Enter a reason, of at most 500 characters.", "required")
-    with editing(actor, row.study, reason=reason) as study:
-        if not study.measurements.filter(pk=row.pk).update(excluded=reason if excluded else ""):
+    changed = copy(row)
+    changed.excluded = reason if excluded else ""
+    touched = Touched()
+    with editing(actor, row.study, reason=reason, touched=touched) as study:
+        stored = study.measurements.filter(pk=row.pk).first()
+        if stored:
+            stored.excluded = changed.excluded
+        # A row keeps its id when its values change, and the user has not seen the new ones.
+        if stored is None or stored.by_ids() != changed.by_ids():
             raise Conflict("The study has been saved since. Check the row and try again.")
-
-
-def _delete(rows: Sequence[Measurement]) -> None:
-    for start in range(0, len(rows), _DELETED_AT_ONCE):
-        some = rows[start : start + _DELETED_AT_ONCE]
-        Measurement.objects.filter(pk__in=[row.pk for row in some]).delete()
+        store_measurements(study, Difference(changed=[stored]), touched)
 
 
 def summed_up(rows: Sequence[Measurement]) -> Snapshot:
@@ -118,6 +117,10 @@ def _with_sum(rows: Sequence[Measurement]) -> Snapshot:
     return summed_up(rows) | sums.as_field(summed_rows(rows))
 
 
-def _store(study: Study, rows: Sequence[Measurement]) -> None:
-    Measurement.objects.bulk_create(rows, batch_size=2000)
-    study.choices.filter(analyte__in={row.analyte_id for row in rows}).update(not_studied=False)
+def _store(study: Study, rows: list[Measurement], touched: Touched | None) -> None:
+    store_measurements(study, Difference(added=rows), touched)
+    measured = {row.analyte_id for row in rows}
+    choices = list(study.choices.filter(analyte__in=measured, not_studied=True))
+    for choice in choices:
+        choice.not_studied = False
+    store_choices(study, Difference(changed=choices), touched)
