@@ -11,6 +11,7 @@ from labuncert.audit.models import GENESIS, AuditEvent, TrailHead
 from labuncert.core import storage
 from labuncert.core.canonical import canonical
 from labuncert.core.giving_way import giving_way
+from labuncert.core.lock.holding import locked
 from labuncert.core.models import Snapshot
 from labuncert.core.requests import request_id
 from labuncert.core.roles import Actor
@@ -19,9 +20,15 @@ from labuncert.core.roles import Actor
 @contextmanager
 def writing() -> Iterator[TrailHead]:
     """A transaction that no other writer overlaps, so what it checks stays true until it ends."""
-    with transaction.atomic():
+    with locked():
         head, _ = TrailHead.objects.select_for_update().get_or_create(pk=1)
         yield head
+
+
+def await_turn() -> None:
+    """Wait as a writer would, and write nothing. Raises `Busy` as `writing` does."""
+    with writing():
+        transaction.set_rollback(True)
 
 
 def head() -> TrailHead:

@@ -13,7 +13,7 @@ from labuncert.budgets.models import Budget, Revision, State
 from labuncert.budgets.proforma import backlog
 from labuncert.budgets.register.rows import DUE_WITHIN
 from labuncert.budgets.verdict import NEEDS_REVIEW
-from labuncert.budgets.watching import refresh, watched
+from labuncert.budgets.watching import present_verdicts, watched
 from labuncert.catalog.models import Method
 from labuncert.core.roles import Actor, Role
 from labuncert.ui.figures import counted
@@ -100,10 +100,10 @@ def _revisions(state: State) -> QuerySet[Revision]:
 
 
 def _flagged() -> list[Need]:
-    budgets = refresh(watched()).filter(watch__status=NEEDS_REVIEW)
+    flagged = present_verdicts(watched(), NEEDS_REVIEW)
     lines = []
-    for budget in budgets.select_related("analyte__method"):
-        verdict = budget.watch.verdict
+    for budget in Budget.objects.filter(pk__in=flagged).select_related("analyte__method"):
+        verdict = flagged[budget.pk]
         lines.append((budget, f"{budget.label} in {verdict['material']}: {verdict['reasons'][0]}"))
     return _by_method("flagged", lines)
 

@@ -1,6 +1,7 @@
 """Keeps each approved budget's QC verdict up to date. It never changes a budget."""
 
 import datetime
+from functools import partial
 from typing import Any
 
 from django.db.models import CharField, F, OuterRef, QuerySet, Subquery, Sum, Value
@@ -8,6 +9,7 @@ from django.db.models.functions import Cast, Concat
 
 from labuncert.budgets.models import Budget, Revision, State, Watch
 from labuncert.budgets.verdict import Verdict, verdict_of_all, watching_charts
+from labuncert.core.lock.later import write_if_free
 from labuncert.qc.models import ControlChart
 from labuncert.studies.kinds.nordtest import NORDTEST
 from labuncert.studies.models import Study
@@ -46,14 +48,43 @@ def verdict_at(revision: Revision, budget: Budget, day: datetime.date | None = N
     return verdict_of_all(revision, budget.analyte, watching, day)
 
 
-def refresh(budgets: QuerySet[Budget]) -> QuerySet[Budget]:
-    """Renew the stale verdicts among some of `watched()`, and give the budgets that have one."""
+def _renewed(budgets: QuerySet[Budget]) -> dict[int, dict[str, Any]]:
+    """Work out the stale verdicts among some of `watched()`, as columns by the budget's id."""
     stale: Any = budgets.exclude(watch__basis=F("basis")).select_related("analyte")
+    renewed = {}
     for budget in stale.prefetch_related("analyte__charts"):
         verdict = verdict_at(Revision.objects.get(pk=budget.revision), budget)
-        kept = {"basis": budget.basis, "status": verdict.get("status", ""), "verdict": verdict}
-        Watch.objects.update_or_create(budget=budget, defaults=kept)
+        status = verdict.get("status", "")
+        renewed[budget.pk] = {"basis": budget.basis, "status": status, "verdict": verdict}
+    return renewed
+
+
+def _keep(renewed: dict[int, dict[str, Any]]) -> None:
+    for budget, columns in renewed.items():
+        Watch.objects.update_or_create(budget_id=budget, defaults=columns)
+
+
+def refresh(budgets: QuerySet[Budget]) -> QuerySet[Budget]:
+    """Renew the stale verdicts among some of `watched()`, and give the budgets that have one."""
+    _keep(_renewed(budgets))
     return budgets.filter(watch__status__gt="").select_related("watch")
+
+
+def present_verdicts(budgets: QuerySet[Budget], status: str = "") -> dict[int, Verdict]:
+    """Return the verdicts on some of `watched()` by id: all, or those with this status.
+
+    It never waits for the writers' lock. What it works out is kept only if the lock is free.
+    """
+    if renewed := _renewed(budgets):
+        write_if_free(partial(_keep, renewed))
+    kept = budgets.filter(watch__status=status) if status else budgets.filter(watch__status__gt="")
+    found = dict(kept.values_list("pk", "watch__verdict"))
+    found |= {budget: columns["verdict"] for budget, columns in renewed.items()}
+    return {
+        budget: verdict
+        for budget, verdict in found.items()
+        if verdict.get("status") and status in ("", verdict["status"])
+    }
 
 
 def verdicts(budgets: list[Budget]) -> dict[int, Verdict]:
@@ -61,4 +92,4 @@ def verdicts(budgets: list[Budget]) -> dict[int, Verdict]:
     if not budgets:
         return {}
     own = watched().filter(pk__in=[budget.pk for budget in budgets])
-    return {budget.pk: budget.watch.verdict for budget in refresh(own)}
+    return present_verdicts(own)

@@ -6,9 +6,11 @@ import sys
 from django.core.exceptions import DisallowedHost, RequestDataTooBig, TooManyFieldsSent
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
+from django.utils.deprecation import MiddlewareMixin
 
-from labuncert.accounts.views.held import offer_again
+from labuncert.accounts.views.held import TRY_AGAIN, as_busy, offer_again
 from labuncert.core import storage
+from labuncert.core.patience import Busy
 from labuncert.core.requests import request_id
 from labuncert.ui.repeats import is_a_sent_form
 
@@ -65,11 +67,28 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     return _answer(request, 404, "not_found", "Not found", "There is nothing at this address.")
 
 
+def _not_saved(request: HttpRequest, code: str, cause: str) -> HttpResponse:
+    if getattr(request, "csrf_processing_done", False) and is_a_sent_form(request):
+        return offer_again(request, cause, 503)
+    return _answer(request, 503, code, "Nothing was saved", cause)
+
+
+def _busy(request: HttpRequest, error: Busy) -> HttpResponse:
+    return as_busy(_not_saved(request, "busy", f"{error} {TRY_AGAIN}"))
+
+
+class AnswerBusy(MiddlewareMixin):
+    """Answers a page that waited in vain for other writers, which is no error to be logged."""
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        return _busy(request, error) if isinstance(error, Busy) else None
+
+
 def server_error(request: HttpRequest) -> HttpResponse:
-    if fault := storage.refused_write(sys.exception()):
-        cause = f"{fault.message} Tell whoever runs the server."
-        if getattr(request, "csrf_processing_done", False) and is_a_sent_form(request):
-            return offer_again(request, cause, 503)
-        return _answer(request, 503, "storage", "Nothing was saved", cause)
+    error = sys.exception()
+    if isinstance(error, Busy):  # from a middleware
+        return _busy(request, error)
+    if fault := storage.refused_write(error):
+        return _not_saved(request, "storage", f"{fault.message} Tell whoever runs the server.")
     detail = f"The server's log has the cause, under the request id {request_id.get()}."
     return _answer(request, 500, "error", "Something went wrong", detail)

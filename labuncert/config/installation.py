@@ -15,6 +15,8 @@ from django.core.exceptions import ImproperlyConfigured
 # Every writer waits for one lock. If its holder's machine vanishes, the server must notice within
 # a minute, and not after the system's two hours.
 _KEEPALIVE = "-c tcp_keepalives_idle=30 -c tcp_keepalives_interval=10 -c tcp_keepalives_count=3"
+# SQLite's write-ahead log would otherwise keep the size of the largest write.
+_LOG_BYTES = 4 * 2**20
 _MAIL_PORTS = {"smtp": 25, "smtp+tls": 587, "smtp+ssl": 465}
 
 
@@ -160,9 +162,9 @@ def database(folder: Path) -> dict[str, Any]:
         "OPTIONS": {
             # Writers queue at BEGIN, where waiting is safe, and a commit survives a power cut.
             "transaction_mode": "IMMEDIATE",
-            "timeout": 60,
+            "timeout": 60,  # for readers and migrations; other writers wait in `core/lock`
             # Without recursive triggers, REPLACE would pass those that refuse DELETE.
             "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; "
-            "PRAGMA recursive_triggers=ON",
+            f"PRAGMA recursive_triggers=ON; PRAGMA journal_size_limit={_LOG_BYTES}",
         },
     }

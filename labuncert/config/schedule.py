@@ -12,6 +12,7 @@ from labuncert.budgets import digest, recalculation
 from labuncert.budgets.proforma import keeping
 from labuncert.config.health import ALIVE_EVERY, show_alive
 from labuncert.core import storage
+from labuncert.core.api.idempotency import forget_old_keys
 from labuncert.exchange import daily_backup
 from labuncert.jobs import services
 from labuncert.jobs.models import AUDIT_CHECK
@@ -25,6 +26,7 @@ CHORES_EVERY = 60  # seconds
 def chores() -> None:
     """Long work is only started here, so that it never holds up the sweep."""
     services.forget_old_jobs()
+    forget_old_keys()
     services.start_once(kind=AUDIT_CHECK, title="Daily audit check", every=CHECK_EVERY)
     if recalculation.watch_is_stale():
         services.start_once(kind="watch", title="QC watch of the budgets", every=WATCH_EVERY)

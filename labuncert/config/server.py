@@ -17,6 +17,8 @@ from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from django.urls import get_resolver
 
+from labuncert.config.threads import Threads
+
 logger = logging.getLogger(__name__)
 
 
@@ -35,7 +37,10 @@ def serve(listener: socket.socket, workers: int) -> None:
     waitress.create_server(
         application,
         sockets=[listener],
-        threads=8,
+        _dispatcher=Threads(),
+        # Waiting writers keep their connections, and must leave some for the readers.
+        connection_limit=500,
+        asyncore_use_poll=True,
         ident="labuncert",
         # Above Django's limit, so that an oversized request gets the API's own answer.
         max_request_body_size=4 * settings.DATA_UPLOAD_MAX_MEMORY_SIZE,

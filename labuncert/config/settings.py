@@ -60,6 +60,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "labuncert.core.requests.request_id_middleware",
     "labuncert.core.giving_way.answering_middleware",
+    "labuncert.core.patience.patience_middleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
@@ -72,6 +73,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "labuncert.accounts.authentication.time_zone_middleware",
     "labuncert.ui.direction.direction_middleware",
+    "labuncert.config.errors.AnswerBusy",
 ]
 ROOT_URLCONF = "labuncert.config.urls"
 WSGI_APPLICATION = "labuncert.config.wsgi.application"
@@ -80,6 +82,9 @@ TIME_ZONE = "UTC"
 USE_I18N = False
 DATA_UPLOAD_MAX_MEMORY_SIZE = 50 * 2**20
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 100_000  # a study's grid posts every cell
+
+# Seconds that a request waits for other writers, before it is answered with 503.
+WRITE_WAIT = installation.seconds("WRITE_WAIT", 20)
 
 BROKER_URL = installation.broker_url()
 JOB_TASK = "labuncert.config.celery.run_job"
@@ -138,6 +143,7 @@ CONTENT_SECURITY_POLICY = {
 }
 
 AUTH_USER_MODEL = "accounts.User"
+SESSION_ENGINE = "labuncert.accounts.session_store"
 LOGIN_URL = "sign-in"
 CSRF_FAILURE_VIEW = "labuncert.config.errors.stale_form"
 AUTHENTICATION_BACKENDS = [

@@ -11,6 +11,8 @@ from typing import TypeVar
 
 from django.http import HttpRequest, HttpResponse
 
+from labuncert.core.lock.holding import may_hold_the_lock
+from labuncert.core.patience import waiting_threads
 from labuncert.core.requests import Handler
 
 Row = TypeVar("Row")
@@ -29,6 +31,11 @@ def answering_middleware(get_response: Handler) -> Handler:
     return middleware
 
 
+def _should_pause() -> bool:
+    """A request that waits for the lock gains nothing by a pause, least of all its holder's."""
+    return bool(_answering - waiting_threads) and not may_hold_the_lock()
+
+
 def giving_way(rows: Iterable[Row]) -> Iterator[Row]:
     """Give the rows, and pause between them while another thread answers a request."""
     if threading.get_ident() in _answering:
@@ -38,7 +45,7 @@ def giving_way(rows: Iterable[Row]) -> Iterator[Row]:
     for row in rows:
         if _answering and time.monotonic() > turn_ends:
             pause_ends = time.monotonic() + LONGEST_PAUSE
-            while _answering and time.monotonic() < pause_ends:
+            while _should_pause() and time.monotonic() < pause_ends:
                 time.sleep(0.01)
             turn_ends = time.monotonic() + TURN
         yield row

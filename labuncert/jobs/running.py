@@ -5,11 +5,12 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import PermissionDenied
-from django.db import DatabaseError, InterfaceError, OperationalError, connection
+from django.db import DatabaseError, InterfaceError, OperationalError, connection, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.module_loading import import_string
@@ -17,6 +18,7 @@ from django.utils.module_loading import import_string
 from labuncert.calc.errors import Invalid
 from labuncert.core import storage
 from labuncert.core.errors import Conflict
+from labuncert.core.lock.later import write_if_free
 from labuncert.core.requests import under
 from labuncert.jobs.models import Job, JobState
 
@@ -33,6 +35,7 @@ class Running:
     def __init__(self, job: Job) -> None:
         self.job, self.actor, self.parameters = job, job.actor, job.parameters
         self._reported = 0.0
+        self._words: dict[str, str] = {}
 
     @property
     def mine(self) -> QuerySet[Job]:
@@ -42,9 +45,15 @@ class Running:
         """Raises `Stopped` once the job is cancelled."""
         if message or time.monotonic() - self._reported > 0.3:
             self._reported = time.monotonic()
-            words = {"message": message} if message else {}
-            if not self.mine.update(progress=fraction, heartbeat=timezone.now(), **words):
+            if message:
+                self._words = {"message": message}
+            # A report is not worth waiting for the writers' lock. The next one will do.
+            if not write_if_free(partial(self._report, fraction)) and not self.mine.exists():
                 raise Stopped
+
+    def _report(self, fraction: float) -> None:
+        if not self.mine.update(progress=fraction, heartbeat=timezone.now(), **self._words):
+            raise Stopped
 
     def finish(self, message: str, **outcome: Any) -> None:
         """Call it in the transaction of what the job stores: then both happen or neither."""
@@ -59,7 +68,8 @@ def _beating(running: Running) -> Iterator[None]:
 
     def beat() -> None:
         while not done.wait(settings.JOB_TIMEOUT / 4):
-            with suppress(DatabaseError):
+            # The time is read in the transaction, since that may begin with a long wait.
+            with suppress(DatabaseError), transaction.atomic():
                 running.mine.update(heartbeat=timezone.now())
             connection.close()
 
@@ -76,8 +86,10 @@ def run(pk: int) -> None:
         return
     unclaimed = Job.objects.filter(pk=pk, state=JobState.QUEUED, attempt=job.attempt)
     job.attempt += 1
-    if not unclaimed.update(state=JobState.RUNNING, attempt=job.attempt, heartbeat=timezone.now()):
-        return
+    with transaction.atomic():
+        now = timezone.now()  # after any wait for the lock
+        if not unclaimed.update(state=JobState.RUNNING, attempt=job.attempt, heartbeat=now):
+            return
     with under(job.request_id):
         logger.info("Job %s (%s) starts attempt %s.", pk, job.kind, job.attempt)
         _attempt(Running(job))

@@ -2,8 +2,9 @@
 
 import datetime
 import logging
+import time
 import uuid
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import asdict
 from functools import partial
 from typing import Any
@@ -13,7 +14,10 @@ from django.db import IntegrityError, transaction
 from django.db.models import Q
 from django.utils import timezone
 
+from labuncert.audit import trail
+from labuncert.core import patience
 from labuncert.core.errors import Conflict
+from labuncert.core.lock.holding import about_to_write
 from labuncert.core.requests import request_id, under
 from labuncert.core.roles import Actor, Role
 from labuncert.jobs.dispatch import dispatch
@@ -43,7 +47,11 @@ def start_job(
     """A `quick` job is run before this returns. The job's own function checks the role."""
     if Job.objects.filter(username=actor.username, state__in=UNFINISHED).count() >= MOST_WAITING:
         raise Conflict(f"You have {MOST_WAITING} unfinished jobs. Wait for them, or cancel some.")
-    job = _create(actor, kind=kind, title=title[:300], parameters=parameters)
+    about_to_write()
+    # A job is never refused for a busy lock, so a request that runs one waits its turn here.
+    with trail.writing() if quick else nullcontext():
+        job = _create(actor, kind=kind, title=title[:300], parameters=parameters)
+    transaction.on_commit(patience.has_saved)
     if quick:
         run(job.pk)
         return Job.objects.get(pk=job.pk)
@@ -83,10 +91,18 @@ def are_untaken() -> bool:
 def cancel_job(*, actor: Actor, job: Job) -> Job:
     if actor.username != job.username:
         actor.require(Role.ADMIN)
+    about_to_write()
     unfinished = Job.objects.filter(pk=job.pk, state__in=UNFINISHED)
     if not unfinished.update(state=JobState.CANCELLED, message="Nothing was stored."):
         raise Conflict("The job has already ended.")
     return Job.objects.get(pk=job.pk)
+
+
+def _heartbeats_were_held_up() -> bool:
+    """On SQLite a living job is silent too, for as long as another writer holds the lock."""
+    began = time.monotonic()
+    with transaction.atomic():
+        return time.monotonic() - began > settings.JOB_TIMEOUT / 8
 
 
 def sweep() -> None:
@@ -95,6 +111,8 @@ def sweep() -> None:
     silent = Job.objects.filter(
         state__in=UNFINISHED, heartbeat__lt=now - datetime.timedelta(seconds=settings.JOB_TIMEOUT)
     )
+    if not silent.exists() or _heartbeats_were_held_up():
+        return
     for job in silent.defer("parameters", "result").order_by("id"):
         changes: dict[str, Any] = {"state": JobState.QUEUED, "heartbeat": now, "progress": 0}
         if job.state == JobState.RUNNING:

@@ -8,12 +8,15 @@ import datetime
 import json
 import time
 from collections.abc import Callable
+from functools import partial
 
 from django.contrib import messages
 from django.db import IntegrityError, transaction
 from django.http import HttpRequest, HttpResponseBase, HttpResponseRedirect
 from django.utils import timezone
 
+from labuncert.core import patience
+from labuncert.core.lock.later import write_soon
 from labuncert.core.models import IdempotencyKey
 from labuncert.core.requests import keyed_digest
 
@@ -35,34 +38,40 @@ def answer_form_once(
     typed = [field for field in request.POST.lists() if "password" not in field[0]]
     digest = keyed_digest([request.get_full_path(), typed, request.FILES.dict()])
     owner = {"username": request.user.get_username(), "key": PREFIX + digest}
-    while not _claim(owner):
-        if first := _first_answer(owner):
+    sent = timezone.now()
+    while True:
+        first = _first_answer(owner)
+        if first and first.created >= sent - REPEATS_WITHIN:
             return _repeat(request, first)
+        if _claim(owner, sent):
+            break
     claim = IdempotencyKey.objects.filter(**owner)
     response = None
     try:
         response = answer()
     finally:
         if isinstance(response, HttpResponseRedirect):
-            claim.update(
+            keep_answer = partial(
+                claim.update,
                 status=response.status_code,
                 headers={"Location": response.url},
                 body=json.dumps(_said(request)).encode(),
                 created=timezone.now(),
             )
+            write_soon(keep_answer)
         else:  # it was refused, so a repeat is tried afresh
-            claim.delete()
+            write_soon(claim.delete)
     return response
 
 
-def _claim(owner: dict[str, str]) -> bool:
+def _claim(owner: dict[str, str], sent: datetime.datetime) -> bool:
     """Return whether this request is the first of its twins."""
     forms = IdempotencyKey.objects.filter(key__startswith=PREFIX, request_digest="")
-    now = timezone.now()
     try:
         with transaction.atomic():
-            forms.filter(created__lt=now - LONGEST_WORK).delete()
-            forms.filter(created__lt=now - REPEATS_WITHIN, status__gt=0).delete()
+            forms.filter(created__lt=timezone.now() - LONGEST_WORK).delete()
+            # Only its own: another form's repeat may still be waiting for the lock.
+            forms.filter(**owner, created__lt=sent - REPEATS_WITHIN, status__gt=0).delete()
             IdempotencyKey.objects.create(**owner)
     except IntegrityError:
         return False
@@ -72,10 +81,14 @@ def _claim(owner: dict[str, str]) -> bool:
 def _first_answer(owner: dict[str, str]) -> IdempotencyKey | None:
     """Wait for the first twin. Return None if it saved nothing."""
     claim = IdempotencyKey.objects.filter(**owner)
-    while (first := claim.first()) and not first.status:
-        if first.created < timezone.now() - LONGEST_WORK:
-            return None
-        time.sleep(0.1)
+    if not claim.exists():
+        return None
+    # It is never refused: the first may yet save, and the user would send the form once more.
+    with patience.patiently(), patience.waiting():
+        while (first := claim.first()) and not first.status:
+            if first.created < timezone.now() - LONGEST_WORK:
+                return None
+            time.sleep(0.1)
     return first
 
 

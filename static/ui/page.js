@@ -44,6 +44,8 @@
   const SIGNED_OUT =
     'You are signed out. <a href="/sign-in/" target="_blank">Sign in in another tab</a>, then go on here.';
   const FAILED = "The server could not do that, so this part of the page is not up to date.";
+  const BUSY =
+    "The server is busy saving other work, so nothing is saved yet. What you typed is still here. Try again in a moment.";
 
   document.addEventListener("htmx:beforeSwap", (event) => {
     // A lapsed session answers with the sign-in page, which does not belong in a panel.
@@ -57,7 +59,8 @@
       dialog.showModal();
     }
     panel.querySelector("[data-not-done]")?.remove();
-    const words = isSignedOut ? SIGNED_OUT : FAILED;
+    const failure = xhr.getResponseHeader("Retry-After") ? BUSY : FAILED;
+    const words = isSignedOut ? SIGNED_OUT : failure;
     panel.insertAdjacentHTML("afterbegin", `<p class="note error" role="alert" data-not-done>${words}</p>`);
   });
 

@@ -12,11 +12,19 @@ from labuncert.accounts.models import User
 from labuncert.accounts.services import lockout
 from labuncert.audit import trail
 from labuncert.calc.errors import Invalid
+from labuncert.core.patience import patiently
 from labuncert.core.roles import Actor, Role, actor_for
 
 
 def check_password(request: HttpRequest, username: str, password: str) -> User:
     """Counts towards the lockout. Call it outside a transaction, or a failure is forgotten."""
+    # A busy server refuses before the password is looked at. After that, a failure must be counted.
+    trail.await_turn()
+    with patiently():
+        return _owner_of(request, username, password)
+
+
+def _owner_of(request: HttpRequest, username: str, password: str) -> User:
     known = User.objects.filter(username=username).first()
     # An unknown name is not kept: it is often a password typed into the wrong box.
     name = username if known else lockout.stand_in_for(username)

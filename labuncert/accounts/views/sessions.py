@@ -16,6 +16,7 @@ from labuncert.accounts import forms
 from labuncert.accounts.models import User
 from labuncert.accounts.services import sessions, users
 from labuncert.accounts.services.access import password_links
+from labuncert.accounts.views.held import as_busy, try_signing_in, was_busy
 from labuncert.calc.errors import Invalid
 from labuncert.core.roles import actor_for, actor_of
 from labuncert.ui.forms import PageForm
@@ -37,8 +38,7 @@ def _used_link(request: HttpRequest) -> HttpResponse:
 @never_cache
 def sign_in(request: HttpRequest) -> HttpResponse:
     form = forms.SignInForm(request.POST or None)
-    if user := attempt(form, lambda: sessions.check_password(request, **form.values())):
-        sessions.sign_in(request, user)
+    if try_signing_in(request, form):
         target = request.GET.get("next", "")
         safe = target.startswith("/") and url_has_allowed_host_and_scheme(target, None)
         return redirect(target if safe else "home")
@@ -50,7 +50,7 @@ def sign_in(request: HttpRequest) -> HttpResponse:
     response = _page(request, form, "Sign in", button="Sign in", intro=intro)
     if "locked" in str(form.errors.get("password", "")):
         response.status_code = 429
-    return response
+    return as_busy(response) if was_busy(form) else response
 
 
 @require_POST

@@ -4,10 +4,12 @@ from django.conf import settings
 from django.core.exceptions import PermissionDenied, RequestDataTooBig, SuspiciousOperation
 from drf_standardized_errors.handler import ExceptionHandler
 from rest_framework import exceptions
+from rest_framework.response import Response
 
 from labuncert.calc.errors import Invalid
 from labuncert.core import storage
 from labuncert.core.errors import Conflict, StaleVersion
+from labuncert.core.patience import RETRY_AFTER, Busy
 
 
 def refusal(status: int, code: str, detail: str) -> exceptions.APIException:
@@ -36,6 +38,14 @@ class Handler(ExceptionHandler):
             return refusal(413, "too_large", f"A request takes at most {limit} MB.")
         if isinstance(exc, SuspiciousOperation):  # such as too many query parameters
             return exceptions.ParseError(str(exc))
+        if isinstance(exc, Busy):
+            busy = refusal(503, "busy", f"{exc} Nothing was saved. Send the request again.")
+            busy.wait = RETRY_AFTER  # type: ignore[attr-defined]  # becomes Retry-After
+            return busy
         if fault := storage.refused_write(exc):
             return refusal(503, "storage", f"{fault.message} Nothing was saved.")
         return super().convert_known_exceptions(exc)
+
+    def report_exception(self, exc: exceptions.APIException, response: Response) -> None:
+        if exc.get_codes() != "busy":  # which is no fault of the server's
+            super().report_exception(exc, response)

@@ -28,6 +28,10 @@ _ALWAYS = {
     "409": "The record's state does not allow this.",
 }
 _WITH_BODY = {"413": "The request is over the size limit.", "415": "The body is not JSON."}
+_RETRY_AFTER = {
+    "description": "With the code `busy`, the seconds after which to send the request again.",
+    "schema": {"type": "integer"},
+}
 _HEADERS = {
     "POST": (idempotency.HEADER, "A retry with the same key gets the first answer again."),
     **dict.fromkeys(
@@ -51,10 +55,13 @@ class Schema(AutoSchema):
         if self.method != "GET":
             refusals |= _WITH_BODY
             refusals["412"] = "The record changed after the version in `If-Match`."
+            refusals["503"] = "Nothing was saved: other work held the lock, or the disk refused."
         if self.method == "POST":
             refusals["422"] = "The idempotency key was used for a different request."
         shape = self.resolve_serializer(RefusalSerializer, "response").ref
         for status, description in refusals.items():
             content = {"application/json": {"schema": shape}}
             operation["responses"][status] = {"description": description, "content": content}
+        if "503" in refusals:
+            operation["responses"]["503"]["headers"] = {"Retry-After": _RETRY_AFTER}
         return operation

@@ -48,7 +48,13 @@ class Route(APIView):
         self, handler: Callable[..., Response], request: Request, **kwargs: Any
     ) -> Response:
         handle = partial(handler, request, **kwargs)
-        return idempotency.answer_once(request, handle, stores=self.stores, secrets=self.secrets)
+        return idempotency.answer_once(
+            request,
+            handle,
+            stores=self.stores,
+            secrets=self.secrets,
+            answer_again=getattr(self, "answer_again", None),  # see `idempotency.written`
+        )
 
 
 def validated(serializer: Any) -> dict[str, Any]:

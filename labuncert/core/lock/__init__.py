@@ -1,0 +1,1 @@
+"""The writers' lock: one writer at a time, in the order of their coming."""
