@@ -19,6 +19,7 @@ from labuncert.catalog.models import Matrix
 from labuncert.catalog.serializers import MatrixSerializer
 from labuncert.core import patience
 from labuncert.core.api import idempotency
+from labuncert.core.api.views import RecordViewSet
 from labuncert.core.giving_way import _answering, _should_pause
 from labuncert.core.lock import holding, later, line
 from labuncert.core.models import IdempotencyKey
@@ -210,6 +211,21 @@ def test_a_twin_that_commits_while_this_one_is_read_is_replayed(api, monkeypatch
     late = api.call("post", "matrices/", body, KEY)
     assert (late.json(), late["Idempotent-Replayed"]) == (answers[0].json(), "true")
     assert Matrix.objects.count() == 1
+
+
+def test_work_whose_answer_was_lost_is_not_done_again(api, monkeypatch):
+    def die(*args, **kwargs):
+        assert not holding.may_hold_the_lock()
+        raise SystemExit
+
+    with monkeypatch.context() as patch, pytest.raises(SystemExit):
+        patch.setattr(RecordViewSet, "answer", die)
+        api.call("post", "matrices/", {"name": "soil"}, KEY)
+    again = api.call("post", "matrices/", {"name": "soil"}, KEY)
+    path = f"/api/v1/matrices/{Matrix.objects.get().pk}/"
+    assert (again.status_code, again["Location"], again.json()["name"]) == (201, path, "soil")
+    api.patch(path.removeprefix("/api/v1/"), name="loam")
+    assert api.call("post", "matrices/", {"name": "soil"}, KEY).json() == again.json()
 
 
 def test_a_request_that_has_saved_is_not_refused_halfway(rf, settings):

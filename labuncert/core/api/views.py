@@ -100,8 +100,17 @@ class RecordViewSet(ReadViewSet):
             return self.answer(self.get_object())
 
     def create(self, request: Request) -> Response:
-        response = self.save(None, validated(self.get_serializer(data=request.data)), 201)
-        response["Location"] = f"{request.path}{response.data['id']}/"
+        saved = self.store(None, validated(self.get_serializer(data=request.data)))
+        idempotency.written(saved.pk)
+        return self._created(saved.pk)
+
+    def answer_again(self, receipt: Any) -> Response:
+        """Answer the retry of a POST whose work was stored, and whose answer was lost."""
+        return self._created(receipt)
+
+    def _created(self, pk: int) -> Response:
+        response = self.answer_for(pk, 201)
+        response["Location"] = f"{self.request.path}{pk}/"
         return response
 
     def update(self, request: Request, pk: str) -> Response:
