@@ -8,6 +8,7 @@ import psycopg
 import pytest
 import requests
 
+from labuncert.budgets.proforma.collecting import MOST_WAITED_FOR
 from tests.faults.client import LONG, SHORT, Client, first_administrator
 from tests.faults.compose import Laboratory
 from tests.many_budgets import many_budgets
@@ -81,6 +82,24 @@ def test_a_worker_killed_in_a_job(lab):
     assert lab.api.ended(job)["state"] == "done"
     assert lab.api.stored(chart) == (LONG, 1)
     assert f"Job {job['id']} lost its worker" in lab.scheduler.output
+
+
+def test_a_worker_killed_while_it_keeps_approved_pdfs(lab):
+    _, budgets = many_budgets(lab.api, MOST_WAITED_FOR + 1, ref="PDF")
+    revisions = [revision["id"] for revision in lab.api.post("budgets/submit/", budgets=budgets)]
+    with closing(psycopg.connect(lab.database)) as holder:
+        holder.execute("LOCK budgets_print IN EXCLUSIVE MODE")
+        lab.person.post("revisions/approve/", revisions=revisions, password=PASSWORD)
+        waits = "SELECT 1 FROM pg_locks WHERE NOT granted AND relation = 'budgets_print'::regclass"
+        until(lambda: holder.execute(waits).fetchone())
+        lab.worker.kill()
+    assert lab.api.get("revisions/?pdf_pending=true")["count"] == len(revisions)
+    early = lab.api.send("GET", f"revisions/{revisions[0]}/proforma.pdf").content
+    lab.worker.up()
+    (job,) = lab.api.get("jobs/?kind=approved-pdfs")["results"]
+    assert lab.api.ended(job)["message"] == f"{len(revisions)} PDFs kept."
+    assert lab.api.get("audit-events/?action=PDF kept")["count"] == len(revisions)
+    assert lab.api.send("GET", f"revisions/{revisions[0]}/proforma.pdf").content == early
 
 
 def test_the_web_process_killed_during_an_import(lab):
