@@ -9,7 +9,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass
 
@@ -19,6 +19,7 @@ from django.http import HttpRequest, HttpResponse
 from labuncert.core.requests import Handler
 
 RETRY_AFTER = 5  # seconds
+READERS_WAIT = 1.0  # seconds
 # Each waiting request keeps a thread, and all that it has sent.
 MOST_WAITING = 32
 FEW_WAITING = 4  # so many may wait whatever their size
@@ -82,6 +83,13 @@ def patiently() -> AbstractContextManager[None]:
 def without_waiting() -> AbstractContextManager[None]:
     """Raise `Busy` in this block as soon as a write would have to wait."""
     return _having(_Patience(0))
+
+
+def briefly_if_reading() -> AbstractContextManager[None]:
+    """For a write that a GET cannot do without: it raises `Busy` in this block after a moment."""
+    if not is_reading():
+        return nullcontext()
+    return _having(_Patience(READERS_WAIT, is_reading=True))
 
 
 def has_saved() -> None:

@@ -14,6 +14,7 @@ class JobState(models.TextChoices):
 
 
 UNFINISHED = (JobState.QUEUED, JobState.RUNNING)
+APPROVED_PDFS = "approved-pdfs"
 AUDIT_CHECK = "audit-check"
 DAILY_BACKUP = "daily-backup"
 DIGEST = "digest"
@@ -63,6 +64,13 @@ class Job(models.Model):
     @property
     def actor(self) -> Actor:
         return Actor(**self.started_by)
+
+    @property
+    def if_stopped(self) -> str:
+        """What is left of its work if it does not finish, as a sentence."""
+        if self.kind == APPROVED_PDFS:
+            return "The approvals stand, and the schedule keeps the remaining PDFs."
+        return "Nothing was stored."
 
     @property
     def is_finished(self) -> bool:

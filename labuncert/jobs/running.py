@@ -116,7 +116,7 @@ def _failed(running: Running, error: Exception) -> None:
     job = running.job
     if fault := storage.refused_write(error):
         logger.error("Job %s failed. %s", job.pk, fault.message)
-        message = f"{fault.message} Nothing was stored."
+        message = f"{fault.message} {job.if_stopped}"
     elif isinstance(error, OperationalError | InterfaceError):
         logger.warning("Job %s lost the database, and will be tried again.", job.pk)
         return

@@ -93,7 +93,7 @@ def cancel_job(*, actor: Actor, job: Job) -> Job:
         actor.require(Role.ADMIN)
     about_to_write()
     unfinished = Job.objects.filter(pk=job.pk, state__in=UNFINISHED)
-    if not unfinished.update(state=JobState.CANCELLED, message="Nothing was stored."):
+    if not unfinished.update(state=JobState.CANCELLED, message=job.if_stopped):
         raise Conflict("The job has already ended.")
     return Job.objects.get(pk=job.pk)
 
@@ -119,7 +119,7 @@ def sweep() -> None:
             changes["message"] = "It was interrupted, and starts again."
             if job.attempt >= MOST_ATTEMPTS:
                 changes["state"] = JobState.FAILED
-                changes["message"] = f"It was interrupted {job.attempt} times. Nothing was stored."
+                changes["message"] = f"It was interrupted {job.attempt} times. {job.if_stopped}"
         # Only if it is still silent: it may have spoken since, or another sweep have taken it.
         if not silent.filter(pk=job.pk, state=job.state).update(**changes):
             continue

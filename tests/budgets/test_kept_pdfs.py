@@ -27,7 +27,7 @@ from labuncert.budgets.models import (
     revisions,
     with_rules,
 )
-from labuncert.budgets.proforma import keeping, paper
+from labuncert.budgets.proforma import paper
 from labuncert.budgets.proforma.orders import Frozen
 from labuncert.budgets.services import deciding, signoff
 from labuncert.config.schedule import chores
@@ -35,7 +35,7 @@ from labuncert.core.errors import Conflict
 from labuncert.core.roles import COMMAND_LINE, Actor
 from labuncert.exchange.verification import verify
 from labuncert.jobs import services
-from labuncert.jobs.models import Job
+from labuncert.jobs.models import APPROVED_PDFS, Job
 from labuncert.jobs.running import run
 from labuncert.ui import fonts
 from tests.audit.test_trail import unguarded
@@ -92,7 +92,7 @@ def pass_time(monkeypatch):
 
 def work():
     """Run the jobs that keep PDFs, and return the newest."""
-    jobs = Job.objects.filter(kind=keeping.KIND)
+    jobs = Job.objects.filter(kind=APPROVED_PDFS)
     for job in jobs.filter(state="queued"):
         run(job.pk)
     return jobs.first()
@@ -225,12 +225,17 @@ def test_of_two_that_race_both_get_the_winners_bytes(api, approved, monkeypatch)
 @pytest.mark.parametrize("fate", ["cancelled", "failed", "forgotten"])
 def test_the_schedule_makes_up_for_a_lost_job(approved, fate):
     chores()
-    assert Job.objects.filter(kind=keeping.KIND).count() == 1  # the approver's still waits
+    assert Job.objects.filter(kind=APPROVED_PDFS).count() == 1  # the approver's still waits
     if fate == "forgotten":
         Job.objects.all().delete()
     Job.objects.update(state=fate)
     chores()
     assert (work().message, Print.objects.count()) == ("3 PDFs kept.", 3)
+
+
+def test_cancelling_the_job_does_not_say_that_nothing_was_stored(approver, approved):
+    (job,) = approver.rows("jobs/")
+    assert "The approvals stand" in approver.post(f"jobs/{job['id']}/cancel/")["message"]
 
 
 def test_too_many_jobs_do_not_refuse_an_approval(drawn, waiting, monkeypatch):

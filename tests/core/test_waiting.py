@@ -15,6 +15,8 @@ from labuncert.accounts.models import User
 from labuncert.audit import trail
 from labuncert.audit.models import AuditEvent
 from labuncert.budgets.models import Watch
+from labuncert.budgets.proforma import paper
+from labuncert.budgets.services import deciding
 from labuncert.catalog.models import Matrix
 from labuncert.catalog.serializers import MatrixSerializer
 from labuncert.core import patience
@@ -28,6 +30,7 @@ from labuncert.jobs import services
 from labuncert.jobs.models import Job
 from labuncert.jobs.running import Running, Stopped
 from tests.core.test_every_route import TABLE, ids  # noqa: F401
+from tests.many_budgets import many_budgets
 from tests.processes import until
 from tests.support import HOSTILE, PASSWORD, Api, form_data
 
@@ -119,6 +122,23 @@ def test_every_kind_of_writer_is_told_and_keeps_its_typing(api, analyst):
     assert "Saved: soil" in analyst.post("/matrices/new/", form_data(held), follow=True).text
     assert Matrix.objects.get().description == HOSTILE
     assert "Idempotent-Replayed" not in api.call("post", "matrices/", {"name": "clay"}, KEY)
+
+
+def test_a_pending_pdf_is_not_given_out_unless_it_can_be_kept(api, approver, settings, monkeypatch):
+    monkeypatch.setattr(deciding, "MOST_WAITED_FOR", 0)
+    monkeypatch.setattr(paper, "draw", lambda *given: b"%PDF")
+    monkeypatch.setattr(patience, "READERS_WAIT", 0.05)
+    _, budgets = many_budgets(api, 2)
+    revisions = [revision["id"] for revision in api.post("budgets/submit/", budgets=budgets)]
+    approver.post("revisions/approve/", revisions=revisions, password=PASSWORD)
+    kept, pending = (f"revisions/{pk}/proforma.pdf" for pk in revisions)
+    api.get(kept)
+    settings.WRITE_WAIT = 600  # which is for writers
+    with lock_held():
+        assert api.get(kept) == b"%PDF"
+        assert is_busy(api.call("get", pending))
+        assert is_busy(approver.client.get(f"/{pending}"))
+    assert api.get(pending) == b"%PDF"
 
 
 def test_a_busy_sign_in_is_no_wrong_password_and_tells_nothing_of_it(analyst):

@@ -348,7 +348,7 @@ class SubmitManySerializer(CommentSerializer):
 
 
 class ManyRevisionsSerializer(CommentSerializer):
-    revisions = IdField(many=True, queryset=Revision.objects.all())
+    revisions = IdField(many=True, queryset=Revision.objects.prefetch_related(None))
 
 
 class ApproveManySerializer(ApprovalSerializer, ManyRevisionsSerializer):

@@ -19,17 +19,18 @@ from labuncert.audit.models import AuditEvent
 from labuncert.budgets.models import Print, PrintAttempt, Revision
 from labuncert.budgets.models.print_orders import KEPT, PDF_HASH
 from labuncert.budgets.proforma.orders import Frozen
+from labuncert.core import patience
 from labuncert.core.canonical import sha256
 from labuncert.core.errors import Conflict
 from labuncert.core.giving_way import giving_way
 from labuncert.core.requests import request_id
 from labuncert.core.roles import Actor, Role
+from labuncert.jobs.models import APPROVED_PDFS
 from labuncert.jobs.running import Running
 from labuncert.jobs.services import MOST_ATTEMPTS, start_job, start_once
 from labuncert.ui.figures import counted
 
 logger = logging.getLogger(__name__)
-KIND = "approved-pdfs"
 # No username may hold a space, so nobody's account can pass for it.
 THE_PRINTER = Actor("the printer", Role.VIEWER, "command")
 LOOK_EVERY = datetime.timedelta(minutes=5)
@@ -57,8 +58,15 @@ def kept_pdf(revision: Revision | int) -> bytes | None:
 
 
 def print_and_keep(revision: Revision) -> bytes:
-    """Return the kept PDF of a revision that has an order. Of two that race, both get the first."""
-    return _keep(revision, _drawn(revision))
+    """Return the kept PDF of a revision that has an order. Of two that race, both get the first.
+
+    Bytes that are not kept are never given out, so a reader that cannot keep them soon gets `Busy`.
+    """
+    pdf = _drawn(revision)
+    if (kept := kept_pdf(revision)) is not None:  # by another meanwhile, which spares the wait
+        return kept
+    with patience.briefly_if_reading():
+        return _keep(revision, pdf)
 
 
 def _drawn(revision: Revision) -> bytes:
@@ -86,13 +94,13 @@ def start_keeping(*, actor: Actor, revisions: Sequence[Revision]) -> None:
     title = f"Keeping {counted(len(revisions), 'approved PDF')}"
     parameters = {"revisions": [revision.pk for revision in revisions]}
     with suppress(Conflict):
-        start_job(actor=actor, kind=KIND, title=title, parameters=parameters)
+        start_job(actor=actor, kind=APPROVED_PDFS, title=title, parameters=parameters)
 
 
 def start_if_due() -> None:
     """Start a job for what is owed, unless one is under way."""
     if _due().exists():
-        start_once(kind=KIND, title="Keeping the approved PDFs", every=LOOK_EVERY)
+        start_once(kind=APPROVED_PDFS, title="Keeping the approved PDFs", every=LOOK_EVERY)
 
 
 def run(job: Running) -> None:
