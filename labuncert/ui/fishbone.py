@@ -1,90 +1,127 @@
 """Draws a cause-and-effect diagram. Lengths are in points, so that text and lines agree."""
 
-import textwrap
-from typing import Any
+import io
+from typing import Any, NamedTuple
 
 from labuncert.calc.working import Bone, Fishbone
-from labuncert.ui.direction import set_apart
-from labuncert.ui.fonts import can_slant
+from labuncert.ui import fonts
+from labuncert.ui.canvas import ACCENT, ALERT, DOTTED, INK, MUTED, Canvas, Font, Pen
 
 MARKS = {"covered": "✓", "quantified": "±", "dismissed": "–", "open": "?"}
 KEY = "✓ covered by a study     ± quantified     – dismissed with a reason     ? open"
-_COLOURS = {"open": "#a8231a", "dismissed": "#52616a"}
-INK, ACCENT = "#1d2930", "#0b5d7a"
+_COLOURS = {"open": ALERT, "dismissed": "#52616a"}
 SIZE, LINE, GAP = 7.5, 9.0, 4.0
-COLUMN, LEAN, HEAD = 140.0, 24.0, 62.0
+COLUMN, LEAN, HEAD = 140.0, 24.0, 72.0
 MOST_ON_A_BRANCH = 22
+_INDENT = 8.0  # for each level of causes
+_ABOVE, _BELOW = 26.0, 42.0  # beyond the branches, for their names and the key
 
 
-def _wrapped(bone: Bone, width: int) -> str:
-    marked = f"{MARKS.get(bone.state, '')} {bone.name}".strip()
-    return set_apart(textwrap.fill(marked, width, max_lines=2, placeholder="…"))
+class _Cause(NamedTuple):
+    bone: Bone
+    lines: list[str]
+    font: Font
+
+    @property
+    def height(self) -> float:
+        return LINE * len(self.lines) + GAP
 
 
-def _lines(branch: list[Bone]) -> list[tuple[Bone, str, float]]:
-    """Each cause with its text and its height."""
-    causes = branch[1:]
-    if len(causes) > MOST_ON_A_BRANCH:
-        rest = Bone(name=f"and {len(causes) - MOST_ON_A_BRANCH} more, as listed", depth=1)
-        causes = [*causes[:MOST_ON_A_BRANCH], rest]
-    texts = [(bone, _wrapped(bone, 27 - 2 * bone.depth)) for bone in causes]
-    return [(bone, text, LINE * (text.count("\n") + 1) + GAP) for bone, text in texts]
+class _Branch(NamedTuple):
+    bone: Bone
+    causes: list[_Cause]
+
+    @property
+    def height(self) -> float:
+        return sum(cause.height for cause in self.causes)
+
+
+def paint(canvas: Canvas, spec: Fishbone, unit: str = "") -> tuple[float, float]:
+    """Draw the diagram, and return the picture's width and height."""
+    branches = _branches(canvas, spec.bones)
+    sides = branches[::2], branches[1::2]
+    up, down = (max((branch.height for branch in side), default=0) + 18 for side in sides)
+    spine = _ABOVE + up
+    end = COLUMN * len(sides[0]) + 14
+    canvas.line([(4, spine), (end - 6, spine)], Pen(ACCENT, 2))
+    canvas.area([(end - 8, spine - 3.5), (end - 1, spine), (end - 8, spine + 3.5)], ACCENT)
+    font = Font(SIZE + 1, ACCENT, "-Bold")
+    effect = canvas.wrapped(spec.effect, HEAD - 4, font, most_lines=4)
+    canvas.text((end + 2, spine + 3 - (len(effect) - 1) * font.leading / 2), effect, font)
+    for side, tip in zip(sides, (spine - up, spine + down), strict=True):
+        for number, branch in enumerate(side, 1):
+            _branch(canvas, branch, COLUMN * number, spine, tip)
+    height = spine + down + _BELOW
+    _key(canvas, height - 4)
+    return max(end + HEAD, 330), height
 
 
 def draw(figure: Any, spec: Fishbone) -> None:
-    branches: list[list[Bone]] = []
-    for bone in spec.bones:
-        if bone.depth == 0:
-            branches.append([])
-        branches[-1].append(bone)
-    sides = branches[::2], branches[1::2]
-    reach = [max((sum(h for *_, h in _lines(b)) for b in side), default=0) + 18 for side in sides]
-    end = COLUMN * len(sides[0]) + 14
-    width, top, bottom = max(end + HEAD, 330), reach[0] + 26, -reach[1] - 42
-    figure.set_size_inches(width / 72, (top - bottom) / 72)
-    axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(bottom, top))
-    axes.set_axis_off()
-    axes.annotate(
-        "", (end, 0), (4, 0), arrowprops={"arrowstyle": "-|>", "color": ACCENT, "linewidth": 2}
+    """Put the diagram on a matplotlib figure, as an image. Pages and PDFs use `paint`."""
+    import typst
+    from PIL import Image
+
+    canvas = Canvas(spec.model_dump_json())
+    printed = fonts.each_text(spec.model_dump(), canvas.lettering.printed)
+    width, height = paint(canvas, Fishbone(**printed))
+    page = b'#set page(width: auto, height: auto, margin: 0pt)\n#image("diagram.svg")'
+    sources: Any = {"main.typ": page, "diagram.svg": canvas.svg(width, height)}
+    png = typst.compile(sources, font_paths=fonts.for_typst(system=False), format="png", ppi=300)
+    figure.set_size_inches(width / 72, height / 72)
+    figure.add_axes((0, 0, 1, 1), frame_on=False, xticks=[], yticks=[]).imshow(
+        Image.open(io.BytesIO(png))
     )
-    effect = _wrapped(Bone(name=spec.effect, depth=0), 11)
-    axes.text(end + 2, 0, effect, va="center", size=SIZE + 1, weight="bold", color=ACCENT)
-    axes.text(4, bottom + 4, KEY, size=SIZE, color=INK)
-    for side, length, sign in zip(sides, reach, (1, -1), strict=True):
-        for index, branch in enumerate(side):
-            _branch(axes, branch, COLUMN * (index + 1), length, sign)
 
 
-def _branch(axes: Any, branch: list[Bone], foot: float, length: float, sign: int) -> None:
-    def edge(y: float) -> float:
-        return foot - LEAN * abs(y) / length
+def _marked(bone: Bone) -> str:
+    return f"{MARKS.get(bone.state, '')} {bone.name}"
 
-    axes.plot([foot, foot - LEAN], [0, sign * length], color=ACCENT, linewidth=1.3)
-    place = {
-        "ha": "right",
-        "va": "bottom" if sign > 0 else "top",
-        "size": SIZE + 0.5,
-        "weight": "bold",
-    }
-    colour = _COLOURS.get(branch[0].state, ACCENT)
-    axes.text(foot - LEAN + 12, sign * (length + 2), _wrapped(branch[0], 22), color=colour, **place)
-    lines = _lines(branch)
-    y = length - 4 if sign > 0 else -length + 4 + sum(height for *_, height in lines)
-    left = foot - COLUMN + 6
-    for bone, text, height in lines:
-        y -= height
-        x = left + 8 * (bone.depth - 1)
-        style = {
-            "color": _COLOURS.get(bone.state, INK),
-            "style": "italic" if not bone.state and can_slant(text) else "normal",
-        }
-        axes.text(x, y + 1.5, text, va="bottom", size=SIZE, linespacing=1.1, **style)
-        # A cause of a cause hangs under it, and does not reach the branch.
-        reaches = edge(y) if bone.depth == 1 else edge(y) - 12
-        axes.plot(
-            [x, reaches],
-            [y, y],
-            color="#a9bcc6",
-            linewidth=0.7,
-            linestyle="-" if bone.depth == 1 else ":",
-        )
+
+def _branches(canvas: Canvas, bones: list[Bone]) -> list[_Branch]:
+    grouped: list[list[Bone]] = []
+    for bone in bones:
+        if bone.depth == 0:
+            grouped.append([])
+        grouped[-1].append(bone)
+    branches = []
+    for first, *causes in grouped:
+        if len(causes) > MOST_ON_A_BRANCH:
+            rest = Bone(name=f"and {len(causes) - MOST_ON_A_BRANCH} more, as listed", depth=1)
+            causes = [*causes[:MOST_ON_A_BRANCH], rest]
+        branches.append(_Branch(first, [_cause(canvas, bone) for bone in causes]))
+    return branches
+
+
+def _cause(canvas: Canvas, bone: Bone) -> _Cause:
+    is_slanted = not bone.state and fonts.can_slant(bone.name)
+    font = Font(SIZE, _COLOURS.get(bone.state, INK), "-Oblique" if is_slanted else "")
+    room = COLUMN - LEAN - 6 - _INDENT * (bone.depth - 1)
+    return _Cause(bone, canvas.wrapped(_marked(bone), room, font, most_lines=3), font)
+
+
+def _branch(canvas: Canvas, branch: _Branch, foot: float, spine: float, tip: float) -> None:
+    """Draw a branch from its foot on the spine to the height of its tip."""
+    is_above = tip < spine
+    canvas.line([(foot, spine), (foot - LEAN, tip)], Pen(ACCENT, 1.3))
+    font = Font(SIZE + 0.5, _COLOURS.get(branch.bone.state, ACCENT), "-Bold")
+    name = canvas.wrapped(_marked(branch.bone), COLUMN - 16, font)
+    first = tip - 4 - (len(name) - 1) * font.leading if is_above else tip + 2 + font.size
+    canvas.text((foot - LEAN + 12, first), name, font, "end")
+    y = tip + 4 if is_above else tip - 4 - branch.height
+    for cause in branch.causes:
+        x = foot - COLUMN + 6 + _INDENT * (cause.bone.depth - 1)
+        canvas.text((x, y + LINE + 1), cause.lines, cause.font)
+        y += cause.height
+        edge = foot - LEAN * (y - spine) / (tip - spine)
+        if cause.bone.depth == 1:
+            canvas.line([(x, y), (edge, y)], Pen(MUTED, 0.7))
+        else:  # a cause of a cause hangs under it, and does not reach the branch
+            canvas.line([(x, y), (edge - 12, y)], Pen(MUTED, 0.7, DOTTED))
+
+
+def _key(canvas: Canvas, y: float) -> None:
+    font = Font(SIZE)
+    x = 4.0
+    for entry in KEY.split("     "):
+        canvas.text((x, y), [entry], font)
+        x += canvas.width_of([entry], font) + 12

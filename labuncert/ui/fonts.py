@@ -6,6 +6,7 @@ looked for in the machine's fonts, and what none of them has is printed as its c
 
 import importlib.util
 import re
+import threading
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable
@@ -20,6 +21,8 @@ MAIN = "DejaVu Sans"
 _JOINERS = "\u200c\u200d"  # Persian and the Indic scripts are spelt with them
 _KANA = re.compile("[\u3040-\u30ff]")
 _HANGUL = re.compile("[\uac00-\ud7af]")
+_MEASURED_AT = 1000  # points to the em
+_measuring = threading.Lock()  # an open font holds one glyph at a time
 
 
 class Face(NamedTuple):
@@ -31,6 +34,11 @@ class Face(NamedTuple):
 class Family(NamedTuple):
     name: str
     faces: tuple[Face, ...]  # upright: the regular one, and the bold one if there is one
+
+    def face(self, *, bold: bool) -> Face:
+        """Return the face that is nearest to the weight wanted."""
+        by_weight = sorted(self.faces, key=lambda face: face.weight)
+        return by_weight[-1 if bold else 0]
 
 
 def _own_folder() -> Path:
@@ -55,10 +63,44 @@ def _opened(face: Face) -> Any:
 
 
 @cache
+def own_face(style: str) -> Face:
+    return Face(str(_own_folder() / f"DejaVuSans{style}.ttf"))
+
+
+@cache
 def _own_characters(*styles: str) -> frozenset[str]:
     """Return the characters that the main font has in each of these styles."""
-    faces = (Face(str(_own_folder() / f"DejaVuSans{style}.ttf")) for style in styles)
+    faces = map(own_face, styles)
     return frozenset(map(chr, set.intersection(*(set(_opened(f).get_charmap()) for f in faces))))
+
+
+@lru_cache(maxsize=16)
+def _ruler(face: Face) -> Any:
+    font = _opened(face)
+    font.set_size(_MEASURED_AT, 72)
+    return font
+
+
+@lru_cache(maxsize=8192)
+def _advance(character: str, face: Face) -> float:
+    from matplotlib.ft2font import LoadFlags
+
+    with _measuring:
+        font = _ruler(face)
+        glyph = font.load_glyph(font.get_char_index(ord(character)), LoadFlags.NO_HINTING)
+    return float(glyph.linearHoriAdvance) / 2**16 / _MEASURED_AT
+
+
+def is_own(text: str) -> bool:
+    """Tell whether the main font has every character of a text."""
+    return _own_characters("", "-Bold").issuperset(text)
+
+
+@lru_cache(maxsize=4096)
+def own_width(text: str, *, bold: bool = False) -> float:
+    """Return the width of one line in the main font, in ems and without kerning."""
+    face = own_face("-Bold" if bold else "")
+    return sum(_advance(character, face) for character in text)
 
 
 def can_slant(text: str) -> bool:
@@ -137,11 +179,20 @@ class Lettering:
         self.family_of = found
         self.families = sorted(set(found.values()), key=_preference)
         self.unprintable = sorted((beyond - found.keys()) | _stray_marks(text, found))
+        self._found = found
         self._codes = {ord(character): code_of(character) for character in self.unprintable}
 
     def printed(self, text: str) -> str:
         """Return the text as it can be drawn."""
         return visible(text).translate(self._codes) if self._codes else visible(text)
+
+    def width(self, line: str, *, bold: bool = False) -> float:
+        """Return the width of a printed line in ems. It is rough where letters join."""
+        if line.isascii():
+            return own_width(line, bold=bold)
+        own = "".join(c for c in line if c not in self._found and not _is_invisible(c))
+        others = (_advance(c, self._found[c].face(bold=bold)) for c in line if c in self._found)
+        return own_width(own, bold=bold) + sum(others)
 
 
 def _stray_marks(text: str, found: dict[str, Family]) -> set[str]:

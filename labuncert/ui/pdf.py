@@ -8,10 +8,12 @@ from typing import Any
 
 from labuncert.core.errors import Conflict
 from labuncert.core.folders import TEMPLATE_FOLDER
-from labuncert.ui import charts, fonts
+from labuncert.ui import charts, fonts, pdf_tables
 from labuncert.ui.direction import set_apart
 
 _TEMPLATE = TEMPLATE_FOLDER / "ui" / "document.typ"
+_LONG = 120_000  # bytes of text and charts; a proforma of 90 results has half as many
+_REMEMBERED = 10  # typst keeps its work on this many documents, at about 10 MB for a proforma
 
 
 def render(
@@ -41,6 +43,10 @@ def render(
     shown = [placed(block) for block in sheet["blocks"]]
     data = {"title": title, "paper": paper, "sheet": {**sheet, "blocks": shown}}
     data = fonts.each_text(data, lambda text: set_apart(lettering.printed(text)))
+    data["sheet"]["blocks"] = [
+        pdf_tables.measured(block) if block["type"] == "table" else block
+        for block in data["sheet"]["blocks"]
+    ]
     data["fonts"] = [fonts.MAIN, *(family.name for family in lettering.families)]
     data["has_codes"] = bool(lettering.unprintable)
     data["logo"] = list(logo)  # as numbers, since typst takes only text files from memory
@@ -55,6 +61,18 @@ def render(
         raise Conflict(
             f"The PDF cannot be made with the server's fonts ({names}): {error}"
         ) from None
+    finally:
+        if sum(map(len, sources.values())) > _LONG:
+            _forget()
+
+
+def _forget() -> None:
+    """Free the memory of a long document. typst offers no way but to set others after it."""
+    import typst
+
+    nothing: Any = {"main.typ": b""}
+    for _ in range(_REMEMBERED + 1):
+        typst.compile(nothing, font_paths=fonts.for_typst(system=False), format="svg")
 
 
 def joined(title: str, parts: Iterable[tuple[str, bytes]]) -> bytes:

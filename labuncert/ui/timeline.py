@@ -1,39 +1,43 @@
-"""Draws results over time. Its frame is fixed, so that a page can tell where each point lies."""
+"""Draws results over time, and tells a page where each of them lies."""
 
 import datetime
-from typing import Any, NamedTuple
+from typing import Any
 
-from labuncert.calc.working import Guide, Timeline
+from labuncert.calc.working import Guide, Mark, Timeline
+from labuncert.ui import axes
+from labuncert.ui.canvas import (
+    ACCENT,
+    ALERT,
+    CAUTION,
+    DASHED,
+    DOTTED,
+    INK,
+    MUTED,
+    Canvas,
+    Marker,
+    Pen,
+    Point,
+)
+from labuncert.ui.scales import Scale, Tick
 
-WIDTH, HEIGHT = 5.6, 2.7  # inches
-_POINTS_AN_INCH = 72
-# The plotting area, as shares of the whole picture.
-_LEFT, _BOTTOM, _WIDE, _HIGH = 0.135, 0.24, 0.835, 0.7
 _MARGIN = 0.03
 _STUB = 0.06  # of the time shown, for limits that no result has been held to yet
 _CROWDED = 300
+_TITLE_LINES = 2  # always given room, so that the marks' places do not depend on the unit
+_RIGHT = axes.WIDTH - 12
 # Each differs in shape as well as in colour.
-_MARKS: dict[str, dict[str, Any]] = {
-    "plain": {"marker": "o", "color": "#0b5d7a", "markersize": 3.2},
-    "signal": {"marker": "s", "color": "#a8231a", "markersize": 4.2},
-    "excluded": {"marker": "x", "color": "#52616a", "markersize": 4.5},
+_MARKERS = {
+    "plain": Marker("circle", ACCENT, 4),
+    "signal": Marker("square", ALERT, 5),
+    "excluded": Marker("cross", "#52616a", 4.5),
 }
 _MARK_NAMES = {"plain": "", "signal": "Signal", "excluded": "Excluded"}
-_GUIDES: dict[str, dict[str, Any]] = {
-    "centre": {"color": "#1d2930", "linewidth": 0.8},
-    "warning": {"color": "#b26a00", "linewidth": 1, "linestyle": "--"},
-    "action": {"color": "#a8231a", "linewidth": 1.6},
-    "target": {"color": "#1c6135", "linewidth": 1.2, "linestyle": ":"},
+_PENS = {
+    "centre": Pen(INK, 0.8),
+    "warning": Pen(CAUTION, 1, DASHED),
+    "action": Pen(ALERT, 1.6),
+    "target": Pen("#1c6135", 1.2, DOTTED),
 }
-
-
-class Frame(NamedTuple):
-    """The values at the edges of the plotting area."""
-
-    left: float
-    right: float
-    bottom: float
-    top: float
 
 
 def _guides_shown(spec: Timeline) -> list[Guide]:
@@ -41,78 +45,85 @@ def _guides_shown(spec: Timeline) -> list[Guide]:
     return [guide for guide in spec.guides if guide.end is None or guide.end > first]
 
 
-def frame_of(spec: Timeline) -> Frame:
-    """Return a frame that holds every mark and every limit."""
+def _time_shown(spec: Timeline) -> tuple[float, float]:
     xs = [mark.x for mark in spec.marks] or [1.0]
-    guides = _guides_shown(spec)
     left = min(xs)
     right = max(*xs, left + 1)
-    newest = max((guide.start for guide in guides if guide.start), default=left)
+    newest = max((guide.start for guide in _guides_shown(spec) if guide.start), default=left)
     if newest > max(xs):
         right = newest + _STUB * (newest - left)
-    ys = [mark.y for mark in spec.marks] + [guide.y for guide in guides] or [0.0]
-    height = max(ys) - min(ys) or abs(max(ys)) or 1
-    width = right - left
-    return Frame(
-        left - _MARGIN * width,
-        right + _MARGIN * width,
-        min(ys) - 2 * _MARGIN * height,
-        max(ys) + 2 * _MARGIN * height,
-    )
+    margin = _MARGIN * (right - left)
+    return left - margin, right + margin
+
+
+def frame_of(spec: Timeline) -> axes.Frame:
+    """Return a frame that holds every mark and every limit."""
+    values = [mark.y for mark in spec.marks] + [guide.y for guide in _guides_shown(spec)]
+    y = Scale.around(values, per_cent=spec.y.scale == "fraction")
+    left = axes.left_margin(y.ticks(axes.MOST_TICKS), _TITLE_LINES)
+    return axes.Frame(Scale(*_time_shown(spec)), y, left, _RIGHT)
+
+
+def _places(frame: axes.Frame, marks: list[Mark]) -> list[Point]:
+    return frame.places([mark.x for mark in marks], [mark.y for mark in marks])
 
 
 def hotspots(chart: dict[str, Any]) -> dict[str, Any]:
-    """Return the picture's size in points, and the place and the details of each mark."""
+    """Return the box of the picture's upper part, and the place and the details of each mark."""
     spec = Timeline(**chart)
     frame = frame_of(spec)
-    width = WIDTH * _POINTS_AN_INCH
-    height = HEIGHT * _POINTS_AN_INCH
-    spots = []
-    for mark in spec.marks:
-        across = _LEFT + _WIDE * (mark.x - frame.left) / (frame.right - frame.left)
-        up = _BOTTOM + _HIGH * (mark.y - frame.bottom) / (frame.top - frame.bottom)
-        spots.append((f"{across * width:.1f}", f"{(1 - up) * height:.1f}", mark.details))
-    return {"box": f"0 0 {width:.1f} {height:.1f}", "spots": spots}
+    places = zip(_places(frame, spec.marks), spec.marks, strict=True)
+    spots = [(f"{x:.1f}", f"{y:.1f}", mark.details) for (x, y), mark in places]
+    return {"box": f"0 0 {axes.WIDTH} {frame.bottom}", "spots": spots}
 
 
-def draw(figure: Any, spec: Timeline, y_title: str, factor: float) -> None:
-    """Draw the marks and limits on a figure. `factor` brings the values to the axis's unit."""
+def paint(canvas: Canvas, spec: Timeline, unit: str) -> tuple[float, float]:
+    """Draw the marks and the limits, and return the picture's width and height."""
     frame = frame_of(spec)
-    figure.set_size_inches(WIDTH, HEIGHT)
-    axes = figure.add_axes((_LEFT, _BOTTOM, _WIDE, _HIGH))
-    unnamed = dict(spec.names)
+    ticks = _time_ticks(spec, frame)
+    axes.upright_grid(canvas, frame, ticks)
+    key = _guides(canvas, frame, spec) + _marks(canvas, frame, spec.marks)
+    title = axes.y_title(canvas, spec.y, unit, _TITLE_LINES)
+    axes.y_axis(canvas, frame, frame.y.ticks(axes.MOST_TICKS), title)
+    below = axes.x_axis(canvas, frame, ticks)
+    return axes.WIDTH, axes.legend(canvas, key, below)
+
+
+def _guides(canvas: Canvas, frame: axes.Frame, spec: Timeline) -> list[axes.Entry]:
+    first, last = _time_shown(spec)
+    key = []
     for guide in _guides_shown(spec):
-        ends = [guide.start or frame.left, guide.end or frame.right]
-        label = unnamed.pop(guide.role, "")
-        axes.plot(ends, [guide.y * factor] * 2, label=label, **_GUIDES[guide.role])
-    is_crowded = len(spec.marks) > _CROWDED
+        ends = [max(guide.start or first, first), min(guide.end or last, last)]
+        canvas.line(frame.places(ends, [guide.y] * 2), _PENS[guide.role])
+        key.append(axes.Entry(spec.names.get(guide.role, ""), _PENS[guide.role]))
+    return key
+
+
+def _marks(canvas: Canvas, frame: axes.Frame, marks: list[Mark]) -> list[axes.Entry]:
+    is_crowded = len(marks) > _CROWDED
     if not is_crowded:
-        joined = [mark for mark in spec.marks if mark.kind != "excluded"]
-        _plot(axes, joined, factor, color="#a9bcc6", linewidth=0.6)
-    for kind, style in _MARKS.items():
-        if own := [mark for mark in spec.marks if mark.kind == kind]:
-            sized = style | {"markersize": style["markersize"] / (2 if is_crowded else 1)}
-            _plot(axes, own, factor, linestyle="", label=_MARK_NAMES[kind], zorder=3, **sized)
-    axes.set(xlim=frame[:2], ylim=(frame.bottom * factor, frame.top * factor), ylabel=y_title)
-    axes.grid(True, axis="x")
-    axes.locator_params(axis="y", nbins=6, steps=[1, 2, 5, 10])
-    axes.ticklabel_format(axis="y", scilimits=(-4, 6))  # longer labels would not fit the margin
-    if spec.dated:
-        axes.set_xticks(*_date_ticks(frame))
-    else:
-        axes.locator_params(axis="x", integer=True)
-    if axes.get_legend_handles_labels()[0]:
-        figure.legend(loc="lower center", ncols=3, borderaxespad=0, labelspacing=0.2)
+        joined = [mark for mark in marks if mark.kind != "excluded"]
+        canvas.line(_places(frame, joined), Pen(MUTED, 0.6))
+    key = []
+    for kind, marker in _MARKERS.items():
+        if own := [mark for mark in marks if mark.kind == kind]:
+            canvas.marks(_places(frame, own), marker.scaled(0.6) if is_crowded else marker)
+            key.append(axes.Entry(_MARK_NAMES[kind], marker))
+    return key
 
 
-def _plot(axes: Any, marks: list[Any], factor: float, **style: Any) -> None:
-    axes.plot([mark.x for mark in marks], [mark.y * factor for mark in marks], **style)
+def _time_ticks(spec: Timeline, frame: axes.Frame) -> list[Tick]:
+    if not spec.dated:
+        return axes.x_ticks(frame, whole=True)
+    days, labels = _date_ticks(*_time_shown(spec))
+    ticks = [Tick(frame.x.share(day), label) for day, label in zip(days, labels, strict=True)]
+    return ticks if axes.have_room(frame, ticks) else ticks[::2]
 
 
-def _date_ticks(frame: Frame) -> tuple[list[int], list[str]]:
+def _date_ticks(left: float, right: float) -> tuple[list[int], list[str]]:
     """Return at most seven ticks, on whole days or else on the first days of months."""
-    first = max(1, int(frame.left) + 1)
-    last = min(int(frame.right), datetime.date.max.toordinal())
+    first = max(1, int(left) + 1)
+    last = min(int(right), datetime.date.max.toordinal())
     if last - first < 100:
         days = range(first, last + 1, (last - first) // 5 + 1)
         return list(days), [str(datetime.date.fromordinal(day)) for day in days]

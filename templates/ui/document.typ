@@ -5,7 +5,9 @@
 #let shade = rgb("#eef3f5")
 #let rule = 0.5pt + rgb("#8796a0")
 
-#set document(title: data.title)
+// typst reuses what it set for the last documents, but only under the very same styles. So the
+// title's rule ends here, and the header and the footer read the data for themselves.
+#{ set document(title: data.title); [] }
 // With no fallback, a character that these fonts lack stops the PDF, and is never drawn as a box.
 #set text(font: data.fonts, fallback: false, size: 8pt, lang: "en", hyphenate: false, ligatures: false)
 #set par(leading: 0.55em, spacing: 0.9em)
@@ -18,6 +20,7 @@
 
 // A word with no spaces must still wrap inside its box. Arabic and Hebrew would come out reversed.
 #let wrapped(words, longest: 24) = {
+  if words.split().all(word => word.len() < longest) { return words } // the rule is slow
   show regex("[^\s\p{Arabic}\p{Hebrew}]{" + str(longest) + ",}"): word => word.text.clusters().map(box).join()
   words
 }
@@ -48,31 +51,27 @@
   ))
 }
 
+// ui/pdf_tables.py gives the columns their widths, and knows these sizes and insets.
 #let figures(item) = {
-  let longest(index) = calc.max(item.columns.at(index).label.len() * 0.6, ..item.rows.map(row => row.at(index).clusters().len()))
-  // Numbers take the room they need, and words share the rest by their length.
-  let widths = item.columns.enumerate().map(((index, column)) => {
-    if column.kind == "number" or longest(index) < 13 { auto } else { calc.sqrt(calc.min(longest(index), 70)) * 1fr }
-  })
-  if widths.all(width => width == auto) and widths.len() > 4 {
-    widths = range(widths.len()).map(index => (calc.max(longest(index), 4) + 2) * 1fr)
-  }
-  if "shares" in item { widths = item.shares.map(share => share * 1fr) }
+  let width(column) = if column.share != none { column.share * 1fr } else if column.width != none { column.width * 1pt } else { auto }
   let head(column) = text(size: 7pt, weight: "bold", {
     symbols(column.label)
     if column.unit != "" { linebreak(); text(weight: "regular", wrapped("(" + column.unit + ")")) }
   })
-  let cell(value, column) = if column.kind == "symbols" { symbols(value) } else { wrapped(value) }
+  let cell((value, column)) = if column.kind == "symbols" { symbols(value) } else { wrapped(value) }
   block(breakable: item.rows.len() > 12, {
     if item.title != "" { block(sticky: true, below: 4pt, text(size: 7.5pt, weight: "bold", wrapped(item.title))) }
-    set text(size: 7.5pt)
+    set text(size: 7.5pt, kerning: not item.is_simple) // without it, Arabic and Hebrew stop the PDF
     set table.cell(breakable: false)
     table(
-      columns: widths, stroke: rule, inset: (x: 4pt, y: 3.2pt),
+      columns: item.columns.map(width), stroke: rule, inset: (x: 4pt, y: 3.2pt),
+      rows: (auto, ..item.one_line.map(fits => if fits { 0.76em + 6.4pt } else { auto })),
       align: item.columns.map(column => if column.kind == "number" { right } else { left }),
       fill: (x, y) => if y == 0 { shade },
       table.header(..item.columns.map(head)),
-      ..item.rows.map(row => row.zip(item.columns).map(pair => cell(..pair))).flatten(),
+      ..for (row, fits) in item.rows.zip(item.one_line) {
+        if fits { row } else { row.zip(item.columns).map(cell) }
+      },
     )
   })
 }
@@ -96,42 +95,45 @@
   })
 }
 
-#{
+#let head() = {
+  let (sheet, logo) = json("data.json")
+  grid(
+    columns: (auto, 1fr, 1fr), column-gutter: if logo != () { (8pt, 8pt) } else { (0pt, 8pt) }, align: horizon,
+    if logo != () { image(bytes(logo), height: 26pt, alt: "Logo") },
+    text(size: 13pt, weight: "bold", fill: accent, sheet.heading),
+    align(right, { wrapped(sheet.laboratory); if sheet.laboratory != "" { linebreak() }; strong(sheet.status) }),
+  )
+  table(
+    columns: (2.2fr, 1.3fr, 1fr), stroke: rule, inset: 4.5pt,
+    ..sheet.header.map(((name, value)) => stack(spacing: 4pt, label(name), wrapped(value, longest: 18))),
+  )
+}
+
+#let foot() = text(size: 7pt, fill: muted, {
+  let (sheet, has_codes) = json("data.json")
+  sheet.software
+  if has_codes [. A code such as \[U+0041\] stands for a character that no font had.]
+  h(1fr)
+  [page #counter(page).get().first() of #counter(page).final().first()]
+})
+
+#context {
   let sheet = data.sheet
-  let head = {
-    grid(
-      columns: (auto, 1fr, 1fr), column-gutter: if data.logo != () { (8pt, 8pt) } else { (0pt, 8pt) }, align: horizon,
-      if data.logo != () { image(bytes(data.logo), height: 26pt, alt: "Logo") },
-      text(size: 13pt, weight: "bold", fill: accent, sheet.heading),
-      align(right, { wrapped(sheet.laboratory); if sheet.laboratory != "" { linebreak() }; strong(sheet.status) }),
-    )
-    table(
-      columns: (2.2fr, 1.3fr, 1fr), stroke: rule, inset: 4.5pt,
-      ..sheet.header.map(((name, value)) => stack(spacing: 4pt, label(name), wrapped(value, longest: 18))),
-    )
-  }
-  context {
-    // The margin follows the header, so that a long title never runs into the text.
-    let height = measure(head, width: 174mm).height
-    set page(
-      paper: data.paper,
-      margin: (x: 18mm, top: height + 17mm, bottom: 18mm),
-      header: head,
-      header-ascent: 4mm,
-      footer: context text(size: 7pt, fill: muted, {
-        sheet.software
-        if data.has_codes [. A code such as \[U+0041\] stands for a character that no font had.]
-        h(1fr)
-        [page #counter(page).get().first() of #counter(page).final().first()]
-      }),
-      background: if sheet.mark != "" {
-        rotate(-40deg, text(size: 70pt, weight: "bold", fill: rgb("#f1f1f1"), sheet.mark))
-      },
-    )
-    for (index, item) in sheet.blocks.enumerate() {
-      // A heading and its one line of introduction stay with what they introduce.
-      let introduces = item.type == "paragraph" and index > 0 and sheet.blocks.at(index - 1).type == "heading"
-      if introduces and index + 1 < sheet.blocks.len() { block(sticky: true, draw(item)) } else { draw(item) }
-    }
+  // The margin follows the header, so that a long title never runs into the text.
+  let height = measure(head(), width: 174mm).height
+  set page(
+    paper: data.paper,
+    margin: (x: 18mm, top: height + 17mm, bottom: 18mm),
+    header: context head(),
+    header-ascent: 4mm,
+    footer: context foot(),
+    background: if sheet.mark != "" {
+      rotate(-40deg, text(size: 70pt, weight: "bold", fill: rgb("#f1f1f1"), sheet.mark))
+    },
+  )
+  for (index, item) in sheet.blocks.enumerate() {
+    // A heading and its one line of introduction stay with what they introduce.
+    let introduces = item.type == "paragraph" and index > 0 and sheet.blocks.at(index - 1).type == "heading"
+    if introduces and index + 1 < sheet.blocks.len() { block(sticky: true, draw(item)) } else { draw(item) }
   }
 }

@@ -26,8 +26,6 @@ def noto():
 @pytest.fixture
 def no_system_fonts(monkeypatch):
     monkeypatch.setattr(fonts, "_drawn_by", lambda wanted, first: {})
-    yield
-    charts._draw.cache_clear()
 
 
 def fonts_in(pdf):

@@ -1,14 +1,13 @@
 """Charts over time, and the list of their states."""
 
 import datetime
-import io
 
+import numpy as np
 import pytest
-from matplotlib.figure import Figure
 
-from labuncert.calc.working import Timeline
 from labuncert.qc.models import ControlChart
 from labuncert.ui import timeline
+from tests.pictures import Picture
 from tests.routine.support import control, day, duplicates, export, post_rounds
 from tests.support import HOSTILE
 from tests.water import send
@@ -45,16 +44,18 @@ def test_each_result_is_held_to_the_limits_of_its_day(analyst, moved):
 
 def test_a_hotspot_lies_on_its_point_and_the_axis_has_dates(analyst, moved):
     picture = picture_on(analyst, moved)
-    figure = Figure(dpi=72)
-    timeline.draw(figure, Timeline(**picture), "Result", 1)
-    figure.savefig(io.BytesIO(), format="svg")
-    (axes,) = figure.axes
-    for mark, (x, y, _) in zip(picture["marks"], timeline.hotspots(picture)["spots"], strict=True):
-        across, up = axes.transData.transform((mark["x"], mark["y"]))
-        assert (float(x), float(y)) == pytest.approx((across, figure.bbox.height - up), abs=0.05)
-    for tick, label in zip(axes.get_xticks(), axes.get_xticklabels(), strict=True):
-        assert f"{label.get_text()}-01" == str(datetime.date.fromordinal(tick))
-    assert len(axes.get_xticks()) >= 4
+    drawn = Picture(picture)
+    spots = [(float(x), float(y)) for x, y, _ in timeline.hotspots(picture)["spots"]]
+    assert sorted(drawn.points) == spots
+    months = [
+        (datetime.date.fromisoformat(f"{label.text}-01").toordinal(), label.x)
+        for label in drawn.labels
+        if label.text.startswith("2024-")
+    ]
+    assert len(months) >= 4
+    days = [mark["x"] for mark in picture["marks"]]
+    line = np.polynomial.Polynomial.fit(*zip(*months, strict=True), 1)
+    assert line(np.array(days)) == pytest.approx([x for x, _ in spots], abs=0.2)
 
 
 def test_a_batchs_name_stays_text_in_a_points_details(api, analyst, moved):
