@@ -160,7 +160,7 @@ def dof_at(components: Sequence[Component], level: float) -> float | None:
 
 def expand(components: Sequence[Component], level: float, k: float | str) -> tuple[float, float]:
     """The combined standard uncertainty at a level, and its coverage factor."""
-    u = math.hypot(*(component.at(level) for component in components))
+    u = math.hypot(*[component.at(level) for component in components])
     return u, t_critical(dof_at(components, level)) if k == "t" else float(k)
 
 

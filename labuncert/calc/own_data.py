@@ -25,6 +25,7 @@ FALSE_ALARMS = 0.01  # shared among all the groups of one budget
 TOO_FAR = 2.0
 TOO_OFTEN_UNDETECTED = 0.1  # such a result is no near miss, so far fewer are borne
 MOST_QUANTILES = 200
+FEW_LEVELS = 30  # so few results are not worth searching for equal ones
 MOST_LEVELS = 500  # beyond this many different results, U is interpolated between quantiles
 _SDS_FOR_70_PER_CENT = 0.524  # inside the edge, for ± U to cover that share of a material
 _ROUNDING = 1 + 1e-9
@@ -123,6 +124,9 @@ def try_readings(
 def _intervals(
     levels: Array, interval: Callable[[float], tuple[float, float]]
 ) -> tuple[Array, Array]:
+    if len(levels) <= FEW_LEVELS:
+        u, k = np.array([interval(level) for level in levels.tolist()]).T
+        return u, k
     grid = np.unique(levels)
     if len(grid) > MOST_LEVELS:
         grid = grid[np.linspace(0, len(grid) - 1, MOST_LEVELS).round().astype(int)]

@@ -42,9 +42,22 @@ def _needs_exponent(number: Decimal) -> bool:
     return not -9 <= number.adjusted() < 12
 
 
+def _clear_of_a_tie(value: float, figures: int) -> str:
+    """Return the rounded number, or "" unless binary rounding, which is quicker, plainly agrees."""
+    if not (1e-4 <= abs(value) < 1e9 and figures <= 15):
+        return ""
+    if f"{abs(value):.14e}"[figures + 1 : 16].rstrip("0") == "5":
+        return ""
+    text = f"{value:#.{figures}g}"
+    return "" if "e" in text else text
+
+
 def significant(value: float, figures: int, *, up: bool = False) -> str:
+    """Return a number to so many significant figures, with any zeros among them."""
     if value == 0:
         return "0"
+    if not up and (text := _clear_of_a_tie(value, figures)):
+        return text.removesuffix(".")
     rounded = _to_figures(value, figures, ROUND_UP if up else ROUND_HALF_UP)
     return f"{rounded:e}" if _needs_exponent(rounded) else f"{rounded:f}"
 
@@ -53,6 +66,8 @@ def plain(value: float, figures: int = 15) -> str:
     """A number as a person would type it: no padding zeros and no binary noise."""
     if value == 0:
         return "0"
+    if text := _clear_of_a_tie(value, figures):
+        return text.rstrip("0").removesuffix(".")
     rounded = _to_figures(value, figures).normalize(_EXACT)
     return f"{rounded:e}" if _needs_exponent(rounded) else f"{rounded:f}"
 

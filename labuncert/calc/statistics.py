@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from scipy import special
 
@@ -15,14 +16,15 @@ Z95 = 1.96
 
 def mean(values: Sequence[float]) -> float:
     first = values[0]
-    return first + math.fsum(value - first for value in values) / len(values)
+    return first + math.fsum([value - first for value in values]) / len(values)
 
 
 def sum_of_squares(values: Sequence[float]) -> float:
     # Centred twice, so that a large common part costs no digits.
-    shifted = [value - values[0] for value in values]
+    first = values[0]
+    shifted = [value - first for value in values]
     centre = math.fsum(shifted) / len(shifted)
-    return math.fsum((value - centre) ** 2 for value in shifted)
+    return math.fsum([(value - centre) ** 2 for value in shifted])
 
 
 def sd(values: Sequence[float]) -> float:
@@ -51,6 +53,7 @@ def t_cdf(t: float, dof: float | None) -> float:
     return normal_cdf(t) if dof is None else float(special.stdtr(dof, t))
 
 
+@lru_cache(maxsize=1024)
 def t_critical(dof: float | None, confidence: float = 0.95) -> float:
     """The two-tailed critical value of Student's t."""
     tail = (1 - confidence) / 2
@@ -87,6 +90,7 @@ class FTest:
     p: float
 
 
+@lru_cache(maxsize=256)  # a precision tests the same pairs for its table and for its advice
 def f_test(s1: float, dof1: float, s2: float, dof2: float) -> FTest:
     """Two-tailed at 95 %, the larger variance on top (LGC/VAM/1998/088, Annex 3)."""
     if s1 < s2:

@@ -36,7 +36,7 @@ class Unit:
 
 @cache
 def _registry() -> Any:
-    import pint  # half a second to load, and most laboratories never mix units
+    import pint  # half a second to load, which most commands are spared
 
     return pint.UnitRegistry()
 

@@ -74,6 +74,8 @@ def measurement_tables(data: StudyData) -> list[blocks.Block]:
     for sheet in data.kind.sheets:
         held = [row for row in data.measurements if sheet.holds(row)]
         rows = held[: blocks.LONGEST_TABLE]
+        if not rows:
+            continue
         if sheet.runs:
             tables += _runs_across(rows, data.analyte.unit)
             continue

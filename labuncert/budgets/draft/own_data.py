@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from labuncert.budgets.draft.additive import is_additive
 from labuncert.budgets.draft.cells import NEAR_THE_RANGE
 from labuncert.budgets.draft.disagreement import settled_by
@@ -134,7 +132,7 @@ def _reported_mean(known: KnownResults, rule: Rule) -> float | None:
     values = known.readings.values
     if not len(values):
         return None
-    mean = float(np.mean(values))
+    mean = float(values.sum()) / len(values)
     return mean if known.is_corrected else rule.corrected(mean)
 
 

@@ -77,7 +77,7 @@ def counted(results: Sequence[TriedResults], rule: Rule) -> OwnData | None:
     }
     tests = 1 + sum(map(len, groupings.values()))
     groups = [
-        OwnDataGroup(name=name, by=by, **dict(tally(tried, rule.k, tests)))
+        OwnDataGroup(name=name, by=by, **vars(tally(tried, rule.k, tests)))
         for by, grouping in groupings.items()
         for name, tried in grouping.items()
     ]

@@ -1,6 +1,7 @@
 """The own-data check as blocks, for a budget's page and its proforma."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -126,7 +127,8 @@ def _plot(materials: dict[str, list[TriedResults]]) -> Plot:
     )
 
 
-def _places(number: int, count: int) -> list[float]:
+@lru_cache(maxsize=256)  # a method's analytes have the same materials and counts
+def _places(number: int, count: int) -> Sequence[float]:
     if count == 1:
         return [float(number)]
     return [round(float(x), 3) for x in np.linspace(number - _SLOT, number + _SLOT, count)]
