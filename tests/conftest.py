@@ -10,6 +10,7 @@ from django.test import Client
 from labuncert.accounts.models import User
 from labuncert.accounts.services.tokens import issue_service_token
 from labuncert.accounts.services.users import save_user
+from labuncert.budgets.draft import keeping
 from labuncert.core.roles import COMMAND_LINE
 from labuncert.exchange.examples import load_examples
 from tests.deployment.installation import Installation
@@ -57,6 +58,12 @@ def pytest_collection_modifyitems(config, items):
     if config.getoption("quick"):
         config.hook.pytest_deselected(items=[item for item in items if is_slow(item)])
         items[:] = [item for item in items if not is_slow(item)]
+
+
+@pytest.fixture(autouse=True)
+def no_kept_drafts():
+    """Another test's draft of the same data may have been worked out by patched code."""
+    keeping.forget()
 
 
 @pytest.fixture

@@ -17,7 +17,10 @@ from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from django.urls import get_resolver
 
+from labuncert.calc import units
 from labuncert.config.threads import Threads
+from labuncert.core import caching
+from labuncert.ui import fonts
 
 logger = logging.getLogger(__name__)
 
@@ -34,6 +37,7 @@ def serve(listener: socket.socket, workers: int) -> None:
     get_resolver().check()  # loads every view now, and not in the first request
     gc.freeze()  # or each full collection would walk those libraries, and stall a page
     gc.set_threshold(20_000, 20, 20)  # by default, collections take a third of a long import
+    threading.Thread(target=_load_libraries, daemon=True, name="loading").start()
     waitress.create_server(
         application,
         sockets=[listener],
@@ -46,6 +50,13 @@ def serve(listener: socket.socket, workers: int) -> None:
         max_request_body_size=4 * settings.DATA_UPLOAD_MAX_MEMORY_SIZE,
         clear_untrusted_proxy_headers=not settings.HTTPS,
     ).run()
+
+
+def _load_libraries() -> None:
+    """Load what the first budget and the first review would otherwise wait a second for."""
+    caching.software()
+    units.conversion("mg/kg", "g/g")
+    fonts.needs_only_the_main_font("")
 
 
 def _supervise(listener: socket.socket, workers: int) -> None:

@@ -18,7 +18,7 @@ from labuncert.core import storage
 @contextmanager
 def one_moment() -> Iterator[None]:
     """Reads that all see the same moment, and hold up no writer."""
-    if connection.in_atomic_block:
+    if connection.in_atomic_block or getattr(connection.connection, "in_transaction", False):
         yield
     elif connection.vendor == "postgresql":
         with transaction.atomic(), connection.cursor() as cursor:

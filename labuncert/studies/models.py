@@ -257,7 +257,8 @@ class Measurement(models.Model):
     def label(self, name: str) -> Any:
         """Return a label of `labels.py`. A missing name is "", and a missing number None."""
         if name == "sample":
-            return self.sample.name if self.sample else ""
+            sample = self.sample
+            return sample.name if sample else ""
         if hasattr(Measurement, name):
             return getattr(self, name)
         return (self.more_labels or {}).get(name, None if LABELS[name].is_number else "")

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from django.db.models import QuerySet
+
 from labuncert.calc.qc.period import Period
 from labuncert.catalog.models import Analyte, Sample
 from labuncert.core import bulk
@@ -52,8 +54,21 @@ def _with_samples(rows: list[Measurement]) -> list[Measurement]:
 class Shelf:
     """Every study of these analytes' methods, with these analytes' measurements."""
 
-    def __init__(self, analytes: Iterable[Analyte], only: Sequence[Study] | None = None) -> None:
-        """`only` narrows it to some studies and those that they draw on."""
+    def __init__(
+        self,
+        analytes: Iterable[Analyte],
+        only: Sequence[Study] | None = None,
+        *,
+        lazily: bool = False,
+    ) -> None:
+        """Fetch the studies.
+
+        Args:
+            analytes: Whose measurements are wanted.
+            only: Narrows it to some studies and those that they draw on.
+            lazily: The measurements are fetched only if they are asked for. That suits a caller
+                who holds the writers' lock, and changes no study.
+        """
         analytes = list(analytes)
         studies = (
             Study.objects.filter(method__in={analyte.method_id for analyte in analytes})
@@ -74,8 +89,9 @@ class Shelf:
         scope = {"study__in": wanted, "analyte__in": [analyte.pk for analyte in analytes]}
         for choice in Choice.objects.filter(**scope):
             self.contents[choice.study_id].choices[choice.analyte_id] = choice
-        for row in _with_samples(bulk.fetch(Measurement.objects.filter(**scope))):
-            self.contents[row.study_id].measurements[row.analyte_id].append(row)
+        self._unfetched: QuerySet[Measurement] | None = Measurement.objects.filter(**scope)
+        if not lazily:
+            self._fetch_measurements()
         self.charts: dict[int, list[ControlChart]] = defaultdict(list)
         for chart in ControlChart.objects.filter(
             analyte__in=scope["analyte__in"], archived=False
@@ -84,6 +100,13 @@ class Shelf:
         self._assessed: dict[tuple[object, ...], Assessment] = {}
         self._remembered: dict[tuple[int, int], dict[object, Any]] = defaultdict(dict)
         self._stretches: dict[tuple[int, Period], Stretch] = {}
+
+    def _fetch_measurements(self) -> None:
+        if self._unfetched is None:
+            return
+        for row in _with_samples(bulk.fetch(self._unfetched)):
+            self.contents[row.study_id].measurements[row.analyte_id].append(row)
+        self._unfetched = None
 
     @cached_property
     def points(self) -> dict[int, list[Point]]:
@@ -110,19 +133,28 @@ class Shelf:
     def covers(self, study: Study, analyte: Analyte) -> bool:
         """Tell whether a study speaks of an analyte. A sum is in it only if it has results."""
         contents = self.contents[study.pk]
-        if analyte.sum and not contents.measurements.get(analyte.pk):
-            return False
+        if analyte.sum:
+            self._fetch_measurements()
+            if not contents.measurements.get(analyte.pk):
+                return False
         choice = contents.choices.get(analyte.pk)
         return not (choice and choice.not_studied)
 
-    def data(self, study: Study, analyte: Analyte) -> StudyData:
+    def options(self, study: Study, analyte: Analyte) -> dict[str, Any]:
+        """Return the study's options, with those in which this analyte departs from them."""
         contents = self.contents[study.pk]
         choice = contents.choices.get(analyte.pk)
+        return contents.study.options | (choice.options if choice else {})
+
+    def data(self, study: Study, analyte: Analyte) -> StudyData:
+        """Return one analyte's share of a study."""
+        self._fetch_measurements()
+        contents = self.contents[study.pk]
         data = StudyData(
             contents.study,
             STUDY_KINDS[study.kind],
             analyte,
-            contents.study.options | (choice.options if choice else {}),
+            self.options(study, analyte),
             contents.measurements[analyte.pk],
             [self.data(s, analyte) for s in contents.draws_on if self.covers(s, analyte)],
             self.charts[analyte.pk],

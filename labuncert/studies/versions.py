@@ -4,12 +4,13 @@ Whatever a `Shelf` or a kind comes to read must be listed here, or a page would 
 """
 
 from collections import defaultdict
-from typing import Any
+from typing import Any, NamedTuple
 
-from django.db.models import Count, QuerySet, Sum
+from django.db.models import Count, Max, QuerySet, Sum
 
 from labuncert.accounts.models import Laboratory
 from labuncert.audit import trail
+from labuncert.audit.models import AuditEvent
 from labuncert.catalog.models import (
     Analyte,
     CertifiedValue,
@@ -20,7 +21,7 @@ from labuncert.catalog.models import (
     SpikePreparation,
     SpikeStep,
 )
-from labuncert.core.caching import digest, every_column, software
+from labuncert.core.caching import digest, every_column, kept_for_each, software
 from labuncert.qc.models import ControlChart, ControlResult
 from labuncert.studies.models import (
     Choice,
@@ -54,16 +55,45 @@ def by_analyte(rows: QuerySet[Any], analyte: str, omit: tuple[str, ...] = ()) ->
 def of_each_analyte(method: Method) -> dict[int, str]:
     """Return a digest for each analyte, by its id. It changes only if that analyte's inputs do."""
     analytes = by_analyte(Analyte.objects.filter(method=method), "id")
-    of_studies = {"study__in": Study.objects.filter(method=method)}
+    measured = _measured(method)
     own = [
         analytes,
-        by_analyte(Choice.objects.filter(**of_studies), "analyte", REWRITTEN),
-        by_analyte(Measurement.objects.filter(**of_studies), "analyte", REWRITTEN),
+        by_analyte(Choice.objects.filter(study__method=method), "analyte", REWRITTEN),
+        *(study.of_each_analyte for study in measured),
         by_analyte(ControlChart.objects.filter(analyte__method=method), "analyte"),
         _control_sums(method),
     ]
-    shared = _shared(method)
+    shared = _shared(method, {pk for study in measured for pk in study.samples})
     return {pk: digest(shared, [table.get(pk) for table in own]) for pk in analytes}
+
+
+class _Measured(NamedTuple):
+    """What one study's measurements are."""
+
+    of_each_analyte: dict[int, str]
+    samples: list[int]
+
+
+def _measured(method: Method) -> list[_Measured]:
+    """Read the rows of only those studies that have a new event. Every edit makes one."""
+    versions = dict(Study.objects.filter(method=method).values_list("pk", "version"))
+    events = AuditEvent.objects.filter(object_type="study", object_id__in=map(str, versions))
+    newest = events.order_by().values("object_id").annotate(newest=Max("id")).values("newest")
+    hashes = dict(AuditEvent.objects.filter(pk__in=newest).values_list("object_id", "hash"))
+    digests = {pk: digest(software(), versions[pk], hashes.get(str(pk))) for pk in versions}
+
+    def read(study: int) -> _Measured:
+        rows = Measurement.objects.filter(study=study)
+        samples = rows.exclude(sample=None).order_by().values_list("sample", flat=True).distinct()
+        return _Measured(by_analyte(rows, "analyte", REWRITTEN), list(samples))
+
+    kept = kept_for_each(
+        f"measurements-{method.pk}",
+        digest(digests),
+        lambda: digests,
+        lambda stale: {pk: read(pk) for pk in stale},
+    )
+    return list(kept.values())
 
 
 def _control_sums(method: Method) -> dict[int, str]:
@@ -77,7 +107,7 @@ def _control_sums(method: Method) -> dict[int, str]:
     return {pk: digest(rows) for pk, rows in own.items()}
 
 
-def _shared(method: Method) -> str:
+def _shared(method: Method, samples: set[int]) -> str:
     studies = Study.objects.filter(method=method)
     materials = studies.values("reference_material")
     spikes = studies.values("spike_preparation")
@@ -94,9 +124,7 @@ def _shared(method: Method) -> str:
         RuggednessDesign.objects.filter(method=method),
         Factor.objects.filter(design__method=method),
         Simulation.objects.filter(study__method=method),
-        Sample.objects.filter(
-            pk__in=Measurement.objects.filter(study__in=studies).values("sample")
-        ),
+        Sample.objects.filter(pk__in=samples),
     ]
     draws_on = list(studies.order_by("pk", "draws_on").values_list("pk", "draws_on"))
     settings = laboratory.round_up, laboratory.today, str(laboratory.zone)

@@ -19,6 +19,8 @@ from labuncert.calc.names import some_of
 
 MAIN = "DejaVu Sans"
 _JOINERS = "\u200c\u200d"  # Persian and the Indic scripts are spelt with them
+_ASCII = bytes(range(128))
+_BEYOND_ASCII = re.compile(r"[^\x00-\x7f]+")
 _KANA = re.compile("[\u3040-\u30ff]")
 _HANGUL = re.compile("[\uac00-\ud7af]")
 _MEASURED_AT = 1000  # points to the em
@@ -193,6 +195,19 @@ class Lettering:
         own = "".join(c for c in line if c not in self._found and not _is_invisible(c))
         others = (_advance(c, self._found[c].face(bold=bold)) for c in line if c in self._found)
         return own_width(own, bold=bold) + sum(others)
+
+
+def needs_only_the_main_font(text: str) -> bool:
+    """Tell, quickly even of a long text, whether the font that is always there can draw it."""
+    beyond_ascii = text.encode(errors="surrogatepass").translate(None, _ASCII)
+    return set(beyond_ascii.decode(errors="surrogatepass")) <= _own_characters("", "-Bold")
+
+
+def sample_of(text: str) -> str:
+    """Return a short text that has the same `Lettering`: each run beyond ASCII, once."""
+    # With the letter before it, on which an accent may stand.
+    runs = (text[max(0, run.start() - 1) : run.end()] for run in _BEYOND_ASCII.finditer(text))
+    return " ".join(dict.fromkeys(runs))
 
 
 def _stray_marks(text: str, found: dict[str, Family]) -> set[str]:

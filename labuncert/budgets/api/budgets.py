@@ -12,14 +12,16 @@ from rest_framework.response import Response
 
 from labuncert.budgets.api import serializers
 from labuncert.budgets.draft.build import with_parts
+from labuncert.budgets.draft.keeping import present_drafts
 from labuncert.budgets.lims.bands import bands
-from labuncert.budgets.models import Revision
+from labuncert.budgets.models import Budget, Revision
 from labuncert.budgets.proforma import printing
 from labuncert.budgets.recalculation import current_budgets
 from labuncert.budgets.services import budgets, making, signoff
 from labuncert.budgets.services.renewal import adopt_long_term_precision
 from labuncert.catalog.api import OfAnalyteFilters
 from labuncert.catalog.models import Method
+from labuncert.core.api import idempotency
 from labuncert.core.api.views import RecordViewSet, Route, download, validated, version_matched
 from labuncert.core.errors import Conflict, StaleVersion
 from labuncert.core.roles import actor_of
@@ -67,8 +69,19 @@ class BudgetViewSet(RecordViewSet):
     def submit_many(self, request: Request) -> Response:
         """Submit several budgets: all of them, or none."""
         values = validated(serializers.SubmitManySerializer(data=request.data))
-        revisions = signoff.submit(actor=actor_of(request), **values)
-        return Response(serializers.RevisionSerializer(revisions, many=True).data, 201)
+        ids = [revision.pk for revision in signoff.submit(actor=actor_of(request), **values)]
+        idempotency.written(ids)
+        return self._submitted(ids)
+
+    def _submitted(self, ids: list[int]) -> Response:
+        revisions = Revision.objects.filter(pk__in=ids).select_related("budget__analyte__method")
+        answer = serializers.RevisionSerializer(revisions.order_by("pk"), many=True)
+        return Response(answer.data, 201)
+
+    def answer_again(self, receipt: Any) -> Response:
+        if self.action == "submit_many":
+            return self._submitted(receipt)
+        return super().answer_again(receipt)
 
     @extend_schema(request=None)
     @action(["post"], detail=True, url_path="long-term-precision")
@@ -93,7 +106,13 @@ class MakeBudgets(Route):
         method = get_object_or_404(Method, pk=pk)
         values = validated(serializers.MakeBudgetsSerializer(data=request.data))
         made = making.make_budgets(actor=actor_of(request), method=method, values=values)
-        rows: Any = with_parts().filter(pk__in=[budget.pk for budget in made])
+        ids = [budget.pk for budget in made]
+        idempotency.written(ids)
+        return self.answer_again(ids)
+
+    def answer_again(self, receipt: list[int]) -> Response:
+        """Answer with these budgets and their figures."""
+        rows: Any = present_drafts(Budget.objects.filter(pk__in=receipt))
         return Response(serializers.BudgetSerializer(rows, many=True).data)
 
 

@@ -28,7 +28,7 @@ from labuncert.calc.criteria.scope import Gap
 from labuncert.calc.working import Caution, Step, Table
 from labuncert.catalog.serializers import AnalyteMethodField, NameField, NamesField
 from labuncert.core.api.serializers import (
-    IdField,
+    IdsField,
     NumberField,
     RecordSerializer,
     RowSerializer,
@@ -148,7 +148,11 @@ def _is_overdue(serializer: serializers.BaseSerializer, revision: Revision | Non
 
 class BudgetListSerializer(serializers.ListSerializer):
     def to_representation(self, data: Any) -> list[Any]:
-        worked = drafts(data)
+        """Take budgets, or their drafts if those are at hand."""
+        worked = list(data)
+        if worked and not isinstance(worked[0], Draft):
+            worked = drafts(worked)
+        with_rules(filter(None, (draft.budget.in_force for draft in worked)))
         watches = verdicts([draft.budget for draft in worked])
         for draft in worked:
             vars(draft.budget)["verdict"] = watches.get(draft.budget.pk)
@@ -344,11 +348,11 @@ class ApprovalSerializer(CommentSerializer):
 
 
 class SubmitManySerializer(CommentSerializer):
-    budgets = IdField(many=True, queryset=Budget.objects.all())
+    budgets = IdsField(Budget.objects.all())
 
 
 class ManyRevisionsSerializer(CommentSerializer):
-    revisions = IdField(many=True, queryset=Revision.objects.prefetch_related(None))
+    revisions = IdsField(Revision.objects.prefetch_related(None))
 
 
 class ApproveManySerializer(ApprovalSerializer, ManyRevisionsSerializer):

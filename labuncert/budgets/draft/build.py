@@ -41,8 +41,8 @@ def with_parts(budgets: QuerySet[Budget] | None = None) -> QuerySet[Budget]:
     """Budgets with all that `drafts` reads from them."""
     return (
         (Budget.objects.all() if budgets is None else budgets)
-        .select_related("analyte__method")
-        .prefetch_related(
+        .select_related("analyte")
+        .prefetch_related(  # which gives one object for each method, where a join would give many
             "matrices",
             "analyte__method__matrices",
             "analyte__method__sources",
@@ -166,7 +166,7 @@ def work_out(draft: Draft, round_up: bool) -> None:
 
 def _if_amended(draft: Draft, gathered: list[Use], ends: Span, round_up: bool) -> Rule | None:
     """Return the rule that the same findings would give by the amended equations."""
-    other = Draft(draft.budget, uses=gathered, equations=Equations.AMENDED)
+    other = Draft(draft.budget, uses=gathered, equations=Equations.AMENDED, borrowed=draft.borrowed)
     try:
         with refusals():
             APPROACHES[draft.budget.approach].assemble(other)

@@ -71,7 +71,9 @@ def samples_spread(use: Use) -> Uncertainty | None:
 def _borrow_precision(draft: Draft, mean: Use) -> None:
     """Take the precision from the very samples that give the recovery, as the paper does."""
     if mean.data and mean.data.kind.as_precision:
-        finding = estimate_from(mean.data, "relative")
+        if mean.title not in draft.borrowed:  # the amended equations borrow it again
+            draft.borrowed[mean.title] = estimate_from(mean.data, "relative")
+        finding = draft.borrowed[mean.title]
         place = Family.PRECISION
         borrowed = replace(mean, family=place, finding=finding, role=place.words)
         draft.uses.insert(0, borrowed)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from labuncert.budgets.evidence import Evidence, evidence_of
@@ -96,7 +97,7 @@ class Summing:
 
 @dataclass
 class Draft:
-    """A budget as its data stand now. `build.py` fills it in, and only its summary is cached."""
+    """A budget as its data stand now. `build.py` fills it in, and `keeping.py` keeps it."""
 
     budget: Budget
     inputs: dict[str, Any] = field(default_factory=dict)
@@ -138,6 +139,7 @@ class Draft:
     unjudged: list[str] = field(default_factory=list)  # why a criterion could not be applied
     cc_alpha: float | None = None
     summing: Summing | None = None
+    borrowed: dict[str, Finding] = field(default_factory=dict)  # precisions, by the lender's title
 
     @property
     def is_amended(self) -> bool:
@@ -153,7 +155,7 @@ class Draft:
         """Its data period, and the charts that it is computed from."""
         return evidence_of(self.inputs) if "studies" in self.inputs else Evidence()
 
-    @property
+    @cached_property
     def matrices(self) -> list[Matrix]:
         """The budget's own, or else its method's. A budget that is not stored has none."""
         if self.budget.pk is None:

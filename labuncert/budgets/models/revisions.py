@@ -1,7 +1,6 @@
 """What is signed. Triggers refuse UPDATE and DELETE on all three tables."""
 
 import datetime
-import json
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
+from pydantic_core import from_json  # twice as quick as json.loads
 
 from labuncert.budgets.models.budgets import Budget, Equations
 from labuncert.budgets.rule import Rule
@@ -67,7 +67,7 @@ class Revision(models.Model):
 
     @cached_property
     def content(self) -> dict[str, Any]:
-        return json.loads(self.content_json)
+        return from_json(self.content_json)
 
     @property
     def inputs(self) -> dict[str, Any]:
@@ -83,7 +83,7 @@ class Revision(models.Model):
         if "content" in vars(self):
             return self.remember(self.content)
         ((_, text),) = contents_of([self])
-        return self.remember(json.loads(text))
+        return self.remember(from_json(text))
 
     def remember(self, content: dict[str, Any]) -> Signed:
         """Read its content, which the caller has at hand, so that `signed` need not fetch it."""
@@ -161,7 +161,7 @@ def with_rules(revisions: Iterable[Revision]) -> list[Revision]:
     """Return the revisions, ready to give their rules and doubts without a query for each."""
     revisions = list(revisions)
     for revision, text in contents_of(one for one in revisions if not one.is_remembered):
-        revision.remember(json.loads(text))
+        revision.remember(from_json(text))
     return revisions
 
 

@@ -25,9 +25,19 @@ _OF_MEMBERS = "Those of each member's own budget."
 
 def body(draft: Draft) -> Document:
     """What a revision freezes. Signatures are added when it is printed."""
+    return body_at(Laboratory.current().name, draft)
+
+
+def without_figures(draft: Draft) -> Conflict:
+    """Return the refusal of a draft that has faults."""
+    faults = " ".join(fault.message for fault in draft.faults)
+    return Conflict(f"The budget of {draft.budget.label} has no figures yet. {faults}")
+
+
+def body_at(laboratory: str, draft: Draft) -> Document:
+    """Return `body`, under a laboratory's name that is already known."""
     if draft.outcome is None or draft.rule is None:
-        faults = " ".join(fault.message for fault in draft.faults)
-        raise Conflict(f"The budget of {draft.budget.label} has no figures yet. {faults}")
+        raise without_figures(draft)
     notes = [blocks.boxes([("Notes", draft.budget.notes)])] if draft.budget.notes else []
     front = [
         *annex5.scope_boxes(draft, draft.rule),
@@ -41,7 +51,8 @@ def body(draft: Draft) -> Document:
     others.sort(key=lambda caution: caution.severity != "advice")
     cautions = [blocks.heading("Points for the reviewer", 2)] if others else []
     remarks = [*notes, *cautions, *blocks.cautions(others)]
-    return _titles(draft) | {"front": front, "remarks": remarks, "appendix": appendix(draft)}
+    parts = {"front": front, "remarks": remarks, "appendix": appendix(draft)}
+    return _titles(laboratory, draft) | parts
 
 
 def _trial(draft: Draft) -> Block:
@@ -54,10 +65,10 @@ def _trial(draft: Draft) -> Block:
     return blocks.boxes(items + [("DOUBT", doubt.message) for doubt in draft.doubts])
 
 
-def _titles(draft: Draft) -> Document:
+def _titles(laboratory: str, draft: Draft) -> Document:
     method = draft.analyte.method
     return {
-        "laboratory": Laboratory.current().name,
+        "laboratory": laboratory,
         "title": method.title,
         "ref": method.ref,
         "analyte": draft.budget.label,
@@ -191,7 +202,8 @@ def of_faulty(draft: Draft) -> Document:
     """Stands in a method's PDF for a budget with no figures, so that its absence shows."""
     shown = [blocks.heading("This budget has no figures yet")]
     shown += [blocks.paragraph(fault.message) for fault in draft.faults]
-    return _titles(draft) | {"status": "DRAFT", "mark": "DRAFT", "blocks": shown}
+    titles = _titles(Laboratory.current().name, draft)
+    return titles | {"status": "DRAFT", "mark": "DRAFT", "blocks": shown}
 
 
 def of_revision(revision: Revision, approval: Decision | None = None, anchor: str = "") -> Document:

@@ -22,10 +22,15 @@ def render(shown: document.Document) -> bytes:
 
 def unprintable(revision: Revision, approver: str = "") -> list[str]:
     """Return the characters of a revision's PDF that no font here has."""
-    texts = [revision.signature, revision.signed.names.lims_code, approver]
+    return fonts.Lettering(f"{text_of(revision)} {approver}").unprintable
+
+
+def text_of(revision: Revision) -> str:
+    """Return all the text that a revision brings to its PDF."""
+    texts = [revision.signature, revision.signed.names.lims_code]
     texts += [revision.comment] if revision.doubts else []
     texts.append(json.dumps(revision.content["proforma"], ensure_ascii=False))
-    return fonts.Lettering("".join(texts)).unprintable
+    return " ".join(texts)
 
 
 def standing_revision(draft: Draft) -> Revision | None:

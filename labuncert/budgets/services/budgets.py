@@ -1,10 +1,11 @@
 """Saving a budget."""
 
-from collections.abc import Sequence
-from typing import Annotated
+from collections.abc import Iterable, Sequence
+from typing import Annotated, NamedTuple
 
 from pydantic import Field, StringConstraints
 
+from labuncert.audit import trail
 from labuncert.audit.editing import editing
 from labuncert.budgets.draft import sums
 from labuncert.budgets.draft.approaches import APPROACHES, approach_for
@@ -16,7 +17,7 @@ from labuncert.calc.spiked.cells import MOST_CELLS
 from labuncert.catalog.models import Analyte, Matrix
 from labuncert.catalog.services.methods import set_analyte
 from labuncert.core.errors import Conflict
-from labuncert.core.roles import Actor
+from labuncert.core.roles import Actor, Role
 from labuncert.core.validation import Values, check_range, fill, fold, refuse_repeats
 from labuncert.qc.models import ControlChart
 from labuncert.studies.kinds import STUDY_KINDS
@@ -53,36 +54,88 @@ def save_budget(
 ) -> Budget:
     """A new budget with no `components` takes every study of its analyte."""
     with editing(actor, record or Budget(), version, reason) as budget:
-        is_new = budget.pk is None
         set_analyte(budget, values)
-        fill(budget, values, skip=["analyte", "levels", "coverage", "kept_cells"])
-        _set_choices(budget, values)
-        _check_matrix_choice(budget, values)
-        _set_chart(budget, values)
-        if budget.archived and not is_new and (budget.in_force or budget.state == State.SUBMITTED):
-            raise Conflict("This budget has a revision in force or waiting. Withdraw that first.")
-        budget.save()
-        if "matrices" in values:
-            budget.matrices.set(_matrices(values["matrices"]))
-        if "components" in values:
-            _replace_components(budget, values["components"])
-        elif is_new:
-            studies = studies_of(Shelf([budget.analyte]), budget.analyte)
-            _replace_components(budget, [{"study": study} for study in studies])
-        if is_new:
-            _follow_studies(budget, values)
-        budget.save()
+        if budget.pk is None:
+            _store([_new(budget, values, Shelf([budget.analyte], lazily=True))])
+        else:
+            _change(budget, values)
     return budget
 
 
-def _follow_studies(budget: Budget, values: Values) -> None:
+def create_budgets(*, actor: Actor, each: Iterable[Values], shelf: Shelf) -> None:
+    """Make many new budgets as `save_budget` would, in a few queries for them all."""
+    actor.require(Role.ANALYST)
+    with trail.writing():
+        made = [_new(Budget(analyte=values["analyte"]), values, shelf) for values in each]
+        _store(made)
+        stored = Budget.objects.filter(pk__in=[one.budget.pk for one in made]).order_by("pk")
+        stored = stored.prefetch_related("analyte__method", "matrices", "components__study")
+        entries = (trail.Entry("created", one, after=one.snapshot()) for one in stored)
+        trail.record_many(actor, entries)
+
+
+class _New(NamedTuple):
+    """A budget that has been checked and is not yet stored, with its child rows."""
+
+    budget: Budget
+    matrices: list[Matrix]
+    components: list[Component]
+
+
+def _new(budget: Budget, values: Values, shelf: Shelf) -> _New:
+    _set_columns(budget, values)
+    if "chart" not in values:
+        charts = shelf.charts[budget.analyte.pk]
+        is_its_own = len(charts) == 1 and _lies_in(charts[0], *budget.stated_range)
+        budget.chart = charts[0] if is_its_own else None
+    matrices = _matrices(values.get("matrices", ()))
+    every_study = [{"study": study} for study in studies_of(shelf, budget.analyte)]
+    components = _components(budget, values.get("components", every_study))
+    _follow_studies(budget, values, components, shelf)
+    return _New(budget, matrices, components)
+
+
+def _store(made: Sequence[_New]) -> None:
+    Budget.objects.bulk_create(one.budget for one in made)
+    link = Budget.matrices.through
+    link.objects.bulk_create(
+        link(budget=one.budget, matrix=matrix)
+        for one in made
+        for matrix in dict.fromkeys(one.matrices)
+    )
+    Component.objects.bulk_create(component for one in made for component in one.components)
+
+
+def _change(budget: Budget, values: Values) -> None:
+    _set_columns(budget, values)
+    if budget.archived and (budget.in_force or budget.state == State.SUBMITTED):
+        raise Conflict("This budget has a revision in force or waiting. Withdraw that first.")
+    budget.save()
+    if "matrices" in values:
+        budget.matrices.set(_matrices(values["matrices"]))
+    if "components" in values:
+        components = _components(budget, values["components"])
+        budget.components.all().delete()
+        Component.objects.bulk_create(components)
+
+
+def _set_columns(budget: Budget, values: Values) -> None:
+    fill(budget, values, skip=["analyte", "levels", "coverage", "kept_cells"])
+    _set_choices(budget, values)
+    _check_matrix_choice(budget, values)
+    if budget.chart and budget.chart.analyte_id != budget.analyte.pk:
+        raise Invalid("chart", "This chart is of another analyte.")
+
+
+def _follow_studies(
+    budget: Budget, values: Values, components: Sequence[Component], shelf: Shelf
+) -> None:
     """Settle from its studies what a new budget was not told."""
-    used = [part.study for part in budget.components.all() if part.study and not part.left_out]
+    used = [part.study for part in components if part.study and not part.left_out]
     if "approach" not in values:
         budget.approach = sums.NAME if budget.analyte.sum else approach_for(used)
     corrects = APPROACHES[budget.approach].corrects_by_default
     if corrects and "corrected" not in values:
-        shelf = Shelf([budget.analyte])
         budget.corrected = corrects([shelf.data(study, budget.analyte) for study in used])
 
 
@@ -126,15 +179,6 @@ def _check_matrix_choice(budget: Budget, values: Values) -> None:
         budget.matrix_reason = ""
 
 
-def _set_chart(budget: Budget, values: Values) -> None:
-    if budget.chart and budget.chart.analyte_id != budget.analyte.pk:
-        raise Invalid("chart", "This chart is of another analyte.")
-    if budget.pk is None and "chart" not in values:
-        charts = list(budget.analyte.charts.filter(archived=False))
-        scope = budget.stated_range
-        budget.chart = charts[0] if len(charts) == 1 and _lies_in(charts[0], *scope) else None
-
-
 def _lies_in(chart: ControlChart, low: float | None, high: float | None) -> bool:
     level = chart.reference
     if level is None and not chart.as_recovery:
@@ -150,7 +194,7 @@ def _matrices(given: Sequence[Matrix | str]) -> list[Matrix]:
     return [known[fold(str(name))] for name in given]
 
 
-def _replace_components(budget: Budget, given: Sequence[Values]) -> None:
+def _components(budget: Budget, given: Sequence[Values]) -> list[Component]:
     if len(given) > MOST_COMPONENTS:
         raise Invalid("components", f"A budget takes at most {MOST_COMPONENTS} components.")
     problems, rows = Problems(), []
@@ -159,8 +203,7 @@ def _replace_components(budget: Budget, given: Sequence[Values]) -> None:
             rows.append(_check_component(fill(Component(budget=budget), values), budget))
     problems.refuse()
     refuse_repeats("components", "name", map(str, rows))
-    budget.components.all().delete()
-    Component.objects.bulk_create(rows)
+    return rows
 
 
 def _check_component(component: Component, budget: Budget) -> Component:

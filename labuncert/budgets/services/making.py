@@ -1,18 +1,19 @@
 """Making a method's budgets in one action."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from itertools import pairwise, product
 
 from labuncert.audit import trail
 from labuncert.budgets.draft.build import with_parts
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import Budget, Equations
-from labuncert.budgets.services.budgets import save_budget, studies_of
+from labuncert.budgets.services.budgets import create_budgets, save_budget, studies_of
 from labuncert.catalog.models import Analyte, Method
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import Actor, Role
 from labuncert.core.validation import Values
-from labuncert.studies.kinds.groups import Group, Scope, level_name
+from labuncert.studies.kinds.groups import Group, Scope, is_split, level_name
 from labuncert.studies.shelf import Shelf
 
 INHERITED = (
@@ -36,9 +37,13 @@ def make_budgets(
         analytes = list(method.analytes.filter(archived=False))
         if not analytes:
             raise Conflict("The method has no analytes yet.")
-        shelf = Shelf(analytes)
+        shelf = Shelf(analytes, lazily=True)
+        of_analyte = defaultdict(list)
+        for budget in with_parts(Budget.objects.filter(analyte__in=analytes)):
+            of_analyte[budget.analyte_id].append(budget)
+        new: list[Values] = []
         for analyte in analytes:
-            every = list(with_parts(analyte.budgets.all()))
+            every = of_analyte[analyte.pk]
             for budget in every:
                 _add_new_studies(actor, budget, shelf)
             has_budget = any(not budget.archived for budget in every)
@@ -46,7 +51,8 @@ def make_budgets(
             chosen = {**defaults, **(values or {})}
             if analyte.sum:
                 chosen = {name: chosen[name] for name in FOR_SUMS if name in chosen}
-            _add_budgets(actor, analyte, every, shelf, chosen)
+            new += _missing_budgets(analyte, every, shelf, chosen)
+        create_budgets(actor=actor, each=new, shelf=shelf)
     return list(Budget.objects.filter(analyte__in=analytes, archived=False))
 
 
@@ -66,6 +72,9 @@ def use_amended_equations(*, actor: Actor, budgets: Iterable[Budget]) -> list[Bu
 
 def _components(budget: Budget, shelf: Shelf) -> list[Values]:
     held = list(budget.components.all())
+    for part in held:
+        if part.study_id:
+            part.study = shelf.study(part.study_id)  # and not a query for each
     kept: list[Values] = [part.as_values() for part in held]
     known = {part.study_id for part in held}
     return kept + [{"study": s} for s in studies_of(shelf, budget.analyte) if s.pk not in known]
@@ -80,7 +89,10 @@ def _add_new_studies(actor: Actor, budget: Budget, shelf: Shelf) -> None:
 def _groups(analyte: Analyte, shelf: Shelf) -> list[Group]:
     """Every matrix with every stretch of the range, as the analyte's studies are split."""
     split = [
-        part.group for s in studies_of(shelf, analyte) for part in shelf.assess(s, analyte).parts
+        part.group
+        for study in studies_of(shelf, analyte)
+        if is_split(shelf.options(study, analyte))
+        for part in shelf.assess(study, analyte).parts
     ]
     matrices = list(dict.fromkeys(group.matrix for group in split if group.matrix)) or [""]
     inside = Scope((), analyte.range_low, analyte.range_high)
@@ -102,9 +114,9 @@ def _groups(analyte: Analyte, shelf: Shelf) -> list[Group]:
     ]
 
 
-def _add_budgets(
-    actor: Actor, analyte: Analyte, every: list[Budget], shelf: Shelf, values: Values
-) -> None:
+def _missing_budgets(
+    analyte: Analyte, every: list[Budget], shelf: Shelf, values: Values
+) -> Iterator[Values]:
     current = [budget for budget in every if not budget.archived]
     # Splitting a budget must not quietly undo its correction, its k or its stated sources.
     inherited = {name: getattr(current[-1], name) for name in INHERITED} if current else {}
@@ -116,4 +128,4 @@ def _add_budgets(
         if not any(all(map(scope.is_within, parts)) for scope in scopes):
             scope = {"name": group.name[:200], "range_low": group.low, "range_high": group.high}
             own = {"analyte": analyte, "matrices": [group.matrix] if group.matrix else []}
-            save_budget(actor=actor, record=None, values={**inherited, **values, **scope, **own})
+            yield {**inherited, **values, **scope, **own}

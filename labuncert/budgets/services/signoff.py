@@ -1,14 +1,17 @@
 """Submitting drafts, all or none. What is then decided about them is in `deciding`."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from labuncert import __version__
+from labuncert.accounts.models import Laboratory
 from labuncert.audit import trail
 from labuncert.budgets import wording
 from labuncert.budgets.comparison import has_moved
-from labuncert.budgets.draft.build import drafts, with_parts
+from labuncert.budgets.draft.keeping import present_drafts
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import Budget, Revision, State
 from labuncert.budgets.proforma import document
@@ -24,6 +27,7 @@ from labuncert.budgets.services.deciding import (
 )
 from labuncert.budgets.signatures import who_entered
 from labuncert.core.canonical import canonical, sha256
+from labuncert.core.database import one_moment
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import Actor, Role
 
@@ -58,32 +62,78 @@ def submit(
     """Freeze each draft as a revision. With `explain_doubts`, a doubt needs a comment."""
     actor.require(Role.ANALYST)
     require_some(budgets, "budgets")
-    with trail.writing():
-        current = drafts(with_parts().filter(pk__in=[budget.pk for budget in budgets]))
-        for draft in current:
-            if (seen or {}).get(draft.budget.pk, digest(draft)) != digest(draft):
+    chosen = Budget.objects.filter(pk__in=[budget.pk for budget in budgets])
+    ready = _prepared(chosen)  # the slow part, while others can still write
+    with trail.writing() as head:
+        if str(head) != ready.head:
+            ready = _prepared(chosen, ready)
+        for draft in ready.drafts:
+            if seen and draft.budget.pk in seen and seen[draft.budget.pk] != digest(draft):
                 raise Conflict(
                     f"The data of {draft.budget.label} changed after you opened the page. "
                     "Check the figures and submit again."
                 )
         if explain_doubts:
-            require_reason([draft.budget for draft in current if draft.doubts], comment, "submit")
-        entered = who_entered(current)
-        return [_freeze(actor, draft, comment, entered[draft.budget.pk]) for draft in current]
+            doubted = [draft.budget for draft in ready.drafts if draft.doubts]
+            require_reason(doubted, comment, "submit")
+        entered = who_entered(ready.drafts)
+        revisions = [
+            _frozen(actor, draft, ready.proformas, comment, entered[draft.budget.pk])
+            for draft in ready.drafts
+        ]
+        Revision.objects.bulk_create(revisions, batch_size=50)
+        trail.record_many(actor, map(_entry, revisions, ready.drafts))
+    return revisions
 
 
-def _freeze(actor: Actor, draft: Draft, comment: str, entered_by: list[str]) -> Revision:
+class _Prepared(NamedTuple):
+    """The drafts and their proformas, as they were while the trail had this head."""
+
+    head: str
+    laboratory: str
+    drafts: list[Draft]
+    proformas: dict[int, document.Document]  # by the budget's id, of those that have figures
+
+
+def _prepared(budgets: QuerySet[Budget], earlier: _Prepared | None = None) -> _Prepared:
+    """Work out the drafts. A proforma is taken from `earlier` if its draft is the very same."""
+    with one_moment():
+        ready = _Prepared(str(trail.head()), Laboratory.current().name, present_drafts(budgets), {})
+        before = {draft.budget.pk: draft.outcome for draft in earlier.drafts} if earlier else {}
+        for draft in ready.drafts:
+            pk = draft.budget.pk
+            if draft.outcome is None or draft.rule is None:
+                continue
+            if (
+                earlier
+                and earlier.laboratory == ready.laboratory
+                and before.get(pk) is draft.outcome
+            ):
+                ready.proformas[pk] = earlier.proformas[pk]
+            else:
+                ready.proformas[pk] = document.body_at(ready.laboratory, draft)
+    return ready
+
+
+def _frozen(
+    actor: Actor,
+    draft: Draft,
+    proformas: Mapping[int, document.Document],
+    comment: str,
+    entered_by: list[str],
+) -> Revision:
+    """Return the draft as a revision that is not yet stored."""
     budget = draft.budget
+    latest = budget.latest
     if budget.archived:
         raise Conflict(f"The budget of {budget.label} is archived.")
-    if budget.state == State.SUBMITTED:
-        raise Conflict(f"{budget.latest} is still waiting. Withdraw it to submit another.")
-    proforma = document.body(draft)  # refuses a budget with no figures
-    assert draft.outcome
-    assert draft.rule
+    if latest and latest.state == State.SUBMITTED:
+        raise Conflict(f"{latest} is still waiting. Withdraw it to submit another.")
+    if draft.outcome is None or draft.rule is None:
+        raise document.without_figures(draft)
     revision = Revision(
         budget=budget,
-        number=budget.latest.number + 1 if budget.latest else 1,
+        number=latest.number + 1 if latest else 1,
         submitted_by=actor.username,
         signature=actor.signature,
         submitted_at=timezone.now(),
@@ -103,11 +153,15 @@ def _freeze(actor: Actor, draft: Draft, comment: str, entered_by: list[str]) -> 
             "result": draft.outcome.result.model_dump(),
             "warnings": [caution.model_dump() for caution in draft.cautions],
             "own_data": draft.own_data.model_dump() if draft.own_data else None,
-            "proforma": proforma,
+            "proforma": proformas[budget.pk],
         }
     )
     revision.fingerprint = sha256(revision.content_json)
-    revision.save()
+    return revision
+
+
+def _entry(revision: Revision, draft: Draft) -> trail.Entry:
+    assert draft.rule
     after = {
         "state": State.SUBMITTED.value,
         "fingerprint": revision.fingerprint,
@@ -115,8 +169,9 @@ def _freeze(actor: Actor, draft: Draft, comment: str, entered_by: list[str]) -> 
     }
     if draft.doubts:
         after["doubts"] = " ".join(doubt.message for doubt in draft.doubts)
-    trail.record(actor, State.SUBMITTED.value, revision, after=after, reason=comment, owner=budget)
-    return revision
+    return trail.Entry(
+        State.SUBMITTED.value, revision, after=after, reason=revision.comment, owner=draft.budget
+    )
 
 
 def needs_submitting(draft: Draft) -> bool:

@@ -1,10 +1,13 @@
 """Keeps each analyte's figures until one of its inputs changes."""
 
 from collections import defaultdict
+from collections.abc import Callable
+from functools import cache, partial
 
-from labuncert.budgets.draft import versions
+from labuncert.budgets.draft import keeping, versions
 from labuncert.budgets.draft.build import drafts, with_parts
-from labuncert.budgets.models import Budget
+from labuncert.budgets.draft.state import Draft
+from labuncert.budgets.models import Budget, with_rules
 from labuncert.budgets.summary.figures import AnalyteFigures, figures_of
 from labuncert.catalog.models import Analyte, Method
 from labuncert.core.caching import kept_for_each
@@ -18,22 +21,29 @@ def cached_figures(method: Method, analytes: list[Analyte]) -> dict[int, Analyte
     Call it within `one_moment`, so that no figure is kept under the digest of other data.
     """
     by_id = {analyte.pk: analyte for analyte in analytes}
+    present = cache(partial(versions.of_each_analyte, method))
 
     def digests() -> dict[int, str]:
-        every = versions.of_each_analyte(method).with_decisions
-        return {pk: every[pk] for pk in by_id}
+        return {pk: present().with_decisions[pk] for pk in by_id}
 
     def work_out(stale: list[int]) -> dict[int, AnalyteFigures]:
-        return fresh_figures([by_id[pk] for pk in stale])
+        return _figures([by_id[pk] for pk in stale], partial(keeping.under, present().of_drafts))
 
     return kept_for_each(f"summary-{method.pk}", of_everything(method), digests, work_out)
 
 
 def fresh_figures(analytes: list[Analyte]) -> dict[int, AnalyteFigures]:
-    """Work these analytes out from their data."""
+    """Work these analytes out from their data, with nothing from any cache."""
+    return _figures(analytes, drafts)
+
+
+def _figures(
+    analytes: list[Analyte], drafted: Callable[[list[Budget], Shelf], list[Draft]]
+) -> dict[int, AnalyteFigures]:
     shelf = Shelf(analytes)
+    budgets = list(with_parts(Budget.objects.filter(analyte__in=analytes, archived=False)))
+    with_rules(filter(None, (budget.in_force for budget in budgets)))
     own = defaultdict(list)
-    budgets = with_parts(Budget.objects.filter(analyte__in=analytes, archived=False))
-    for draft in drafts(budgets, shelf):
+    for draft in drafted(budgets, shelf):
         own[draft.budget.analyte_id].append(draft)
     return {analyte.pk: figures_of(analyte, own[analyte.pk], shelf) for analyte in analytes}

@@ -1,6 +1,7 @@
 """Pages for submitting and reviewing."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 from django.contrib import messages
@@ -9,23 +10,17 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from labuncert.accounts.services import sessions
-from labuncert.budgets import comparison, signatures, wording
-from labuncert.budgets.draft import newer_qc
-from labuncert.budgets.draft.build import draft_of, drafts, with_parts
-from labuncert.budgets.draft.state import Draft
+from labuncert.budgets import signatures, signoff_rows, wording
+from labuncert.budgets.draft.build import draft_of, with_parts
 from labuncert.budgets.forms.signoff import DecisionForm, SubmitForm
-from labuncert.budgets.models import Budget, Equations, Revision, State
-from labuncert.budgets.own_data import OwnData
-from labuncert.budgets.periodic.change import significant_changes
-from labuncert.budgets.proforma import printing
+from labuncert.budgets.models import Budget, Revision, State
 from labuncert.budgets.services import signoff
 from labuncert.calc.budget import Combined
 from labuncert.calc.errors import Invalid
-from labuncert.calc.working import Caution
 from labuncert.catalog.models import Method
+from labuncert.core.database import one_moment
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import Actor, Role, actor_of
-from labuncert.studies.shelf import Shelf
 from labuncert.ui import fonts
 from labuncert.ui.figures import counted
 from labuncert.ui.views import Page, attempt
@@ -60,30 +55,21 @@ class Submit(Page):
         current = Budget.objects.filter(
             analyte__method=self.method, analyte__archived=False, archived=False
         )
-        rows = [
-            {
-                "draft": draft,
-                "doubts": draft.doubts,
-                "digest": signoff.digest(draft),
-                "expanded": draft.rule and wording.as_quoted(draft.rule),
-                "scope": draft.rule and wording.scope(draft.rule),
-                "possible": not draft.faults and draft.budget.state != State.SUBMITTED,
-                "ticked": _is_ticked(draft, form, ticked),
-            }
-            for draft in drafts(with_parts(current))
-        ]
-        doubted = sum(bool(row["possible"]) for row in rows if row["doubts"])
+        with one_moment():
+            budgets = list(current.prefetch_related("analyte", "revisions"))
+            offers = signoff_rows.offers(self.method, budgets)
+        rows: list[dict[str, Any]] = []
+        for budget in budgets:
+            offer = offers[budget.pk]
+            is_possible = not offer.fault and budget.state != State.SUBMITTED
+            is_ticked = offer.is_new if ticked is None else str(budget.pk) in ticked
+            if offer.doubts and not form.is_bound:  # such a budget is ticked only by hand
+                is_ticked = False
+            row = {"budget": budget, "possible": is_possible, "ticked": is_possible and is_ticked}
+            rows.append(offer._asdict() | row)
+        doubted = sum(row["possible"] for row in rows if row["doubts"])
         context = {"form": form, "method": self.method, "rows": rows, "doubted": doubted}
         return render(self.request, "budgets/submit.html", context)
-
-
-def _is_ticked(draft: Draft, form: SubmitForm, ticked: list[str] | None) -> bool:
-    """A budget with a doubt is ticked only by hand."""
-    if draft.doubts and not form.is_bound:
-        return False
-    if ticked is None:
-        return signoff.needs_submitting(draft)
-    return str(draft.budget.pk) in ticked
 
 
 def _decide(request: HttpRequest, form: DecisionForm) -> list[Revision]:
@@ -129,48 +115,35 @@ class Deciding(Page):
         raise NotImplementedError
 
 
-def _font_warning(revision: Revision, reader: Actor) -> str:
-    signature = reader.signature if reader.has(Role.APPROVER) else ""
-    return fonts.warning_of(printing.unprintable(revision, signature))
+class _Rows:
+    """Adds to revisions' facts what depends on the reader, the clock and the trail."""
+
+    def __init__(self, reader: Actor, in_force: Sequence[Revision]) -> None:
+        self.signature = reader.signature if reader.has(Role.APPROVER) else ""
+        self.in_force = {revision.pk: revision for revision in in_force}
+        self.of_budget = {revision.budget_id: revision for revision in in_force}
+        self.marker = signatures.Marker()
+
+    def of(self, revision: Revision, facts: signoff_rows.Facts) -> dict[str, Any]:
+        analyte = revision.budget.analyte
+        row = facts._asdict() | {
+            "revision": revision,
+            "marks": self.marker.marks(revision, revision.approval, facts.entered_by),
+            "is_renamed": (facts.names.ref, facts.names.name) != (analyte.method.ref, analyte.name),
+        }
+        if revision.state != State.SUBMITTED:
+            return row | {"later_doubts": [], "changes": [], "overlaps": []}
+        unprintable = fonts.Lettering(f"{facts.lettering} {self.signature}").unprintable
+        return row | {
+            "fonts": fonts.warning_of(unprintable),
+            "earlier": self.of_budget.get(revision.budget_id),
+            "overlaps": [self.in_force[pk] for pk in facts.overlaps],
+        }
 
 
-def _later_doubts(revision: Revision, draft: Draft) -> list[str]:
-    """QC that came in while a revision waited can contradict it, and its approver must see that."""
-    if comparison.has_moved(revision, draft):
-        return []  # the page says so, and the draft's doubts are then of other figures
-    frozen = {doubt.message for doubt in revision.doubts}
-    later = [doubt for doubt in draft.doubts if doubt.code == "newer_qc_contradicts"]
-    return [doubt.message for doubt in later if doubt.message not in frozen]
-
-
-def _summary(revision: Revision, draft: Any, reader: Actor) -> dict[str, Any]:
-    earlier = revision.budget.in_force
-    waiting = revision.state == State.SUBMITTED
-    warnings = [Caution.model_validate(warning) for warning in revision.content["warnings"]]
-    own_data = revision.content.get("own_data")
-    entered = signatures.entered_by(revision, draft)
-    names = revision.signed.names
-    analyte = revision.budget.analyte
-    return {
-        "revision": revision,
-        "entered_by": entered,
-        "marks": signatures.marks(revision, revision.approval, entered),
-        "fonts": _font_warning(revision, reader) if waiting else "",
-        "names": names,
-        "is_renamed": (names.ref, names.name) != (analyte.method.ref, analyte.name),
-        "expanded": wording.as_quoted(revision.rule),
-        "scope": wording.scope(revision.rule),
-        "doubts": [doubt.message for doubt in revision.doubts],
-        "warnings": [warning.message for warning in warnings if warning.severity != "doubt"],
-        "own_data": OwnData.model_validate(own_data) if own_data else None,
-        "equations": Equations(revision.inputs["budget"]["equations"]).label,
-        "moved": comparison.has_moved(revision, draft),
-        "earlier": earlier if waiting else None,
-        "earlier_u": earlier and wording.as_quoted(earlier.rule),
-        "changes": significant_changes(earlier.rule, revision.rule) if earlier and waiting else [],
-        "later_doubts": _later_doubts(revision, draft) if waiting else [],
-        "overlaps": signoff.overlapping(revision) if waiting else [],
-    }
+def _in_state(state: State, **scope: Any) -> list[Revision]:
+    revisions = Revision.objects.in_state(state).filter(**scope).select_related("budget__analyte")
+    return list(revisions.prefetch_related("budget__analyte__method"))
 
 
 def _take_shared(rows: list[dict[str, Any]]) -> list[tuple[str, list[str]]]:
@@ -193,16 +166,15 @@ def _take_shared(rows: list[dict[str, Any]]) -> list[tuple[str, list[str]]]:
 class Review(Deciding):
     def page(self, form: DecisionForm, **kwargs: Any) -> HttpResponse:
         method = get_object_or_404(Method, pk=kwargs["method"])
-        waiting = Revision.objects.in_state(State.SUBMITTED).filter(budget__analyte__method=method)
-        revisions = {r.budget_id: r for r in waiting.defer(None)}
+        with one_moment():
+            waiting = _in_state(State.SUBMITTED, budget__analyte__method=method)
+            in_force = _in_state(State.APPROVED, budget__analyte__method=method)
+            facts = signoff_rows.facts_of_waiting(method, waiting, in_force)
+        waiting.sort(key=lambda revision: (revision.budget.analyte_id, revision.budget_id))
+        shown = _Rows(actor_of(self.request), in_force)
         rows = []
-        budgets = with_parts(Budget.objects.filter(pk__in=revisions))
-        shelf = Shelf({budget.analyte for budget in budgets})
-        for draft in drafts(budgets, shelf, try_own_data=False):  # the revisions hold their own
-            newer_qc.inspect(draft, shelf)
-            revision = revisions[draft.budget.pk]
-            revision.budget = draft.budget
-            row = _summary(revision, draft, actor_of(self.request))
+        for revision in waiting:
+            row = shown.of(revision, facts[revision.pk])
             row["ticked"] = not (row["doubts"] or row["later_doubts"])
             if form.is_bound:
                 row["ticked"] = str(revision.pk) in self.request.POST.getlist("revisions")
@@ -222,9 +194,11 @@ class RevisionPage(Deciding):
         own = (revision.state, revision.submitted_by) == (State.SUBMITTED, actor.username)
         live = revision.state in (State.SUBMITTED, State.APPROVED)
         draft = draft_of(revision.budget)
+        in_force = _in_state(State.APPROVED, budget__analyte=revision.budget.analyte_id)
+        facts = signoff_rows.facts_of(revision, draft, in_force)
         context = {
             "revision": revision,
-            "row": _summary(revision, draft, actor),
+            "row": _Rows(actor, in_force).of(revision, facts),
             "studies": list(dict.fromkeys(use.study for use in draft.uses if use.study)),
             "form": form,
             "coverage": wording.coverage(rule.k),

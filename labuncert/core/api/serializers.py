@@ -41,6 +41,21 @@ class IdField(serializers.PrimaryKeyRelatedField):
         return super().to_internal_value(data)
 
 
+class IdsField(serializers.ManyRelatedField):
+    """A list of records by their ids, which are fetched together."""
+
+    def __init__(self, queryset: models.QuerySet[Any]) -> None:
+        super().__init__(child_relation=IdField(queryset=queryset))
+        self.records = queryset
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, list) and all(type(pk) is int and 0 < pk < 2**63 for pk in data):
+            found = self.records.in_bulk(data)
+            if found.keys() >= set(data):
+                return [found[pk] for pk in data]
+        return super().to_internal_value(data)  # which words the refusal
+
+
 class Strict(serializers.Serializer):
     """Refuses unknown fields. Read-only ones pass, so that what was fetched can be sent back."""
 

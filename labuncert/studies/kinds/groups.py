@@ -1,8 +1,9 @@
 """Splitting one study by matrix or level, so that each group can feed its own budget."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -35,6 +36,11 @@ class Group:
     matrix: str = ""
     low: float | None = None
     high: float | None = None
+
+
+def is_split(options: Mapping[str, Any]) -> bool:
+    """Tell from a study's stored options whether it is split into groups."""
+    return bool(options.get("split_by", "none") != "none")
 
 
 def split(data: StudyData, options: Input) -> list[tuple[Group, StudyData]]:
@@ -103,7 +109,7 @@ def narrowed(data: StudyData, scope: Scope) -> StudyData:
     """The one group of a split study, and of each study that it pools, that the scope lies in."""
     if not data.kind.sheets:
         return replace(data, sources=[narrowed(source, scope) for source in data.sources])
-    if data.options.get("split_by", "none") == "none" or not data.measurements:
+    if not is_split(data.options) or not data.measurements:
         return data
     groups = split(data, parse(data.kind.options, data.options))
     for group, part in groups:
