@@ -3,18 +3,23 @@
 These functions send no signals, so they suit only plain tables that nothing listens to.
 """
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
+from itertools import chain, compress, islice
 from operator import itemgetter
 from typing import Any, Generic, TypeVar
 
 from django.db import connection, models
 from django.db.models.base import ModelState
+from django.db.models.functions import NullIf
 
 RowT = TypeVar("RowT", bound=models.Model)
 ValueT = TypeVar("ValueT")
 # The database's driver takes the values of these columns as Python holds them.
 _PLAIN = (models.CharField, models.TextField, models.FloatField, models.IntegerField)
+_INSERTED_AT_ONCE = 6000
+_ROWS_A_STATEMENT = 30
 _IDS_AT_ONCE = 900  # an old SQLite takes 999 values in a query
 
 
@@ -36,13 +41,14 @@ def fetch(rows: models.QuerySet[RowT]) -> list[RowT]:
     """Return the rows as `list(rows)` would, without any related rows."""
     model = rows.model
     names = [field.attname for field in model._meta.concrete_fields]
+    alias = connection.alias
     fetched = []
     for values in rows.values_list(*names):
         row = model.__new__(model)
-        vars(row).update(zip(names, values, strict=True))
+        row.__dict__ = dict(zip(names, values, strict=True))
         row._state = state = ModelState()
         state.adding = False
-        state.db = connection.alias
+        state.db = alias
         fetched.append(row)
     return fetched
 
@@ -68,6 +74,42 @@ def relate(row: models.Model, name: str, record: models.Model | None) -> None:
     row._state.fields_cache[name] = record
 
 
+def like(model_row: RowT) -> RowT:
+    """Return an unsaved copy of an unsaved row, with the same related records."""
+    row = object.__new__(type(model_row))
+    row.__dict__ = vars(model_row).copy()
+    row._state = state = ModelState()
+    state.fields_cache = model_row._state.fields_cache.copy()
+    return row
+
+
+def relink(rows: Sequence[models.Model], name: str, replace: Callable[[Any], Any]) -> None:
+    """Replace a related record that `relate` set. `replace` is asked once for each, in order."""
+    column = f"{name}_id"
+    found: dict[int, tuple[Any, Any, Any]] = {}  # the old record is held, so its id stays its own
+    for row in rows:
+        related = row._state.fields_cache
+        if (old := related[name]) is not None:
+            if id(old) not in found:
+                record = replace(old)
+                found[id(old)] = old, record, record.pk
+            _, related[name], vars(row)[column] = found[id(old)]
+
+
+def filled_columns(rows: models.QuerySet[Any], names: Sequence[str]) -> list[str]:
+    """Return those of these columns in which any row has a value. Empty text is none.
+
+    Reading a column costs as much whether or not it is empty, and most of a wide table's are.
+    Read them in the same transaction.
+    """
+    counts = {}
+    for name in names:
+        is_text = isinstance(rows.model._meta.get_field(name), models.CharField)
+        counts[f"{name}_count"] = models.Count(NullIf(name, models.Value("")) if is_text else name)
+    found = rows.aggregate(**counts)
+    return [name for name in names if found[f"{name}_count"]]
+
+
 def insert(model: type[RowT], rows: Iterable[RowT]) -> None:
     """Store new rows in their order. They are not told their ids.
 
@@ -75,16 +117,34 @@ def insert(model: type[RowT], rows: Iterable[RowT]) -> None:
     """
     fields = [field for field in model._meta.concrete_fields if not field.primary_key]
     quote = connection.ops.quote_name
-    columns = ", ".join(quote(str(field.column)) for field in fields)
-    table = f"{quote(model._meta.db_table)} ({columns})"
+    table = quote(model._meta.db_table)
+    names = [quote(str(field.column)) for field in fields]
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
-            with connection.wrap_database_errors, cursor.copy(f"COPY {table} FROM STDIN") as copy:
+            command = f"COPY {table} ({', '.join(names)}) FROM STDIN"
+            with connection.wrap_database_errors, cursor.copy(command) as copy:
                 for values in _values(fields, rows):
                     copy.write_row(values)
         else:
-            places = ", ".join(["%s"] * len(fields))
-            cursor.executemany(f"INSERT INTO {table} VALUES ({places})", _values(fields, rows))
+            left = _values(fields, rows)
+            while some := list(islice(left, _INSERTED_AT_ONCE)):
+                cursor.executemany(*_insertion(table, names, some))
+
+
+def _insertion(table: str, names: list[str], rows: list[list[Any]]) -> tuple[str, Any]:
+    """Return a statement for these rows, and its values for each time that it is run.
+
+    SQLite is twice as quick with many rows to a statement, and its driver is slow to pass a null.
+    """
+    columns = list(zip(*rows, strict=True))
+    is_filled = [column.count(None) < len(rows) for column in columns]
+    places = ", ".join("%s" if filled else "NULL" for filled in is_filled)
+    together = math.gcd(len(rows), _ROWS_A_STATEMENT)
+    lines = ", ".join([f"({places})"] * together)
+    values = list(chain.from_iterable(zip(*compress(columns, is_filled), strict=True)))
+    size = together * sum(is_filled)
+    runs = (values[start : start + size] for start in range(0, len(values), size))
+    return f"INSERT INTO {table} ({', '.join(names)}) VALUES {lines}", runs
 
 
 def update(model: type[RowT], rows: Iterable[RowT]) -> None:

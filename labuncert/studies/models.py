@@ -1,5 +1,5 @@
 import secrets
-from collections.abc import Sequence
+from collections.abc import Iterable
 from operator import attrgetter
 from typing import Any
 
@@ -8,7 +8,7 @@ from django.db import models
 
 from labuncert.calc.ruggedness import designs
 from labuncert.catalog.models import Analyte, Method, ReferenceMaterial, Sample, SpikePreparation
-from labuncert.core.bulk import presettable
+from labuncert.core.bulk import filled_columns, presettable
 from labuncert.core.columns import FloatKeeping
 from labuncert.core.models import Record, Snapshot, field_values, filled, number
 from labuncert.studies.labels import LABELS
@@ -286,11 +286,11 @@ class Measurement(models.Model):
 
     def snapshot(self) -> Snapshot:
         """Return its filled columns and labels, as the trail and a revision keep them."""
-        return _snapshot(self.sample_title, _read_values(self), self.more_labels)
+        return _snapshot(self.sample_title, _values_of(self), self.more_labels)
 
     def by_ids(self) -> Snapshot:
         """Return the snapshot with its sample as an id, which no renaming changes."""
-        return _snapshot(self.sample_id, _read_values(self), self.more_labels)
+        return _snapshot(self.sample_id, _values_of(self), self.more_labels)
 
 
 _NOT_VALUES = ("id", "study", "analyte", "role", "row", "sample", "entered", "more_labels")
@@ -298,9 +298,13 @@ _VALUES = [field.name for field in Measurement._meta.fields if field.name not in
 _read_values = attrgetter(*_VALUES)
 
 
-def _snapshot(sample: str | int | None, values: Sequence[Any], labels: Snapshot | None) -> Snapshot:
+def _values_of(row: Measurement) -> Iterable[tuple[str, Any]]:
+    return zip(_VALUES, _read_values(row), strict=True)
+
+
+def _snapshot(sample: Any, values: Iterable[tuple[str, Any]], labels: Snapshot | None) -> Snapshot:
     snapshot: Snapshot = {"sample": sample} if sample else {}
-    for name, value in zip(_VALUES, values):  # noqa: B905
+    for name, value in values:
         if value is not None and value != "":
             snapshot[name] = value
     if labels:  # sorted, since databases keep JSON in other orders
@@ -310,12 +314,14 @@ def _snapshot(sample: str | int | None, values: Sequence[Any], labels: Snapshot 
 
 def measurement_snapshots(rows: models.QuerySet[Measurement]) -> Snapshot:
     """Return stored measurements as the trail lists them. No object is built for any."""
+    names = filled_columns(rows, _VALUES)
     columns = ["analyte__name", "role", "row", "mean", "sample__name", "sample__matrix__name"]
     snapshots = {}
-    for found in rows.values_list(*columns, "more_labels", *_VALUES).iterator():
+    for found in rows.values_list(*columns, "more_labels", *names).iterator():
         analyte, role, row, mean, sample, matrix, labels = found[:7]
         title = f"{analyte}, {_title(role, mean is not None, row)}"
-        snapshots[title] = _snapshot(sample and Sample.title(sample, matrix), found[7:], labels)
+        values = zip(names, found[7:], strict=True)
+        snapshots[title] = _snapshot(sample and Sample.title(sample, matrix), values, labels)
     return snapshots
 
 

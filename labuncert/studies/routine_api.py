@@ -15,6 +15,7 @@ from labuncert.calc.errors import Invalid
 from labuncert.calc.inputs import MOST_ROWS, MOST_VALUES
 from labuncert.catalog.models import Method
 from labuncert.catalog.serializers import NameField
+from labuncert.core.api.many_rows import ManyRows
 from labuncert.core.api.serializers import NumberField, ResultField, Strict
 from labuncert.core.api.views import Route, validated
 from labuncert.core.roles import actor_of
@@ -28,6 +29,9 @@ class _DatedSerializer(Strict):
     measured_at = serializers.CharField(max_length=40, help_text="ISO 8601. The day is kept.")
     value = ResultField(help_text='In the analyte\'s unit, or a limit such as "<0.05".')
     excluded = serializers.CharField(required=False, max_length=500, help_text="The reason.")
+
+    class Meta:
+        list_serializer_class = ManyRows
 
 
 class NewDuplicateSerializer(_DatedSerializer):

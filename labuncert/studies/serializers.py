@@ -1,7 +1,8 @@
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
+from pydantic_core import to_json
 from rest_framework import serializers
 
 from labuncert.calc.inputs import MOST_VALUES
@@ -17,6 +18,7 @@ from labuncert.core.api.serializers import (
     RowSerializer,
     rows,
 )
+from labuncert.core.bulk import filled_columns
 from labuncert.studies import models
 from labuncert.studies.assessment import Assessment
 from labuncert.studies.kinds import STUDY_KINDS
@@ -94,11 +96,6 @@ def _shows_samples(kind: str) -> bool:
     return any("sample" in sheet.labels for sheet in STUDY_KINDS[kind].sheets)
 
 
-def _listed(serializer: serializers.Field, items: Iterable[Any], at_once: int) -> Any:
-    """Return a list, which is written out as it is made if it only goes into an answer."""
-    return WrittenList(items, at_once) if serializer.context.get("is_answer") else list(items)
-
-
 class _Measurements(ManyRows):
     """A study's measurements. They are answered from the columns, with no object built for any."""
 
@@ -106,7 +103,9 @@ class _Measurements(ManyRows):
         study = getattr(data, "instance", None)
         if not isinstance(study, models.Study):
             return super().to_representation(data)
-        return _listed(self, self._shown(study), 1000)
+        if self.context.get("is_answer"):
+            return WrittenList(self._shown(study), 1000, to_json)
+        return list(self._shown(study))
 
     def _shown(self, study: models.Study) -> Iterator[dict[str, Any]]:
         child: Any = self.child
@@ -114,12 +113,14 @@ class _Measurements(ManyRows):
         related = {"analyte": "analyte__name", "matrix": "sample__matrix__name"}
         if _shows_samples(study.kind):
             related["sample"] = "sample__name"
+        stored = study.measurements.all()
         own = [field.name for field in models.Measurement._meta.fields if not field.is_relation]
-        columns = related | {name: name for name in own if name in empty}
+        filled = filled_columns(stored, [name for name in own if name in empty])
+        columns = related | {name: name for name in filled}
         names = list(columns)
-        for values in study.measurements.values_list(*columns.values(), "more_labels").iterator():
+        for values in stored.values_list(*columns.values(), "more_labels").iterator():
             shown = empty.copy()
-            shown.update(zip(names, values))  # noqa: B905
+            shown.update(zip(names, values, strict=False))
             shown["matrix"] = shown["matrix"] or ""
             if labels := values[-1]:
                 shown.update(labels)
@@ -236,8 +237,10 @@ class StudySerializer(StudySummarySerializer):
         fields = [*StudySummarySerializer.Meta.fields, "choices", "measurements", "findings"]
 
     @extend_schema_field(FindingSerializer(many=True))
-    def get_findings(self, study: models.Study) -> list[dict[str, Any]]:
-        return _listed(self, _findings(study), 20)
+    def get_findings(self, study: models.Study) -> Any:
+        if self.context.get("is_answer"):
+            return WrittenList(_findings(study), 20)
+        return list(_findings(study))
 
 
 class SheetSerializer(serializers.Serializer):

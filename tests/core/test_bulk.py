@@ -53,3 +53,14 @@ def test_the_database_still_refuses_a_row_that_breaks_a_constraint(owners):
     twins = [bulk.new(Measurement, **owners, row=1, value=1.0) for _ in range(2)]
     with pytest.raises(IntegrityError), transaction.atomic():
         bulk.insert(Measurement, twins)
+
+
+@pytest.mark.parametrize("count", [30, 47])
+def test_many_rows_keep_their_order_and_their_empty_cells(owners, monkeypatch, count):
+    monkeypatch.setattr(bulk, "_INSERTED_AT_ONCE", 20)
+    given = [(count - n, n / 7, 0.5 if n == 25 else None) for n in range(count)]
+    rows = [bulk.new(Measurement, **owners, row=r, value=v, z=z) for r, v, z in given]
+    bulk.insert(Measurement, rows)
+    stored = Measurement.objects.order_by("id")
+    assert list(stored.values_list("row", "value", "z")) == given
+    assert bulk.filled_columns(stored, ["role", "batch", "sd", "z"]) == ["role", "z"]

@@ -1,7 +1,7 @@
 """JSON out. A long list is written piece by piece, so that its rows are never all in memory."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from itertools import islice
 from typing import Any
 
@@ -11,13 +11,17 @@ from rest_framework.renderers import JSONRenderer
 class WrittenList:
     """A list that is already JSON. `Renderer` takes it as it is, as a field of an answer."""
 
-    def __init__(self, items: Iterable[Any], at_once: int = 1000) -> None:
+    def __init__(
+        self, items: Iterable[Any], at_once: int, write: Callable[[Any], bytes] | None = None
+    ) -> None:
+        """Write the items, so many at once. `write` takes the place of DRF's renderer."""
+        write = write or JSONRenderer().render
         self.pieces: list[bytes] = []
         left = iter(items)
         while some := list(islice(left, at_once)):
             if self.pieces:
                 self.pieces.append(b",")
-            self.pieces.append(JSONRenderer().render(some)[1:-1])
+            self.pieces.append(write(some)[1:-1])
 
     def tolist(self) -> list[Any]:
         """Return its items. DRF's own renderer looks for a method of this name."""

@@ -71,6 +71,15 @@ def version_matched(request: Request) -> int | None:
     return int(match[1])
 
 
+_MINIMAL = "return=minimal"
+
+
+def wants_no_body(request: Request) -> bool:
+    """Tell whether the request has `Prefer: return=minimal`, as RFC 7240 writes it."""
+    preferences = request.headers.get("Prefer", "").split(",")
+    return any(re.sub(r'[\s"]|;.*', "", one).lower() == _MINIMAL for one in preferences)
+
+
 TYPES = {
     "csv": "text/csv; charset=utf-8",
     "json": "application/json",
@@ -140,6 +149,9 @@ class RecordViewSet(ReadViewSet):
 
     def save(self, record: Any, values: dict[str, Any], status: int = 200) -> Response:
         saved = self.store(record, values)
+        if wants_no_body(self.request):
+            headers = {"ETag": f'"{saved.version}"', "Preference-Applied": _MINIMAL}
+            return Response(status=204, headers=headers)
         return self.answer_for(saved.pk, status)
 
     def answer_for(self, pk: int, status: int) -> Response:

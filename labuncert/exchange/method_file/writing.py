@@ -98,8 +98,7 @@ def method_file(method: Method) -> bytes:
 
 
 def _content(method: Method) -> Row:
-    related = ("measurements__analyte", "measurements__sample__matrix", "choices__analyte")
-    studies = {s.pk: s for s in method.studies.prefetch_related("draws_on", *related)}
+    studies = {s.pk: s for s in method.studies.prefetch_related("draws_on", "choices__analyte")}
     order: dict[int, None] = {}  # as they were made, but after any that they draw on
     for pk in studies:
         order |= dict.fromkeys(TopologicalSorter(_needs(studies, pk)).static_order())

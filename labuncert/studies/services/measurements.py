@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from labuncert.calc.errors import Invalid, Problems
 from labuncert.calc.inputs import MOST_VALUES
@@ -17,8 +17,9 @@ from labuncert.studies.kinds.base import Sheet, StudyKind
 from labuncert.studies.labels import DASHES
 from labuncert.studies.models import Measurement, Study
 from labuncert.studies.services.occupied import Occupied
-from labuncert.studies.services.row_checks import RowChecks
+from labuncert.studies.services.row_checks import RowChecks, is_plain_result, takes_any_result
 
+_MOST_PATTERNS = 5000
 _COLUMNS = {field.name: field for field in Measurement._meta.fields}
 _COLUMN_TYPES = {
     name: {"CharField": str, "FloatField": float}.get(field.get_internal_type(), int)
@@ -41,44 +42,100 @@ def build_measurements(
     occupied = after if isinstance(after, Occupied) else Occupied.by(after)
     if len(given) + occupied.count > MOST_VALUES:
         raise Invalid("measurements", f"A study takes at most {MOST_VALUES:,} measurements.")
-    matrices = _implied_matrices(study, given)
-    layouts = {sheet.name: _Layout(sheet) for sheet in kind.sheets}
-    spellings = _Spellings()
+    builder = _Builder(study, kind, analytes, names, _implied_matrices(study, given))
     for stored, holders in occupied.rows:
-        sheet = next(sheet for sheet in kind.sheets if sheet.holds(stored))
-        layouts[sheet.name].occupy(stored, holders)
-        spellings.settle(sheet, {name: stored.label(name) for name in sheet.labels})
-
-    # Thousands of rows share a few names, so each is looked up once.
-    find_analyte = cache(analytes.find)
-
-    @cache
-    def find_sample(sample: str, matrix: str) -> Sample | None:
-        if not (sample or matrix):
-            return None
-        return names.sample(sample or matrix, matrix or matrices.get(fold(sample), ""))
-
-    checks = RowChecks(kind)
+        builder.note(stored, holders)
     problems = Problems()
     rows = []
-    for index, raw in enumerate(given):
+    for index, values in enumerate(given):
         try:
-            sheet, values = checks.checked(raw)
-            spellings.settle(sheet, values)
-            analyte = find_analyte(values.pop("analyte", ""))
-            sample = find_sample(values.pop("sample", ""), values.pop("matrix", ""))
-            row = _unsaved(values)
-            bulk.relate(row, "study", study)
-            bulk.relate(row, "analyte", analyte)
-            bulk.relate(row, "sample", sample)
-            layouts[sheet.name].place(row)
-            if sheet.runs:
-                _check_run(study, row)
-            rows.append(row)
+            rows.append(builder.build(values))
         except Invalid as error:
             problems.found += error.under("measurements", index).problems
     problems.refuse()
     return rows
+
+
+class _Pattern(NamedTuple):
+    """A measurement that has passed its checks, with its table and its labels."""
+
+    row: Measurement
+    layout: "_Layout"
+    labels: tuple[Any, ...]
+
+
+class _Builder:
+    """Builds one study's rows.
+
+    Most differ from an earlier one only in the analyte and the result. They are copied from it,
+    and only those two are checked again.
+    """
+
+    def __init__(
+        self,
+        study: Study,
+        kind: StudyKind,
+        analytes: AnalyteNames,
+        names: Names,
+        matrices: dict[str, str],
+    ) -> None:
+        self.study = study
+        self.kind = kind
+        self.find_analyte = cache(analytes.find)
+        self.names = names
+        self.matrices = matrices
+        self.checks = RowChecks(kind)
+        self.spellings = _Spellings()
+        self.layouts = {sheet.name: _Layout(sheet) for sheet in kind.sheets}
+        self.patterns: dict[object, _Pattern] = {}
+
+    def note(self, stored: Measurement, analytes: Collection[int]) -> None:
+        """Take note of a stored row, which new ones go beside or below."""
+        sheet = next(sheet for sheet in self.kind.sheets if sheet.holds(stored))
+        self.layouts[sheet.name].occupy(stored, analytes)
+        self.spellings.settle(sheet, {name: stored.label(name) for name in sheet.labels})
+
+    def build(self, given: Values) -> Measurement:
+        """Return the measurement in its place, or raise `Invalid`."""
+        shared = dict(given)
+        analyte = shared.pop("analyte", "") or ""
+        value = shared.pop("value", None)
+        entered = shared.pop("entered", "")
+        key = tuple(shared.items()) if is_plain_result(value, entered) else None
+        if key in self.patterns:
+            pattern = self.patterns[key]
+            row = bulk.like(pattern.row)
+            row.value = value
+            row.entered = entered
+            bulk.relate(row, "analyte", self.find_analyte(analyte))
+        else:
+            pattern = self._checked(given)
+            row = pattern.row
+            is_wanted = key is not None and len(self.patterns) < _MOST_PATTERNS
+            if is_wanted and takes_any_result(pattern.layout.sheet):
+                self.patterns[key] = pattern
+                row = bulk.like(row)
+        pattern.layout.place(row, pattern.labels)
+        if pattern.layout.sheet.runs:
+            _check_run(self.study, row)
+        return row
+
+    def _checked(self, given: Values) -> _Pattern:
+        sheet, values = self.checks.checked(given)
+        self.spellings.settle(sheet, values)
+        analyte = self.find_analyte(values.pop("analyte", ""))
+        sample = self._sample(values.pop("sample", ""), values.pop("matrix", ""))
+        row = _unsaved(values)
+        bulk.relate(row, "study", self.study)
+        bulk.relate(row, "analyte", analyte)
+        bulk.relate(row, "sample", sample)
+        layout = self.layouts[sheet.name]
+        return _Pattern(row, layout, layout.labels_of(row))
+
+    def _sample(self, sample: str, matrix: str) -> Sample | None:
+        if not (sample or matrix):
+            return None
+        return self.names.sample(sample or matrix, matrix or self.matrices.get(fold(sample), ""))
 
 
 def _unsaved(values: dict[str, Any]) -> Measurement:
@@ -158,11 +215,10 @@ class _Layout:
 
     def occupy(self, stored: Measurement, analytes: Collection[int]) -> None:
         """Note a stored row, by one of its measurements and the analytes with a value in it."""
-        self._open(stored.row, self._labels_of(stored))
+        self._open(stored.row, self.labels_of(stored))
         self.stored[stored.row] = analytes
 
-    def place(self, row: Measurement) -> None:
-        labels = self._labels_of(row)
+    def place(self, row: Measurement, labels: tuple[Any, ...]) -> None:
         if row.row is None:
             row.row = self._free_row(row.analyte_id, labels)
         elif self._is_taken(row.analyte_id, row.row):
@@ -175,7 +231,7 @@ class _Layout:
             raise Invalid("row", f"Row {row.row} is for another {title.lower()}.")
         self.taken[row.row].add(row.analyte_id)
 
-    def _labels_of(self, row: Measurement) -> tuple[Any, ...]:
+    def labels_of(self, row: Measurement) -> tuple[Any, ...]:
         return tuple(map(row.label, self.sheet.labels))
 
     def _open(self, number: int, labels: tuple[Any, ...]) -> None:

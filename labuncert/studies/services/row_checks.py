@@ -3,7 +3,7 @@
 from typing import Any
 
 from labuncert.calc.errors import Invalid
-from labuncert.calc.inputs import checked_day, checked_number, parse
+from labuncert.calc.inputs import LARGEST, SMALLEST, checked_day, checked_number, parse
 from labuncert.calc.recovery.spread import SpreadInput
 from labuncert.calc.replicates import Replicates
 from labuncert.core.models import filled
@@ -17,6 +17,18 @@ _ALWAYS = {"analyte", "role", "row", "entered"}
 _SUMMARY = ("mean", "sd", "n", "sd_of_mean", "batches")
 _RESULTS = ("value", "second")
 _HIGHEST_SPIKE_RECOVERY = 20  # beyond it, a per cent was surely sent as a fraction
+
+
+def is_plain_result(value: Any, entered: Any) -> bool:
+    """Tell whether a result, and the text that it was typed as, pass the checks of any number."""
+    if type(value) is not float or not (value == 0 or SMALLEST <= abs(value) <= LARGEST):
+        return False
+    return type(entered) is str and len(entered) <= _LONGEST_TEXTS["entered"]
+
+
+def takes_any_result(sheet: Sheet) -> bool:
+    """Tell whether a table asks no more of a result than that."""
+    return sheet.role != "recovery" and sheet.check is None
 
 
 class RowChecks:
