@@ -11,7 +11,7 @@ from django.db import InterfaceError, OperationalError, connection
 from labuncert.budgets import digest, recalculation
 from labuncert.budgets.proforma import keeping
 from labuncert.config.health import ALIVE_EVERY, show_alive
-from labuncert.core import storage
+from labuncert.core import database, storage
 from labuncert.core.api.idempotency import forget_old_keys
 from labuncert.exchange import daily_backup
 from labuncert.jobs import services
@@ -39,6 +39,7 @@ def keep_schedule() -> NoReturn:
     while True:
         try:
             services.sweep()
+            database.shrink_log()
             if time.monotonic() >= chores_due:
                 chores_due = time.monotonic() + CHORES_EVERY
                 chores()

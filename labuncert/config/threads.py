@@ -1,9 +1,12 @@
 """The server's threads. One that waits for the writers' lock is replaced while it waits."""
 
+import sys
+
 from django.db import connection
 from waitress.task import ThreadedTaskDispatcher
 
 from labuncert.core import patience
+from labuncert.core.giving_way import SWITCH_INTERVAL
 
 THREADS = 8
 
@@ -11,6 +14,7 @@ THREADS = 8
 class Threads(ThreadedTaskDispatcher):
     def __init__(self) -> None:
         super().__init__()
+        sys.setswitchinterval(SWITCH_INTERVAL)
         self.set_thread_count(THREADS)
         patience.watchers.append(self.make_up_for)
 

@@ -3,7 +3,7 @@
 import sqlite3
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from weakref import WeakSet
@@ -13,6 +13,8 @@ from django.db.backends.signals import connection_created
 from django.db.migrations.executor import MigrationExecutor
 
 from labuncert.core import storage
+
+LOG_BYTES = 4 * 2**20  # about what SQLite's write-ahead log reaches by small writes
 
 
 @contextmanager
@@ -67,6 +69,20 @@ def one_migrator() -> Iterator[None]:
             yield
         finally:
             cursor.execute("SELECT pg_advisory_unlock(hashtext('labuncert migrations'))")
+
+
+def shrink_log() -> None:
+    """Empty SQLite's write-ahead log if a large write has left it large, and nobody is using it.
+
+    SQLite itself cuts it back only at a later write.
+    """
+    if connection.vendor != "sqlite":
+        return
+    name = connection.settings_dict["NAME"]
+    log = Path(f"{name}-wal")
+    if log.exists() and log.stat().st_size > LOG_BYTES:
+        with closing(sqlite3.connect(name, timeout=0)) as own, suppress(sqlite3.OperationalError):
+            own.execute("PRAGMA wal_checkpoint(TRUNCATE)")
 
 
 def pending_migrations() -> bool:

@@ -1,7 +1,6 @@
 """Long reading in a job's thread lets the requests of the same process go first.
 
-Python runs one thread at a time. Beside a busy one, a page waits at each of its queries, and takes
-seconds.
+Python runs one thread at a time. Beside a busy one, a page waits at each of its queries and rows.
 """
 
 import threading
@@ -17,6 +16,8 @@ from labuncert.core.requests import Handler
 
 Row = TypeVar("Row")
 TURN, LONGEST_PAUSE = 0.02, 0.4  # seconds; so the job goes on even if requests never stop
+# Seconds before a busy thread must hand over to one that waits. Python's own are 0.005.
+SWITCH_INTERVAL = 0.0003
 _answering: set[int] = set()  # the threads that are in a request
 
 

@@ -2,7 +2,9 @@
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from copy import deepcopy
+from pathlib import Path
 
 import pytest
 from axes.models import AccessAttempt
@@ -19,7 +21,7 @@ from labuncert.budgets.proforma import paper
 from labuncert.budgets.services import deciding
 from labuncert.catalog.models import Matrix
 from labuncert.catalog.serializers import MatrixSerializer
-from labuncert.core import patience
+from labuncert.core import database, patience
 from labuncert.core.api import idempotency
 from labuncert.core.api.views import RecordViewSet
 from labuncert.core.giving_way import _answering, _should_pause
@@ -35,6 +37,7 @@ from tests.processes import until
 from tests.support import HOSTILE, PASSWORD, Api, form_data
 
 pytestmark = pytest.mark.django_db(transaction=True)
+NEW = "/matrices/new/"
 KEY = {"Idempotency-Key": "k"}
 
 
@@ -103,7 +106,7 @@ def is_busy(response):
 
 
 def test_every_kind_of_writer_is_told_and_keeps_its_typing(api, analyst):
-    typed = form_data(analyst.get("/matrices/new/")) | {"name": "soil", "description": HOSTILE}
+    typed = form_data(analyst.get(NEW)) | {"name": "soil", "description": HOSTILE}
     start = form_data(analyst.get("/start/")) | {"ref": "M", "title": "Metals"}
     file = SimpleUploadedFile("run 7.csv", b"Batch,Pb\n1,1.5\n")
     with lock_held():
@@ -111,15 +114,15 @@ def test_every_kind_of_writer_is_told_and_keeps_its_typing(api, analyst):
             refused = api.call("post", "matrices/", {"name": "clay"}, headers)
             assert is_busy(refused)
             assert refused.json()["errors"][0]["code"] == "busy"
-        assert is_busy(analyst.post("/matrices/new/", typed, headers={"HX-Request": "true"}))
+        assert is_busy(analyst.post(NEW, typed, headers={"HX-Request": "true"}))
         assert is_busy(analyst.post("/sign-out/"))
         upload = analyst.post("/start/", start | {"file": file})
         assert is_busy(upload)
         assert "Choose run 7.csv again" in upload.text
-        held = analyst.post("/matrices/new/", typed)
+        held = analyst.post(NEW, typed)
         assert is_busy(held)
     assert not Matrix.objects.exists()
-    assert "Saved: soil" in analyst.post("/matrices/new/", form_data(held), follow=True).text
+    assert "Saved: soil" in analyst.post(NEW, form_data(held), follow=True).text
     assert Matrix.objects.get().description == HOSTILE
     assert "Idempotent-Replayed" not in api.call("post", "matrices/", {"name": "clay"}, KEY)
 
@@ -142,7 +145,7 @@ def test_a_pending_pdf_is_not_given_out_unless_it_can_be_kept(api, approver, set
 
 
 def test_a_busy_sign_in_is_no_wrong_password_and_tells_nothing_of_it(analyst):
-    typed = form_data(analyst.get("/matrices/new/")) | {"name": "soil"}
+    typed = form_data(analyst.get(NEW)) | {"name": "soil"}
     visitor, events = Client(), AuditEvent.objects.count()
     with lock_held():
         for password in (PASSWORD, "mistyped"):
@@ -150,7 +153,7 @@ def test_a_busy_sign_in_is_no_wrong_password_and_tells_nothing_of_it(analyst):
             assert is_busy(page)
             assert form_data(page)["username"] == "analyst"
             given = {"sign-in-username": "analyst", "sign-in-password": password}
-            held = visitor.post("/matrices/new/", typed | given)
+            held = visitor.post(NEW, typed | given)
             assert is_busy(held)
             assert form_data(held)["name"] == "soil"
             assert password not in page.text + held.text
@@ -304,3 +307,34 @@ def test_a_job_gives_no_way_while_it_holds_the_lock():
             assert not _should_pause()
     finally:
         _answering.clear()
+
+
+def test_the_log_is_cut_back_after_a_large_write():
+    if connection.vendor != "sqlite":
+        pytest.skip("Only SQLite keeps a log in the data folder.")
+    log = Path(f"{connection.settings_dict['NAME']}-wal")
+    IdempotencyKey.objects.create(key="large", body=bytes(2 * database.LOG_BYTES))
+    assert log.stat().st_size > database.LOG_BYTES
+    with lock_held():
+        database.shrink_log()  # it neither waits nor fails
+    database.shrink_log()
+    assert log.stat().st_size <= database.LOG_BYTES
+
+
+def test_a_form_sent_again_while_the_first_still_saves_is_not_refused(analyst, monkeypatch):
+    typed = form_data(analyst.get(NEW)) | {"name": "soil"}
+    second, save = Client(), Matrix.save
+    second.cookies = deepcopy(analyst.cookies)
+
+    with ExitStack() as stack:
+        twins = []
+
+        def slow_save(*args, **kwargs):
+            twins.append(stack.enter_context(in_a_thread(lambda: second.post(NEW, typed))))
+            until(lambda: patience.waiting_threads)
+            save(*args, **kwargs)
+
+        monkeypatch.setattr(Matrix, "save", slow_save)
+        first = analyst.post(NEW, typed)
+    assert [twin.result()["Location"] for twin in twins] == [first["Location"]]
+    assert Matrix.objects.count() == 1

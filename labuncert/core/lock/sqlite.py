@@ -24,7 +24,7 @@ if sys.platform != "win32":
 _TAKES_THE_LOCK = re.compile(r"\s*(BEGIN IMMEDIATE|INSERT|UPDATE|DELETE|REPLACE)\b", re.IGNORECASE)
 # SQLITE_BUSY_SNAPSHOT is not among them: no waiting would mend it.
 _HELD = ("SQLITE_BUSY", "SQLITE_BUSY_RECOVERY")
-TRY_EVERY = 0.004  # seconds
+TRY_EVERY = 0.008  # seconds
 # Another process that is next in turn goes first, unless it seems to have stopped.
 LONGEST_COURTESY = 2  # seconds
 
