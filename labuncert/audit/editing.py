@@ -57,14 +57,19 @@ def editing(
             trail.record(actor, "created", record, after=after, reason=reason, owner=record.owner())
         elif before != after:
             touch(record)
-            action = "changed"
-            if before.get("archived") != after.get("archived"):
-                action = "archived" if after["archived"] else "restored"
+            action = action_between(before, after)
             before, after = _changed_rows(before, after), _changed_rows(after, before)
             trail.record(
                 actor, action, record, before=before, after=after, reason=reason,
                 owner=record.owner(),
             )  # fmt: skip
+
+
+def action_between(before: Snapshot, after: Snapshot) -> str:
+    """Return the trail's word for an edit that changed a stored record."""
+    if before.get("archived") == after.get("archived"):
+        return "changed"
+    return "archived" if after["archived"] else "restored"
 
 
 def touch(record: Versioned) -> None:

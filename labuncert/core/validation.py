@@ -47,11 +47,14 @@ def refuse_duplicate(row: models.Model, field: str, **scope: Any) -> None:
     name = getattr(row, field)
     others = type(row)._default_manager.filter(**scope).exclude(pk=row.pk)
     if name and fold(name) in map(fold, others.values_list(field, flat=True)):
-        raise Invalid(
-            field,
-            f"Another {row._meta.verbose_name} already has “{name}”. It may be archived.",
-            "unique",
-        )
+        raise duplicate(row, field)
+
+
+def duplicate(row: models.Model, field: str) -> Invalid:
+    """Return the refusal of a name that another row has."""
+    name = getattr(row, field)
+    message = f"Another {row._meta.verbose_name} already has “{name}”. It may be archived."
+    return Invalid(field, message, "unique")
 
 
 def unused_name(taken: Iterable[str], wanted: str) -> str:

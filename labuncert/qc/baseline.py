@@ -1,10 +1,12 @@
 """The results behind a chart's limits, and what those limits leave out."""
 
 import math
+from collections.abc import Sequence
 
 from django.db.models import QuerySet
 
 from labuncert.calc import statistics
+from labuncert.calc.inputs import MOST_VALUES
 from labuncert.qc import readings
 from labuncert.qc.models import ControlChart, ControlResult
 from labuncert.tables.table import listed, quoted
@@ -20,9 +22,19 @@ def values_of(chart: ControlChart) -> list[float]:
 
 
 def caveats(chart: ControlChart) -> str:
+    """Return what a chart's limits leave out, a line each."""
     if chart.baseline_to is None or chart.mean is None or chart.sd is None:
         return ""
-    rows, values, lines = rows_of(chart), values_of(chart), []
+    return caveats_among(chart, list(rows_of(chart).values_list("value", "qualified", "excluded")))
+
+
+def caveats_among(chart: ControlChart, rows: Sequence[tuple[float | None, str, str]]) -> str:
+    """Return the caveats from the value, limit and exclusion of each result of the baseline."""
+    if chart.baseline_to is None or chart.mean is None or chart.sd is None:
+        return ""
+    values = [value for value, _, excluded in rows if value is not None and not excluded]
+    values = values[-MOST_VALUES:]
+    lines = []
     if (
         len(values) != chart.n
         or not math.isclose(statistics.mean(values), chart.mean)
@@ -32,9 +44,9 @@ def caveats(chart: ControlChart) -> str:
             f"The baseline's results have changed since its limits were fixed. It now has "
             f"{_described(chart, values)}. Work the limits out again."
         )
-    reasons = list(rows.exclude(excluded="").values_list("excluded", flat=True))
-    every = readings.newest(rows.filter(value__isnull=False)) if reasons else []
-    limits = list(rows.filter(value=None, excluded="").values_list("qualified", flat=True))
+    reasons = [excluded for _, _, excluded in rows if excluded]
+    every = [value for value, _, _ in rows if value is not None][-MOST_VALUES:]
+    limits = [limit for value, limit, excluded in rows if value is None and not excluded]
     lines += omissions(chart, "the baseline", reasons=reasons, every=every, limits=limits)
     return "\n".join(lines)
 

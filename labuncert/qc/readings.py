@@ -25,7 +25,14 @@ def between(
     chart: ControlChart, first: datetime.date | None, last: datetime.date | None
 ) -> QuerySet[ControlResult]:
     """Whole days, by the laboratory's clock. Excluded and qualified results are among them."""
-    zone, rows = Laboratory.current().zone, chart.results.all()
+    return within(chart.results.all(), first, last)
+
+
+def within(
+    rows: QuerySet[ControlResult], first: datetime.date | None, last: datetime.date | None
+) -> QuerySet[ControlResult]:
+    """Narrow any results to whole days, by the laboratory's clock."""
+    zone = Laboratory.current().zone
     if first:
         rows = rows.filter(
             measured_at__gte=datetime.datetime.combine(first, datetime.time.min, zone)

@@ -120,7 +120,8 @@ def save_analyte(
     return analyte
 
 
-def _check_analyte(analyte: Analyte) -> None:
+def check_figures(analyte: Analyte) -> None:
+    """Refuse a range, a limit or a target that cannot be."""
     check_range(analyte.range_low, analyte.range_high)
     if analyte.loq is not None and analyte.loq < 0:
         raise Invalid("loq", "An LOQ cannot be negative.")
@@ -134,9 +135,17 @@ def _check_analyte(analyte: Analyte) -> None:
         raise Invalid(
             "target_u", "A target U lies above 0 and up to 200 %. As a fraction, 25 % is 0.25."
         )
+
+
+def _check_analyte(analyte: Analyte) -> None:
+    check_figures(analyte)
     # A LIMS may send the name or the code, so neither may stand for two analytes.
     others = analyte.method.analytes.exclude(pk=analyte.pk).values_list("name", "lims_code")
-    taken = {fold(text) for pair in others for text in pair}
+    refuse_taken(analyte, {fold(text) for pair in others for text in pair})
+
+
+def refuse_taken(analyte: Analyte, taken: set[str]) -> None:
+    """Refuse an analyte whose name or code is among the folded ones of the method's others."""
     for field in ("name", "lims_code"):
         if (text := getattr(analyte, field)) and fold(text) in taken:
             raise Invalid(field, f"Another analyte of this method already has “{text}”.", "unique")

@@ -1,10 +1,13 @@
 """Matrices and samples."""
 
+from collections.abc import Iterable
+
 from labuncert.audit.editing import editing
+from labuncert.audit.many import create_each
 from labuncert.calc.errors import Invalid
 from labuncert.catalog.models import Matrix, Sample
 from labuncert.catalog.services.confirming import renaming
-from labuncert.core.roles import Actor
+from labuncert.core.roles import Actor, Role
 from labuncert.core.validation import Values, fill, fold, refuse_duplicate
 
 
@@ -63,19 +66,34 @@ class Names:
         return self._matrices[fold(name)]
 
     def sample(self, name: str, matrix_name: str) -> Sample:
+        key = fold(name), fold(matrix_name)
+        if self._samples is None or key not in self._samples:
+            return self.samples([(name, matrix_name)])[0]
+        return self._samples[key]
+
+    def samples(self, names: Iterable[tuple[str, str]]) -> list[Sample]:
+        """Return the sample for each name and matrix. The new ones are added together.
+
+        With an actor, the writers' lock must have been held since this object was made.
+        """
         if self._samples is None:
             self._samples = {
                 (fold(sample.name), fold(str(sample.matrix or ""))): sample
                 for sample in Sample.objects.select_related("matrix")
             }
-        key = fold(name), fold(matrix_name)
-        if key not in self._samples:
-            values = {"name": name, "matrix": self.matrix(matrix_name) if matrix_name else None}
-            try:
-                new = fill(Sample(), values)
-            except Invalid as error:
-                raise Invalid("sample", str(error)) from None
-            if self.actor:
-                new = save_sample(actor=self.actor, record=None, values=values)
-            self._samples[key] = new
-        return self._samples[key]
+        found = []
+        new = []
+        for name, matrix_name in names:
+            key = fold(name), fold(matrix_name)
+            if key not in self._samples:
+                values = {"name": name, "matrix": self.matrix(matrix_name) if matrix_name else None}
+                try:
+                    self._samples[key] = fill(Sample(), values)
+                except Invalid as error:
+                    raise Invalid("sample", str(error)) from None
+                new.append(self._samples[key])
+            found.append(self._samples[key])
+        if self.actor and new:
+            self.actor.require(Role.ANALYST)
+            create_each(self.actor, new)
+        return found

@@ -85,7 +85,7 @@ def notice_replacement(found: Preview) -> None:
         found.target.replaced = receipt_of(earlier)
     except Conflict as error:
         raise Invalid("replaces", str(error)) from None
-    if edits := edits_since(found.target.replaced):
+    if edits := edits_since(found.target.replaced, found.target.held):
         raise Invalid(
             "replaces",
             f"Values of {quoted(earlier.name)} have been edited or excluded since ({edits:,}), and "

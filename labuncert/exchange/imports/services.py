@@ -3,7 +3,7 @@
 import datetime
 import hashlib
 from collections.abc import Callable
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from typing import Any
 
 from django.core.files.uploadedfile import UploadedFile
@@ -15,12 +15,13 @@ from labuncert.calc.errors import Invalid
 from labuncert.catalog.services.methods import save_method
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import Actor, Role
-from labuncert.exchange.imports.preview import Preview, notice_repeat, preview
+from labuncert.exchange.imports.grounds import grounds_of
+from labuncert.exchange.imports.preview import Preview, notice_repeat, preview, target_of
 from labuncert.exchange.imports.routine.recognising import is_routine_qc
 from labuncert.exchange.imports.targets.base import Stored, Target
 from labuncert.exchange.imports.targets.routine import RoutineResults
 from labuncert.exchange.imports.targets.validation import ValidationResults
-from labuncert.exchange.imports.undoing import archive_leftovers, take_back
+from labuncert.exchange.imports.undoing import Foreseen, archive_leftovers, take_back
 from labuncert.exchange.models import Upload
 from labuncert.jobs.models import Job
 from labuncert.jobs.services import MOST_WAITING, start_job
@@ -29,6 +30,7 @@ from labuncert.tables.reader import read_table
 from labuncert.tables.table import SeveralTables, Unreadable
 
 UNCONFIRMED_FOR = datetime.timedelta(days=1)
+MOST_READINGS = 3  # of a file whose method is changed each time while it is read
 QUICK_LINES, QUICK_BYTES = 2000, 150_000
 
 
@@ -101,35 +103,82 @@ def import_upload(
     progress: Callable[[float, str], None] = lambda fraction, words: None,
     finish: Callable[[Preview, Stored], None] = lambda found, stored: None,
 ) -> tuple[Preview, Stored]:
-    """`finish` is called within the transaction that stores the rows."""
-    progress(0.05, "Reading the file.")
+    """Read a file and store it. Only the storing holds up other writers.
+
+    `finish` is called within the transaction that stores the rows.
+    """
+    for _ in range(MOST_READINGS):
+        progress(0.05, "Reading the file.")
+        if outcome := _read_and_store(actor, upload, mapping, progress, finish):
+            return outcome
+    raise Conflict(
+        "The method's analytes or charts kept changing while the file was read. Nothing was "
+        "stored. Import it again."
+    )
+
+
+def _read_and_store(
+    actor: Actor,
+    upload: Upload,
+    mapping: dict[str, Any],
+    progress: Callable[[float, str], None],
+    finish: Callable[[Preview, Stored], None],
+) -> tuple[Preview, Stored] | None:
+    """Return None, with nothing stored, if what the reading rests on has changed meanwhile."""
+    grounds = grounds_of(target_of(upload))
     found = preview(upload, mapping, check=False)
     target, reading = found.target, found.reading
     actor.require(target.role)
     _refuse(found)
     assert reading is not None
     progress(0.4, f"Working on {len(reading.entries):,} results.")
-    with trail.writing() if target.stores else nullcontext():
-        if target.stores:
-            _claim(found)
-        reason = found.mapping.reason
-        if found.mapping.replaces:
-            earlier = Upload.objects.get(pk=found.mapping.replaces)
-            target.replaced = take_back(actor=actor, upload=earlier, reason=reason)[0]
-        with found.placing():
-            stored = target.store(actor, reading.entries, list(reading.new.values()))
-        _refuse(found)
-        found.remember()
-        if target.stores:
-            archive_leftovers(actor=actor, receipt=target.replaced, reason=reason)
-            stored.receipt.analytes += target.replaced.analytes
-            stored.receipt.excluded = sum("excluded" in entry for entry in reading.entries)
-            stored.receipt.signature = found.signature
-            _keep(actor, found, stored)
+    with found.placing():
+        target.get_ready(reading.entries, list(reading.new.values()))
+    _refuse(found)
+    if not target.stores:
+        stored = _hand_to_target(actor, found)
         finish(found, stored)
-    if not target.stores and upload.pk:  # customers' results are not ours to keep
-        Upload.objects.filter(pk=upload.pk).delete()
+        if upload.pk:  # customers' results are not ours to keep
+            Upload.objects.filter(pk=upload.pk).delete()
+        return found, stored
+    foreseen = Foreseen.of(target.replaced, target.held)
+    with trail.writing():
+        _claim(found)
+        if not grounds <= grounds_of(target_of(upload)):
+            return None
+        target.confirm()
+        stored = _store(actor, found, foreseen)
+        finish(found, stored)
     return found, stored
+
+
+def _hand_to_target(actor: Actor, found: Preview) -> Stored:
+    reading = found.reading
+    assert reading is not None
+    with found.placing():
+        stored = found.target.store(actor, reading.entries, list(reading.new.values()))
+    _refuse(found)
+    found.remember()
+    return stored
+
+
+def _store(actor: Actor, found: Preview, foreseen: Foreseen) -> Stored:
+    """Take back what the file replaces, store its entries, and keep the file with its receipt."""
+    target = found.target
+    reason = found.mapping.reason
+    if found.mapping.replaces:
+        earlier = Upload.objects.get(pk=found.mapping.replaces)
+        target.replaced, _ = take_back(
+            actor=actor, upload=earlier, reason=reason, foreseen=foreseen
+        )
+    stored = _hand_to_target(actor, found)
+    archive_leftovers(actor=actor, receipt=target.replaced, reason=reason)
+    assert found.reading is not None
+    stored.receipt.analytes += target.replaced.analytes
+    stored.receipt.excluded = sum("excluded" in entry for entry in found.reading.entries)
+    stored.receipt.signature = found.signature
+    _keep(actor, found, stored)
+    return stored
 
 
 def _refuse(found: Preview) -> None:

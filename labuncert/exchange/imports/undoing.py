@@ -1,27 +1,28 @@
 """Taking an import back. Signed revisions hold their own copy of the data, and do not change."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 
 from django.db.models import Model, QuerySet
 from django.utils import timezone
 
 from labuncert.audit import trail
 from labuncert.calc.errors import Invalid
-from labuncert.catalog.models import Analyte, ReferenceMaterial
+from labuncert.catalog.models import ReferenceMaterial
+from labuncert.catalog.services.many import change_analytes
 from labuncert.catalog.services.materials import save_reference_material
-from labuncert.catalog.services.methods import save_analyte
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import Actor, Role
 from labuncert.exchange.imports.earlier import receipt_from_the_trail
-from labuncert.exchange.imports.held import certified_rows, has_data, still_held
+from labuncert.exchange.imports.held import Held, certified_rows, with_data
 from labuncert.exchange.imports.receipt import CertifiedChange, Receipt
 from labuncert.exchange.imports.routine.unsetting import unsettle
 from labuncert.exchange.imports.targets import TARGETS
 from labuncert.exchange.imports.targets.routine_study import IntoRoutineStudy
 from labuncert.exchange.models import RememberedMapping, Upload
 from labuncert.qc.models import ControlChart
-from labuncert.qc.services.charts import save_chart
-from labuncert.qc.services.results import remove_results
+from labuncert.qc.services.many import archive_empty_charts
+from labuncert.qc.services.results import Removal, removals_of, remove_results
 from labuncert.studies.kinds.nordtest import NORDTEST
 from labuncert.studies.models import Study
 from labuncert.studies.services.adding import remove_measurements
@@ -52,6 +53,24 @@ class Undone:
         return " ".join(words)
 
 
+@dataclass
+class Foreseen:
+    """What an import still has stored, as it was found before the writers' lock was taken."""
+
+    held: Held = field(default_factory=Held)
+    removals: dict[int, Removal] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, receipt: Receipt, held: Held) -> "Foreseen":
+        """Look for an import's measurements and control results."""
+        held.of(receipt)
+        return cls(held, removals_of(_keys_of(receipt)))
+
+
+def _keys_of(receipt: Receipt) -> dict[int, set[str]]:
+    return {chart: set(own.added) for chart, own in receipt.charts.items()}
+
+
 def standing_imports() -> QuerySet[Upload]:
     """Return the files that are imported and have not been taken back."""
     return Upload.objects.filter(imported__isnull=False, undone=None)
@@ -66,15 +85,22 @@ def receipt_of(upload: Upload) -> Receipt:
 
 def undo_import(*, actor: Actor, upload: Upload, reason: str) -> Undone:
     """Remove what an import stored, and archive the studies and analytes that it leaves empty."""
+    actor.require(Role.ANALYST)
+    foreseen = Foreseen()
+    if standing := standing_imports().filter(pk=upload.pk).first():
+        with suppress(Conflict):  # `take_back` says so, in its turn
+            foreseen = Foreseen.of(receipt_of(standing), Held())
     with trail.writing():
-        receipt, undone = take_back(actor=actor, upload=upload, reason=reason)
+        receipt, undone = take_back(actor=actor, upload=upload, reason=reason, foreseen=foreseen)
         archive_leftovers(actor=actor, receipt=receipt, reason=reason)
         # The mapping may be why it is taken back, so the next such file is matched afresh.
         RememberedMapping.objects.filter(signature=receipt.signature).delete()
     return undone
 
 
-def take_back(*, actor: Actor, upload: Upload, reason: str) -> tuple[Receipt, Undone]:
+def take_back(
+    *, actor: Actor, upload: Upload, reason: str, foreseen: Foreseen
+) -> tuple[Receipt, Undone]:
     """Remove an import's values. The file itself is kept, as the record of what happened."""
     actor.require(Role.ANALYST)
     if not reason.strip() or len(reason) > 500:
@@ -85,8 +111,8 @@ def take_back(*, actor: Actor, upload: Upload, reason: str) -> tuple[Receipt, Un
             raise Conflict("This file is not imported, or has already been taken back.")
         receipt = receipt_of(standing)
         undone = Undone()
-        _from_studies(actor, standing, receipt, reason, undone)
-        _from_charts(actor, standing, receipt, reason, undone)
+        _from_studies(actor, standing, receipt, reason, undone, foreseen.held)
+        _from_charts(actor, standing, receipt, reason, undone, foreseen.removals)
         _from_certificate(actor, standing, receipt, reason, undone)
         if issubclass(TARGETS[upload.target], IntoRoutineStudy):
             unsettle(actor, standing, receipt, reason)
@@ -103,19 +129,15 @@ def take_back(*, actor: Actor, upload: Upload, reason: str) -> tuple[Receipt, Un
 def archive_leftovers(*, actor: Actor, receipt: Receipt, reason: str) -> None:
     """Archive the charts, studies and analytes that an import made, if nothing is left in them."""
     archive = {"archived": True}
-    for chart in ControlChart.objects.filter(
-        pk__in=receipt.made_charts, archived=False, results=None
-    ):
-        save_chart(actor=actor, record=chart, values=archive, reason=reason)
+    archive_empty_charts(actor=actor, charts=receipt.made_charts, reason=reason)
     empty = Study.objects.filter(pk__in=receipt.studies, archived=False, measurements=None)
     for study in empty:
         charts = ControlChart.objects.filter(analyte__method=study.method_id, archived=False)
         if study.kind == NORDTEST and charts.exists():
             continue  # its data period is of those charts
         save_study(actor=actor, record=study, values=archive, reason=reason)
-    for analyte in Analyte.objects.filter(pk__in=receipt.analytes, archived=False):
-        if not has_data(analyte):
-            save_analyte(actor=actor, record=analyte, values=archive, reason=reason)
+    unused = set(receipt.analytes) - with_data(receipt.analytes)
+    change_analytes(actor=actor, changes=dict.fromkeys(unused, archive), reason=reason)
 
 
 def _later_imports(upload: Upload) -> QuerySet[Upload]:
@@ -137,12 +159,12 @@ def _not_handed_on(upload: Upload, study: int, fingerprints: list[str]) -> list[
 
 
 def _from_studies(
-    actor: Actor, upload: Upload, receipt: Receipt, reason: str, undone: Undone
+    actor: Actor, upload: Upload, receipt: Receipt, reason: str, undone: Undone, held: Held
 ) -> None:
     for study in Study.objects.filter(pk__in=receipt.measurements):
         fingerprints = _not_handed_on(upload, study.pk, receipt.measurements[study.pk])
         undone.shared += len(receipt.measurements[study.pk]) - len(fingerprints)
-        rows = still_held(study, fingerprints)
+        rows = held.rows(study, fingerprints)
         if rows:
             remove_measurements(actor=actor, study=study, rows=rows, reason=reason)
         undone.removed += len(rows)
@@ -150,25 +172,28 @@ def _from_studies(
 
 
 def _from_charts(
-    actor: Actor, upload: Upload, receipt: Receipt, reason: str, undone: Undone
+    actor: Actor,
+    upload: Upload,
+    receipt: Receipt,
+    reason: str,
+    undone: Undone,
+    foreseen: dict[int, Removal],
 ) -> None:
-    keys = {chart: set(own.added) for chart, own in receipt.charts.items()}
+    keys = _keys_of(receipt)
     if not keys:
         return
     for other in _later_imports(upload).filter(target__in=("control-results", "routine")):
         theirs = receipt_of(other)
+        before = undone.shared
         for chart in keys.keys() & theirs.charts.keys():
             # Files overlap, and what a later one has too becomes that file's to take back.
             shared = keys[chart].intersection(theirs.charts[chart].held)
             theirs.charts[chart].added += sorted(shared)
             keys[chart] -= shared
             undone.shared += len(shared)
-            if shared:
-                Upload.objects.filter(pk=other.pk).update(receipt=theirs.model_dump())
-    for record in ControlChart.objects.filter(pk__in=keys):
-        undone.removed += remove_results(
-            actor=actor, chart=record, keys=keys[record.pk], reason=reason
-        )
+        if undone.shared > before:
+            Upload.objects.filter(pk=other.pk).update(receipt=theirs.model_dump())
+    undone.removed += remove_results(actor=actor, keys=keys, reason=reason, foreseen=foreseen)
 
 
 def _from_certificate(

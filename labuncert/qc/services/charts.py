@@ -37,13 +37,11 @@ def save_chart(
         ):
             raise Invalid("as_recovery", "This cannot change once the chart has results.")
         refuse_duplicate(fill(chart, values, skip=["analyte"]), "material", analyte=chart.analyte)
-        if chart.as_recovery and chart.reference is not None and chart.reference <= 0:
-            message = "The reference value must be greater than zero for results to be recoveries."
-            raise Invalid("reference", message)
+        check_reference(chart)
         if chart.baseline_from and not chart.baseline_to:
             raise Invalid("baseline_to", "A baseline needs its last day.")
         _set_limits(chart, was, values)
-        _check_limits(chart)
+        check_limits(chart)
         if was.mean is not None and not reason.strip():
             if _limits(was) != _limits(chart):
                 raise Invalid("reason", "The limits would change. Say why.", "required")
@@ -55,6 +53,13 @@ def save_chart(
     return chart
 
 
+def check_reference(chart: ControlChart) -> None:
+    """Refuse a reference value that gives no recoveries."""
+    if chart.as_recovery and chart.reference is not None and chart.reference <= 0:
+        message = "The reference value must be greater than zero for results to be recoveries."
+        raise Invalid("reference", message)
+
+
 def _limits(chart: ControlChart) -> tuple[float | None, ...]:
     return chart.mean, chart.sd, chart.n
 
@@ -63,7 +68,7 @@ def _set_limits(chart: ControlChart, was: ControlChart, values: Values) -> None:
     _from_control_limits(chart, was, values)
     moved = (was.baseline_from, was.baseline_to) != (chart.baseline_from, chart.baseline_to)
     if chart.baseline_to and (moved or values.get("recalculate")):
-        _from_baseline(chart)
+        limits_from(chart, baseline.values_of(chart) if chart.pk else [])
     elif chart.baseline_to and _limits(was) != _limits(chart):
         raise Invalid("baseline_to", "Clear the baseline to enter limits of your own.")
     elif _limits(was)[:2] != _limits(chart)[:2] and (
@@ -89,8 +94,8 @@ def _from_control_limits(chart: ControlChart, was: ControlChart, values: Values)
         )
 
 
-def _from_baseline(chart: ControlChart) -> None:
-    values = baseline.values_of(chart) if chart.pk else []
+def limits_from(chart: ControlChart, values: list[float]) -> None:
+    """Give a chart the mean and the SD of its baseline's values. Nothing is stored."""
     if len(values) < 2:
         raise Invalid(
             "baseline_to", f"A baseline needs at least two results, and this has {len(values)}."
@@ -102,7 +107,8 @@ def _from_baseline(chart: ControlChart) -> None:
         )
 
 
-def _check_limits(chart: ControlChart) -> None:
+def check_limits(chart: ControlChart) -> None:
+    """Refuse limits that are incomplete or not plausible."""
     if (chart.mean is None) != (chart.sd is None):
         raise Invalid(
             "mean" if chart.mean is None else "sd",
@@ -119,9 +125,14 @@ def _check_limits(chart: ControlChart) -> None:
 def restore_limits(*, actor: Actor, chart: ControlChart, values: Values) -> None:
     """Limits from another installation stay as they were fixed there, whatever came in since."""
     with editing(actor, chart) as stored:
-        _check_limits(fill(stored, values))
+        check_limits(fill(stored, values))
         stored.caveats = baseline.caveats(stored)
         stored.save()
+
+
+def suffice_for_a_baseline(values: list[float]) -> bool:
+    """Tell whether the product would fix limits from these values by itself."""
+    return len(values) >= LEAST_FOR_A_BASELINE and len(set(values)) > 1
 
 
 def set_baseline(
@@ -131,14 +142,9 @@ def set_baseline(
     rows = readings.between(chart, *(period or Period()))
     points = points_of(rows)[chart.pk]
     values = values_of(points)
-    if len(values) < LEAST_FOR_A_BASELINE or len(set(values)) < 2:
+    if not suffice_for_a_baseline(values):
         return False
     first, last = Period.spanning(point.day for point in points)
     changes = {"baseline_from": first, "baseline_to": last, "recalculate": True}
     save_chart(actor=actor, record=chart, values=changes, reason=reason)
     return True
-
-
-def clear_limits(*, actor: Actor, chart: ControlChart, reason: str) -> None:
-    """Leave a chart with no limits and no baseline."""
-    save_chart(actor=actor, record=chart, values=NO_LIMITS, reason=reason)

@@ -9,7 +9,7 @@ from django.db.models import Q
 from labuncert.audit import trail
 from labuncert.audit.models import AuditEvent
 from labuncert.calc.errors import Invalid
-from labuncert.catalog.models import Analyte, Sample
+from labuncert.catalog.models import Analyte
 from labuncert.catalog.services.methods import AnalyteNames
 from labuncert.catalog.services.samples import Names
 from labuncert.core import bulk
@@ -31,12 +31,14 @@ class Prepared(list[Values]):
     Attributes:
         rows: One for each measurement.
         had: How many stored measurements they go below.
+        study: The id of the study that they were made for, if it was stored.
         event: The trail's last event when they were made.
         purpose: The study, its kind and its design, and whether they go below its stored rows.
     """
 
     rows: list[Measurement]
     had: int
+    study: int | None
     event: int
     purpose: tuple[object, ...]
 
@@ -72,6 +74,7 @@ def prepare(
         kind = STUDY_KINDS[study.kind]
         prepared.rows = build_measurements(study, kind, given, analytes, Names(None), occupied)
     prepared.had = occupied.count
+    prepared.study = study.pk
     # Rows that count on a removal are always made again, once it has been done.
     prepared.purpose = () if without else _purpose(study, below and study.pk is not None)
     return prepared
@@ -114,25 +117,41 @@ def _purpose(study: Study, below: bool) -> tuple[object, ...]:
 
 
 def _still_holds(prepared: Prepared, study: Study, below: bool) -> bool:
-    if prepared.purpose != _purpose(study, below):
-        return False
+    return prepared.purpose == _purpose(study, below) and is_current(prepared)
+
+
+def is_current(prepared: Prepared) -> bool:
+    """Tell whether nothing that prepared rows rest on has changed since they were made."""
     changes = Q(object_type__in=_RECORDS_READ) & ~Q(action="created")
-    changes |= Q(object_type="study", object_id=str(study.pk))
+    changes |= Q(object_type="study", object_id=str(prepared.study))
     return not AuditEvent.objects.filter(changes, id__gt=prepared.event).exists()
+
+
+def carry_over(prepared: Prepared, study: Study) -> Prepared:
+    """Let prepared rows go below a study's, although the caller has written since they were made.
+
+    The caller has held the lock since it found them current. It may have added analytes, made
+    the study or changed its options, and removed the rows that they were prepared without.
+    """
+    if study.measurements.count() == prepared.had:
+        prepared.event = trail.head().event
+        prepared.study = study.pk
+        prepared.purpose = _purpose(study, below=True)
+    else:
+        prepared.purpose = ()
+    return prepared
 
 
 def _link(rows: list[Measurement], study: Study, analytes: AnalyteNames, names: Names) -> None:
     """Put stored records in place of those that the rows were tried with. New samples are added."""
-    stored_analytes: dict[str, Analyte] = {}
-    stored_samples: dict[tuple[str, str], Sample] = {}
+    tried = {id(sample): sample for row in rows if (sample := row.sample)}
+    keys = [(one.name, one.matrix.name if one.matrix else "") for one in tried.values()]
+    stored_samples = dict(zip(tried, names.samples(keys), strict=True))
+    stored_analytes: dict[int, Analyte] = {}
     for row in rows:
-        name = row.analyte.name
-        if name not in stored_analytes:
-            stored_analytes[name] = analytes.find(name)
+        if row.analyte_id not in stored_analytes:
+            stored_analytes[row.analyte_id] = analytes.find(row.analyte.name)
         bulk.relate(row, "study", study)
-        bulk.relate(row, "analyte", stored_analytes[name])
-        if sample := row.sample:
-            key = sample.name, sample.matrix.name if sample.matrix else ""
-            if key not in stored_samples:
-                stored_samples[key] = names.sample(*key)
-            bulk.relate(row, "sample", stored_samples[key])
+        bulk.relate(row, "analyte", stored_analytes[row.analyte_id])
+        if tried and (sample := row.sample):
+            bulk.relate(row, "sample", stored_samples[id(sample)])

@@ -1,18 +1,15 @@
-"""Holds a file's control results against those that are stored, and stores the new ones."""
+"""Holds a file's control results against those that are stored."""
 
 import datetime
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
-from labuncert.accounts.models import Laboratory
 from labuncert.calc.errors import Invalid
-from labuncert.catalog.models import Analyte
-from labuncert.core.roles import Actor
+from labuncert.core import bulk
 from labuncert.core.validation import Values, fold
 from labuncert.exchange.imports.targets.base import Entry
 from labuncert.qc.models import ControlChart, ControlResult
-from labuncert.qc.services.charts import NO_LIMITS, save_chart
 
 FROM_AN_IMPORT = "From an import."
 _BY_CHANCE = 2  # results on two lots that run side by side may be equal
@@ -48,14 +45,21 @@ def as_result(chart: ControlChart, entry: Entry) -> Values:
     return labels | {"value": value}
 
 
-def sift(chart: ControlChart, results: Sequence[ControlResult], going: Collection[str]) -> Sifted:
+def sift(
+    chart: ControlChart,
+    results: Sequence[ControlResult],
+    going: Collection[str],
+    zone: datetime.tzinfo,
+) -> Sifted:
     """Find what is new. A result that a LIMS posted under its own id is known by day and value."""
-    zone = Laboratory.current().zone
 
     def day(result: ControlResult) -> datetime.date:
         return result.measured_at.astimezone(zone).date()
 
-    stored = {r.key: r for r in chart.results.all() if r.key not in going} if chart.pk else {}
+    every = bulk.fetch(chart.results.all()) if chart.pk else []
+    stored = {result.key: result for result in every if result.key not in going}
+    if not stored:
+        return Sifted(new=list(results))
     found = Sifted()
 
     def hold(result: ControlResult, twin: ControlResult) -> None:
@@ -93,10 +97,13 @@ def sift(chart: ControlChart, results: Sequence[ControlResult], going: Collectio
 
 
 def refuse_another_target(
-    results: Sequence[ControlResult], other_lot: ControlChart, going: Collection[str]
+    results: Sequence[ControlResult],
+    other_lot: ControlChart,
+    going: Collection[str],
+    zone: datetime.tzinfo,
 ) -> None:
     """Refuse a new lot whose results are stored already, since only its target was corrected."""
-    repeats = len(sift(other_lot, results, going).held)
+    repeats = len(sift(other_lot, results, going, zone).held)
     if repeats >= min(len(results), _BY_CHANCE + 1):
         raise Invalid(
             "samples",
@@ -107,14 +114,3 @@ def refuse_another_target(
 
 def _may_share_a_run(one: ControlResult, other: ControlResult) -> bool:
     return not (one.batch and other.batch) or fold(one.batch) == fold(other.batch)
-
-
-def make_chart(actor: Actor, chart: ControlChart, stored_analyte: Analyte) -> ControlChart:
-    """Store a chart, or take over the empty one that an import which was taken back has left."""
-    values: Values = {"as_recovery": chart.as_recovery, "reference": chart.reference}
-    left = ControlChart.objects.filter(analyte=stored_analyte, material__iexact=chart.material)
-    if empty := left.filter(archived=True, results=None).first():
-        values = {**values, **NO_LIMITS, "archived": False}
-        return save_chart(actor=actor, record=empty, values=values, reason="Imported again.")
-    named = {"analyte": stored_analyte, "material": chart.material}
-    return save_chart(actor=actor, record=None, values={**values, **named})

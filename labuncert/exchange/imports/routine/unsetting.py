@@ -6,9 +6,7 @@ from labuncert.core.roles import Actor
 from labuncert.core.validation import Values
 from labuncert.exchange.imports.receipt import Receipt
 from labuncert.exchange.models import Upload
-from labuncert.qc import baseline
-from labuncert.qc.models import ControlChart
-from labuncert.qc.services.charts import clear_limits, set_baseline
+from labuncert.qc.services.many import renew_baselines
 from labuncert.studies.kinds.base import StudyData
 from labuncert.studies.periods import day_of
 from labuncert.studies.services.choices import with_options
@@ -19,10 +17,7 @@ from labuncert.studies.shelf import Shelf
 
 def unsettle(actor: Actor, upload: Upload, receipt: Receipt, reason: str) -> None:
     """Renew the baselines that the import set, and the options that rested on its rows."""
-    for chart in ControlChart.objects.filter(pk__in=receipt.made_charts, archived=False):
-        has_lost_results = chart.baseline_to and len(baseline.values_of(chart)) != chart.n
-        if has_lost_results and not set_baseline(actor=actor, chart=chart, reason=reason):
-            clear_limits(actor=actor, chart=chart, reason=reason)
+    renew_baselines(actor=actor, charts=receipt.made_charts, reason=reason)
     method = Method.objects.get(pk=upload.record_id)
     analytes = list(method.analytes.all())
     studies = routine_studies(method)

@@ -14,6 +14,7 @@ from labuncert.calc.errors import Invalid, Problem
 from labuncert.catalog.models import Analyte
 from labuncert.core.roles import Actor, Role
 from labuncert.core.validation import fold
+from labuncert.exchange.imports.held import Held
 from labuncert.exchange.imports.mapping import Mapping
 from labuncert.exchange.imports.receipt import Receipt
 
@@ -68,6 +69,7 @@ class Target(ABC):
         self.record, self.table = record, table
         self.samples: Counter[str] = Counter()  # values by sample, if the user sorts them
         self.replaced = Receipt()  # what an import that this one replaces has stored
+        self.held = Held()  # what is left of that
 
     @property
     @abstractmethod
@@ -163,6 +165,12 @@ class Target(ABC):
     def shortfalls(self) -> list[str]:
         """After `check`: say why what the entries make would be unfinished or refused."""
         return []
+
+    def get_ready(self, entries: Sequence[Entry], new: Sequence[Analyte]) -> None:  # noqa: B027
+        """Before the writers' lock: build what `store` will need, or refuse as `check` does."""
+
+    def confirm(self) -> None:  # noqa: B027
+        """First thing inside the lock: forget what is ready, if its grounds have since changed."""
 
     @abstractmethod
     def store(self, actor: Actor, entries: Sequence[Entry], new: Sequence[Analyte]) -> Stored: ...

@@ -2,13 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
+from labuncert.accounts.models import Laboratory
 from labuncert.calc.errors import Invalid, Problem
-from labuncert.catalog.models import Analyte
+from labuncert.catalog.models import Analyte, Method
+from labuncert.core.errors import Conflict
 from labuncert.core.roles import Actor
 from labuncert.core.validation import fold
+from labuncert.exchange.imports.held import still_has_results
 from labuncert.exchange.imports.kinds_of_row import is_no_sample
 from labuncert.exchange.imports.receipt import ChartReceipt, Receipt
 from labuncert.exchange.imports.targets.base import (
@@ -21,14 +24,24 @@ from labuncert.exchange.imports.targets.base import (
     among,
 )
 from labuncert.qc.models import ControlChart
-from labuncert.qc.services.results import Added, build_results, store_results
+from labuncert.qc.services.results import Addition, build_results, not_yet_stored, store_additions
 from labuncert.tables.dates import CERTAIN, date_readings
 from labuncert.tables.table import quoted
+
+
+class _Planned(NamedTuple):
+    """What one chart gains, and the keys of the file's results that it has already."""
+
+    chart: ControlChart
+    addition: Addition
+    held: list[str]
 
 
 class ControlResults(Target):
     name, title, model, record_field = "control-results", "control results", ControlChart, "chart"
     shares_mappings = False  # a column headed "Channel 1" is of one analyte, and of one material
+    _planned: Sequence[_Planned] = ()
+    _planned_from: object = None  # the state that the charts then had
 
     @property
     def slots(self) -> list[Slot]:
@@ -108,23 +121,54 @@ class ControlResults(Target):
         return done
 
     def check(self, entries: Sequence[Entry], new: Sequence[Analyte]) -> None:
-        self._by_chart(entries, build_results)
+        self._by_chart(entries, partial(build_results, zone=Laboratory.current().zone))
+
+    def _plan(self, entries: Sequence[Entry], replaced: Receipt) -> list[_Planned]:
+        zone = Laboratory.current().zone
+
+        def planned(chart: ControlChart, rows: Sequence[Entry]) -> _Planned:
+            results = build_results(chart, rows, zone)
+            if chart.archived:
+                raise Conflict(f"The chart of {chart} is archived.")
+            going = replaced.charts.get(chart.pk, ChartReceipt()).added
+            new = not_yet_stored(chart, results, going)
+            new_keys = {result.key for result in new}
+            held = [result.key for result in results if result.key not in new_keys]
+            return _Planned(chart, Addition.of(new), held)
+
+        return self._by_chart(entries, planned)
+
+    def _state(self) -> object:
+        return state_of_charts(self.record.method, self.record.material)
+
+    def get_ready(self, entries: Sequence[Entry], new: Sequence[Analyte]) -> None:
+        self._planned_from = self._state()
+        self._planned = self._plan(entries, self.replaced)
+
+    def confirm(self) -> None:
+        if self._planned_from != self._state():
+            self._planned = ()
 
     def store(self, actor: Actor, entries: Sequence[Entry], new: Sequence[Analyte]) -> Stored:
+        if not self._planned or still_has_results(self.replaced):
+            self._planned = self._plan(entries, Receipt())
+        store_additions(actor=actor, additions={p.chart.pk: p.addition for p in self._planned})
         receipt = Receipt()
-
-        def add(chart: ControlChart, rows: Sequence[Entry]) -> Added:
-            results = build_results(chart, rows)
-            added = store_results(actor=actor, chart=chart, results=results)
-            new_keys = {result.key for result in results if result.pk}
-            held = [result.key for result in results if result.key not in new_keys]
-            receipt.charts[chart.pk] = ChartReceipt(added=sorted(new_keys), held=held)
-            return added
-
-        added = self._by_chart(entries, add)
-        count, known = sum(a.stored for a in added), sum(a.already_stored for a in added)
+        for chart, addition, held in self._planned:
+            added = sorted(result.key for result in addition.results)
+            receipt.charts[chart.pk] = ChartReceipt(added=added, held=held)
+        count = sum(len(own.added) for own in receipt.charts.values())
+        known = len(entries) - count
         already = f" Already stored, and not added again: {known:,}." if known else ""
         return Stored(count, f"Control results added: {count:,}.{already}", receipt=receipt)
+
+
+def state_of_charts(method: Method, material: str | None = None) -> object:
+    """Return something that changes whenever one of a method's charts or its results do."""
+    charts = ControlChart.objects.filter(analyte__method=method)
+    if material is not None:
+        charts = charts.filter(material=material)
+    return list(charts.values_list("pk", "version", "results_version"))
 
 
 def _repeated_ids(entries: Sequence[Entry]) -> list[Problem]:

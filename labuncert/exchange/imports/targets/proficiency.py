@@ -44,6 +44,7 @@ def _figure(name: str, label: str, scale: str = "unit", headings: str = "") -> S
 class ProficiencyRounds(IntoRoutineStudy):
     name, title = "proficiency", "proficiency rounds"
     is_robust = False
+    _rows: Sequence[Entry] = ()  # the entries as the study takes them, once they are ready
 
     @property
     def slots(self) -> list[Slot]:
@@ -113,10 +114,16 @@ class ProficiencyRounds(IntoRoutineStudy):
         odd = f"In {len(wide)} rows the SD is larger than the assigned value. Is it in per cent?"
         return [odd, *self._clashes()]
 
+    def get_ready(self, entries: Sequence[Entry], new: Sequence[Analyte]) -> None:
+        self._rows = [*map(_as_row, entries)]
+        if self._compared_with is None:
+            self._compare(ROUND, self._rows, new)
+        self._prepare_rows(ROUND, self._rows, new)
+
     def store(self, actor: Actor, entries: Sequence[Entry], new: Sequence[Analyte]) -> Stored:
         had_study = bool(routine_studies(self.method))
-        receipt = Receipt(analytes=[self._add(actor, analyte).pk for analyte in new])
-        added = self._store_rows(actor, ROUND, [*map(_as_row, entries)], receipt)
+        receipt = Receipt(analytes=self._add(actor, new))
+        added = self._store_rows(actor, ROUND, self._rows or [*map(_as_row, entries)], receipt)
         if self.is_robust:
             mark_robust(actor=actor, rounds=added)
         studies = routine_studies(self.method)

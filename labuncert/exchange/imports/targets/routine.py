@@ -2,16 +2,19 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 from django.urls import reverse
 
+from labuncert.accounts.models import Laboratory
 from labuncert.calc import rounding
 from labuncert.calc.errors import Invalid, Problem
 from labuncert.calc.qc.period import Period
 from labuncert.catalog.models import Analyte
 from labuncert.core.roles import Actor
 from labuncert.core.validation import fold
+from labuncert.exchange.imports.held import still_has_results
 from labuncert.exchange.imports.mapping import Mapping
 from labuncert.exchange.imports.receipt import ChartReceipt, Receipt
 from labuncert.exchange.imports.routine import charting
@@ -22,11 +25,16 @@ from labuncert.exchange.imports.routine.setting_up import (
     state_limits,
 )
 from labuncert.exchange.imports.targets.base import ANALYTE, UNIT, Entry, Slot, Stored, among
-from labuncert.exchange.imports.targets.controls import dated_as_its_batch, with_times
+from labuncert.exchange.imports.targets.controls import (
+    dated_as_its_batch,
+    state_of_charts,
+    with_times,
+)
 from labuncert.exchange.imports.targets.routine_study import IntoRoutineStudy
 from labuncert.qc.models import ControlChart
-from labuncert.qc.services.charts import LEAST_FOR_A_BASELINE, save_chart, set_baseline
-from labuncert.qc.services.results import build_results, days_of, store_results
+from labuncert.qc.services.charts import LEAST_FOR_A_BASELINE
+from labuncert.qc.services.many import make_charts, set_baselines, set_references
+from labuncert.qc.services.results import Addition, build_results, days_of, store_additions
 from labuncert.studies.models import Measurement
 from labuncert.studies.services.routine import PAIR, routine_studies
 from labuncert.tables.table import listed, quoted
@@ -38,6 +46,25 @@ TARGET_WORDS = (
     r"|spike (amount|added|level)"
 )
 _PARENT = r"(parent|original|source)( sample)?( (id|no|name|code))?|dup(licate)? of"
+
+
+@dataclass
+class _Ready:
+    """What is worked out from the entries before the writers' lock is taken.
+
+    Attributes:
+        periods: The days of each analyte's entries, by its name.
+        limits: The reporting limits of new analytes, likewise.
+        indexes: Those of the pairs among the entries.
+        pairs: Each as a row of the study.
+        additions: One for each chart that was sifted.
+    """
+
+    periods: dict[str, Period]
+    limits: dict[str, float]
+    indexes: list[int]
+    pairs: list[Entry]
+    additions: list[Addition]
 
 
 class RoutineResults(IntoRoutineStudy):
@@ -86,6 +113,9 @@ class RoutineResults(IntoRoutineStudy):
         if unknown := set(mapping.samples.values()) - {"", *dict(self.sample_uses)}:
             raise Invalid("samples", f"A sample here cannot be {quoted(min(unknown))}.")
         self.lots = Lots(self._charts)
+        self._sifted: list[tuple[ControlChart, charting.Sifted]] = []
+        self._sifted_from: object = None  # the state that the charts then had
+        self._ready: _Ready | None = None
         self._revised: list[str] = []
         self._rejected: list[str] = []
         self.doubtful: list[str] = []  # what reading the file has left out, or suspects
@@ -129,36 +159,40 @@ class RoutineResults(IntoRoutineStudy):
         for index, entry in enumerate(entries):
             if "chart" in entry:
                 indexes[id(entry["chart"])].append(index)  # a chart that is not stored has no hash
+        zone = Laboratory.current().zone
         sifted = []
         for own in indexes.values():
             chart = entries[own[0]]["chart"]
             going = replaced.charts.get(chart.pk, ChartReceipt()).added
             try:
                 with among(own):
-                    results = build_results(
-                        chart, [charting.as_result(chart, entries[i]) for i in own]
-                    )
+                    rows = [charting.as_result(chart, entries[index]) for index in own]
+                    results = build_results(chart, rows, zone)
             except Invalid as error:
                 refused += error.problems
                 continue
             for lot in self.lots.other_lots(chart) if chart.pk is None else ():
                 gone = replaced.charts.get(lot.pk, ChartReceipt()).added
-                charting.refuse_another_target(results, lot, set(gone))
-            sifted.append((chart, charting.sift(chart, results, set(going))))
+                charting.refuse_another_target(results, lot, set(gone), zone)
+            sifted.append((chart, charting.sift(chart, results, set(going), zone)))
         if refused:
             raise Invalid.of(refused)
         return sifted
 
     def check(self, entries: Sequence[Entry], new: Sequence[Analyte]) -> None:
-        sifted = self._by_chart(entries, self.replaced)
+        self._sifted_from = state_of_charts(self.method)
+        self._check_controls(entries)
+        indexes, pairs = _pairs(entries)
+        with among(indexes):
+            self._compare(PAIR, pairs, new)
+
+    def _check_controls(self, entries: Sequence[Entry]) -> None:
+        sifted = self._sifted = self._by_chart(entries, self.replaced)
         self._revised = [f"{chart} on {day}" for chart, own in sifted for day in own.revised]
         self._rejected = [f"{chart} on {day}" for chart, own in sifted for day in own.rejected]
         if archived := [str(chart) for chart, own in sifted if chart.archived and own.new]:
             message = f"These charts are archived: {listed(archived, 4)}."
             raise Invalid("samples", f"{message} Restore them, or leave their control out.")
-        indexes, pairs = _pairs(entries)
-        with among(indexes):
-            self._compare(PAIR, pairs, new)
 
     def shortfalls(self) -> list[str]:
         found = [*self.doubtful, *self._clashes()]
@@ -176,22 +210,40 @@ class RoutineResults(IntoRoutineStudy):
             )
         return found
 
-    def store(self, actor: Actor, entries: Sequence[Entry], new: Sequence[Analyte]) -> Stored:
-        self.check(entries, new)  # while a refusal can still name the entry
-        had_study = bool(routine_studies(self.method))
-        made = [self._add(actor, analyte) for analyte in new]
-        state_limits(actor, made, reporting_limits(entries, new))
-        receipt = Receipt(analytes=[analyte.pk for analyte in made])
-        analytes = {analyte.name: analyte for analyte in self.method.analytes.all()}
-        days = days_of([entry["measured_at"] for entry in entries])
-        periods = defaultdict(list)
-        for entry, day in zip(entries, days, strict=True):
-            periods[analytes[entry["analyte"]].pk].append(day)
-        give_periods(actor, self.method, {pk: Period.spanning(own) for pk, own in periods.items()})
-        words = self._store_controls(actor, entries, analytes, receipt)
+    def get_ready(self, entries: Sequence[Entry], new: Sequence[Analyte]) -> None:
+        if self._sifted_from is None:
+            self.check(entries, new)
+        days = defaultdict(set)
+        for entry, day in zip(entries, days_of([e["measured_at"] for e in entries]), strict=True):
+            days[entry["analyte"]].add(day)
+        periods = {name: Period.spanning(own) for name, own in days.items()}
         indexes, pairs = _pairs(entries)
-        with among(indexes):
-            added = self._store_rows(actor, PAIR, pairs, receipt)
+        additions = [Addition.of(own.new) for _, own in self._sifted]
+        self._ready = _Ready(periods, reporting_limits(entries, new), indexes, pairs, additions)
+        with among([indexes[index] for index in self.compared.new]):
+            self._prepare_rows(PAIR, pairs, new)
+
+    def confirm(self) -> None:
+        super().confirm()
+        if self._sifted_from != state_of_charts(self.method):
+            self._sifted_from = None
+
+    def store(self, actor: Actor, entries: Sequence[Entry], new: Sequence[Analyte]) -> Stored:
+        if self._ready is None:
+            self.get_ready(entries, new)
+        assert self._ready
+        ready = self._ready
+        if self._sifted_from is None or still_has_results(self.replaced):
+            self._sift_again(entries, ready)
+        had_study = bool(routine_studies(self.method))
+        receipt = Receipt(analytes=self._add(actor, new))
+        state_limits(actor, receipt.analytes, ready.limits)
+        analytes = {analyte.name: analyte for analyte in self.method.analytes.all()}
+        periods = {analytes[name].pk: period for name, period in ready.periods.items()}
+        give_periods(actor, self.method, periods)
+        words = self._store_controls(actor, ready.additions, analytes, receipt)
+        with among(ready.indexes):
+            added = self._store_rows(actor, PAIR, ready.pairs, receipt)
         studies = routine_studies(self.method)
         receipt.studies = [] if had_study else [study.pk for study in studies]
 
@@ -208,30 +260,42 @@ class RoutineResults(IntoRoutineStudy):
         message = " ".join(words)
         return Stored(controls + len(added), message, owners=owners, link=link, receipt=receipt)
 
+    def _sift_again(self, entries: Sequence[Entry], ready: _Ready) -> None:
+        """What a replaced file stored is gone by now, unless a later file has it too."""
+        self._check_controls(entries)
+        self._sifted = self._by_chart(entries, Receipt())
+        ready.additions = [Addition.of(own.new) for _, own in self._sifted]
+
     def _store_controls(
-        self, actor: Actor, entries: Sequence[Entry], analytes: dict[str, Analyte], receipt: Receipt
+        self,
+        actor: Actor,
+        additions: Sequence[Addition],
+        analytes: dict[str, Analyte],
+        receipt: Receipt,
     ) -> list[str]:
-        for chart, reference in self.lots.references.items():
-            values = {"reference": reference}
-            save_chart(actor=actor, record=chart, values=values, reason=charting.FROM_AN_IMPORT)
-        made = baselines = 0
-        # What a replaced file stored is gone by now, unless a later file has it too.
-        for planned, sifted in self._by_chart(entries, Receipt()):
-            chart = planned
-            if planned.pk is None:
-                chart = charting.make_chart(actor, planned, analytes[planned.analyte.name])
-                made += 1
-            is_remade = chart.pk in self.replaced.made_charts
-            if planned.pk is None or is_remade:
-                receipt.made_charts.append(chart.pk)
-            for result in sifted.new:
-                result.chart_id = chart.pk
-            if sifted.new:
-                store_results(actor=actor, chart=chart, results=sifted.new)
+        references = {chart.pk: value for chart, value in self.lots.references.items()}
+        set_references(actor=actor, references=references, reason=charting.FROM_AN_IMPORT)
+        planned = [chart for chart, _ in self._sifted if chart.pk is None]
+        for chart in planned:
+            chart.analyte = analytes[chart.analyte.name]
+        is_new = [chart.pk is None for chart, _ in self._sifted]
+        stored = iter(make_charts(actor=actor, planned=planned, reason="Imported again."))
+        by_chart = {}
+        without_limits = []
+        for (chart, sifted), addition, was_new in zip(self._sifted, additions, is_new, strict=True):
+            pk = next(stored).pk if was_new else chart.pk
+            is_remade = pk in self.replaced.made_charts
+            if was_new or is_remade:
+                receipt.made_charts.append(pk)
             if sifted.new and (chart.mean is None or is_remade):
-                baselines += set_baseline(actor=actor, chart=chart, reason=charting.FROM_AN_IMPORT)
-            keys = [result.key for result in sifted.new]
-            receipt.charts[chart.pk] = ChartReceipt(added=keys, held=sifted.held)
+                without_limits.append(pk)
+            by_chart[pk] = addition
+            receipt.charts[pk] = ChartReceipt(added=[r.key for r in sifted.new], held=sifted.held)
+        store_additions(actor=actor, additions=by_chart)
+        made = len(planned)
+        baselines = set_baselines(
+            actor=actor, charts=without_limits, reason=charting.FROM_AN_IMPORT
+        )
         counts = {"Charts made": made, "Baselines set": baselines}
         return [f"{what}: {count:,}." for what, count in counts.items() if count]
 

@@ -3,14 +3,23 @@
 from collections.abc import Sequence
 
 from labuncert.catalog.models import Analyte, Method
+from labuncert.catalog.services.methods import AnalyteNames
 from labuncert.core.roles import Actor
-from labuncert.exchange.imports.held import fingerprint, still_held
+from labuncert.exchange.imports.held import fingerprint
 from labuncert.exchange.imports.receipt import Receipt
 from labuncert.exchange.imports.targets.base import Entry
 from labuncert.exchange.imports.targets.study import StudyResults
 from labuncert.studies.kinds.nordtest import NORDTEST
 from labuncert.studies.models import Measurement, Study
-from labuncert.studies.services.routine import Compared, compare, store_new
+from labuncert.studies.services.adding import append_measurements
+from labuncert.studies.services.prepared import Prepared, carry_over, prepare
+from labuncert.studies.services.routine import (
+    Compared,
+    compare,
+    routine_studies,
+    store_new,
+    studies_for,
+)
 
 
 class IntoRoutineStudy(StudyResults):
@@ -23,6 +32,7 @@ class IntoRoutineStudy(StudyResults):
         super().__init__(Study(method=record, kind=NORDTEST))
         self.record, self.table = record, ""
         self.compared = Compared([])
+        self._compared_with: list[tuple[int, int]] | None = None  # the studies' ids and versions
 
     @property
     def tables(self) -> dict[str, str]:
@@ -32,9 +42,25 @@ class IntoRoutineStudy(StudyResults):
         return labels
 
     def _compare(self, role: str, rows: Sequence[Entry], new: Sequence[Analyte]) -> None:
-        studies = Study.objects.filter(pk__in=self.replaced.measurements)
-        going = {r.pk for s in studies for r in still_held(s, self.replaced.measurements[s.pk])}
+        self._compared_with = self._versions()
+        going = {row.pk for row in self.held.of(self.replaced)}
         self.compared = compare(self.method, role, rows, new, going)
+
+    def _versions(self) -> list[tuple[int, int]]:
+        return [(study.pk, study.version) for study in routine_studies(self.method)]
+
+    def _prepare_rows(self, role: str, rows: Sequence[Entry], new: Sequence[Analyte]) -> None:
+        """After `_compare`: lay out the new rows, if it is plain where they will go."""
+        studies = routine_studies(self.method) or [self.study]
+        if len(studies) == 1:
+            given = [{**rows[index], "role": role} for index in self.compared.new]
+            going = {row.pk for row in self.held.of(self.replaced) if row.study_id == studies[0].pk}
+            self.prepared = prepare(studies[0], given, new, below=True, without=going)
+
+    def confirm(self) -> None:
+        if self._compared_with != self._versions():
+            self.prepared = None
+        super().confirm()
 
     def _clashes(self) -> list[str]:
         clashes = list(self.compared.clashes.values())
@@ -49,11 +75,28 @@ class IntoRoutineStudy(StudyResults):
         self, actor: Actor, role: str, rows: Sequence[Entry], receipt: Receipt
     ) -> list[Measurement]:
         """Store what is new among the rows. Their analytes must be stored already."""
-        self.compared = compare(self.method, role, rows)
-        added = store_new(
-            actor=actor, method=self.method, role=role, given=rows, found=self.compared
-        )
+        if self.prepared is None or not self._has_lost_what_was_foreseen():
+            self.compared = compare(self.method, role, rows)
+            added = store_new(
+                actor=actor, method=self.method, role=role, given=rows, found=self.compared
+            )
+        else:
+            added = self._store_prepared(actor, self.prepared)
         for listed, own in ((receipt.measurements, added), (receipt.held, self.compared.held)):
             for row in own:
                 listed.setdefault(row.study_id, []).append(fingerprint(row))
         return added
+
+    def _has_lost_what_was_foreseen(self) -> bool:
+        """Rows of a replaced import stay if a later file has them too."""
+        assert self.prepared is not None
+        stored = Measurement.objects.filter(study__in=routine_studies(self.method))
+        return stored.count() == self.prepared.had
+
+    def _store_prepared(self, actor: Actor, prepared: Prepared) -> list[Measurement]:
+        if not prepared:
+            return []
+        names = AnalyteNames(self.method)
+        analytes = {names.find(name).pk for name in {row["analyte"] for row in prepared}}
+        (study,) = studies_for(actor=actor, method=self.method, analytes=analytes)
+        return append_measurements(actor=actor, study=study, given=carry_over(prepared, study))

@@ -61,12 +61,10 @@ class SpikedResults(StudyResults):
             carried.pop("added", None)
         return carried
 
-    def _measurements(self, entries: Sequence[Entry]) -> list[Entry]:
-        return [{"role": self.sheet.role, **entry} for entry in entries]
-
     def _unlisted(self, matrices: Sequence[str]) -> list[str]:
         known = set(map(fold, self.known_matrices))
-        return list({fold(name): name for name in matrices if fold(name) not in known}.values())
+        folded = {name: fold(name) for name in set(matrices)}
+        return list({folded[name]: name for name in matrices if folded[name] not in known}.values())
 
     @cached_property
     def _adds_matrices(self) -> bool:

@@ -8,10 +8,11 @@ from django.db.models import Model
 
 from labuncert.calc.errors import Invalid
 from labuncert.catalog.models import Analyte, Method
+from labuncert.catalog.services.many import add_analytes, change_analytes
 from labuncert.catalog.services.methods import save_analyte
 from labuncert.core.roles import Actor
-from labuncert.core.validation import fold
-from labuncert.exchange.imports.held import fingerprint, has_data, still_held, vacated
+from labuncert.core.validation import Values, fold
+from labuncert.exchange.imports.held import fingerprint, vacated, with_data
 from labuncert.exchange.imports.receipt import Receipt
 from labuncert.exchange.imports.shortfalls import shortfalls_of
 from labuncert.exchange.imports.targets.base import ANALYTE, UNIT, Entry, Slot, Stored, Target
@@ -20,7 +21,10 @@ from labuncert.studies.kinds.base import Cell, Sheet
 from labuncert.studies.kinds.detection import BLANK, DETECTION, STANDARD
 from labuncert.studies.labels import Label
 from labuncert.studies.models import Measurement, Study
-from labuncert.studies.services.adding import append_measurements, check_additions
+from labuncert.studies.services.adding import append_measurements
+from labuncert.studies.services.prepared import Prepared, carry_over, is_current, prepare
+
+_AGAIN = "Imported again."
 
 
 def _cell_slot(cell: Cell) -> Slot:
@@ -71,6 +75,7 @@ class StudyResults(Target):
         self.study = record  # a method's import has the method as its record
         self.sheet = self.sheets[self.table]
         self.checked: list[Measurement] = []  # what `check` built, unsaved
+        self.prepared: Prepared | None = None  # the same, as `store` can take it
 
     @property
     def slots(self) -> list[Slot]:
@@ -87,7 +92,7 @@ class StudyResults(Target):
     @cached_property
     def analytes(self) -> list[Analyte]:
         # What only a replaced file brought in is taken afresh from this one, with its unit.
-        gone = vacated(self.replaced)
+        gone = vacated(self.replaced, self.held)
         return [analyte for analyte in self.method.current_analytes() if analyte.pk not in gone]
 
     @property
@@ -125,42 +130,75 @@ class StudyResults(Target):
         return labels | self.sheet.repeating(labels, above)
 
     def _measurements(self, entries: Sequence[Entry]) -> list[Entry]:
-        days = ({"date": entry["date"][:10]} if "date" in entry else {} for entry in entries)
-        return [
-            {**entry, **day, "role": self.sheet.role}
-            for entry, day in zip(entries, days, strict=True)
-        ]
+        """An entry that needs no change is not copied, since a file can have very many."""
+        role = self.sheet.role
+        is_usual = role == STUDY_KINDS[self.study.kind].sheets[0].role
+        given = list(entries) if is_usual else [{"role": role, **entry} for entry in entries]
+        return [row | {"date": row["date"][:10]} if "date" in row else row for row in given]
 
     def check(self, entries: Sequence[Entry], new: Sequence[Analyte]) -> None:
         given = self._measurements(entries)
-        self.checked = check_additions(self.study, given, new, self._replaced_rows())
+        going = self._replaced_rows()
+        self.prepared = prepare(self.study, given, new, below=True, without=going)
+        self.checked = self.prepared.rows
+        if going and _has_samples_in_and_out_of_a_matrix(given):
+            self.prepared = None  # whether those are joined depends on the rows that are left
 
     def _replaced_rows(self) -> set[int]:
-        fingerprints = self.replaced.measurements.get(self.study.pk, [])
-        return {row.pk for row in still_held(self.study, fingerprints)} if fingerprints else set()
+        fingerprints = self.replaced.measurements.get(self.study.pk)
+        rows = self.held.rows(self.study, fingerprints) if fingerprints else []
+        return {row.pk for row in rows}
 
     def shortfalls(self) -> list[str]:
         return shortfalls_of(self.study, self.checked, self._replaced_rows())
 
+    def get_ready(self, entries: Sequence[Entry], new: Sequence[Analyte]) -> None:
+        if not self.checked:
+            self.check(entries, new)
+
+    def confirm(self) -> None:
+        if self.prepared is not None and not is_current(self.prepared):
+            self.prepared = None
+
     def store(self, actor: Actor, entries: Sequence[Entry], new: Sequence[Analyte]) -> Stored:
-        analytes = [self._add(actor, analyte).pk for analyte in new]
-        rows = append_measurements(actor=actor, study=self.study, given=self._measurements(entries))
-        receipt = Receipt(
-            measurements={self.study.pk: [*map(fingerprint, rows)]}, analytes=analytes
-        )
+        analytes = self._add(actor, new)
+        if self.prepared is None:
+            given: Sequence[Values] = self._measurements(entries)
+        else:
+            given = carry_over(self.prepared, self.study)
+        rows = append_measurements(actor=actor, study=self.study, given=given)
+        receipt = Receipt(analytes=analytes)
+        receipt.measurements[self.study.pk] = [*map(fingerprint, rows)]
         message = f"Measurements added to {self.study}: {len(rows):,}."
         return Stored(len(rows), message, receipt=receipt)
 
-    def _add(self, actor: Actor, analyte: Analyte) -> Analyte:
-        """Add an analyte, or take over the namesake that an earlier import left with no results."""
-        values = {"method": self.method, "name": analyte.name, "unit": analyte.unit}
-        values |= {"lims_code": analyte.lims_code} if analyte.lims_code else {}
-        namesake = self._stored.get(fold(analyte.name))
-        if namesake is None or has_data(namesake):
-            return save_analyte(actor=actor, record=None, values=values)
-        values["archived"] = False
-        return save_analyte(actor=actor, record=namesake, values=values, reason="Imported again.")
+    def _add(self, actor: Actor, new: Sequence[Analyte]) -> list[int]:
+        """Add analytes, or take over namesakes that have no results. Return their ids."""
+        if not new:
+            return []
+        stored = {fold(analyte.name): analyte for analyte in self.method.analytes.all()}
+        in_use = with_data(stored[fold(one.name)].pk for one in new if fold(one.name) in stored)
+        ids = {}
+        unknown = []
+        restored = {}
+        for analyte in new:
+            values = {"name": analyte.name, "unit": analyte.unit}
+            values |= {"lims_code": analyte.lims_code} if analyte.lims_code else {}
+            namesake = stored.get(fold(analyte.name))
+            if namesake is None or namesake.pk in in_use:
+                unknown.append(values)
+                continue
+            ids[analyte.name] = namesake.pk
+            if namesake.name == analyte.name and analyte.lims_code in ("", namesake.lims_code):
+                restored[namesake.pk] = {"unit": analyte.unit, "archived": False}
+            else:
+                renamed = {**values, "archived": False}
+                save_analyte(actor=actor, record=namesake, values=renamed, reason=_AGAIN)
+        change_analytes(actor=actor, changes=restored, reason=_AGAIN)
+        added = add_analytes(actor=actor, method=self.method, values=unknown)
+        ids |= {analyte.name: analyte.pk for analyte in added}
+        return [ids[analyte.name] for analyte in new]
 
-    @cached_property
-    def _stored(self) -> dict[str, Analyte]:
-        return {fold(analyte.name): analyte for analyte in self.method.analytes.all()}
+
+def _has_samples_in_and_out_of_a_matrix(given: Sequence[Entry]) -> bool:
+    return len({"matrix" in row for row in given if "sample" in row}) > 1

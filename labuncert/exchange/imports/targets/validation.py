@@ -42,7 +42,9 @@ class ValidationResults(StudyResults):
         self.sheets, self.record = {self.table: self.sheet}, record
         self.uses: dict[str, SampleUse] = {}
         self._spellings: dict[str, str] = {}
+        self._as_first_spelt: dict[str, str] = {}
         self._checked_samples: list[str] = []
+        self._parts: dict[str, tuple[StudyResults, list[Entry]]] = {}  # by the kind of study
 
     def prepare(self, mapping: Mapping) -> None:
         if "unspiked" in mapping.samples.values():
@@ -54,7 +56,9 @@ class ValidationResults(StudyResults):
     def _sample(self, entry: Entry) -> str:
         """As first spelt, so that "CRM 1" and "crm 1" go to one study."""
         name = entry.get("sample", "")
-        return self._spellings.setdefault(fold(name), name)
+        if name not in self._as_first_spelt:
+            self._as_first_spelt[name] = self._spellings.setdefault(fold(name), name)
+        return self._as_first_spelt[name]
 
     def takes(self, entry: Entry) -> bool:
         name = self._sample(entry)
@@ -102,6 +106,7 @@ class ValidationResults(StudyResults):
         trial = StudyResults(Study(method=self.method, kind="precision-pooled"))
         trial.check(entries, new)
         self.checked = trial.checked
+        self.prepared = trial.prepared
         self._checked_samples = [self._sample(entry) for entry in entries]
 
     def _rows_for(self, *uses: str) -> list[Measurement]:
@@ -138,20 +143,39 @@ class ValidationResults(StudyResults):
             values["notes"] = f"In the file: {_listed(self._named(*_STUDIES[kind]))}."
         return save_study(actor=actor, record=None, values=values)
 
+    def get_ready(self, entries: Sequence[Entry], new: Sequence[Analyte]) -> None:
+        super().get_ready(entries, new)  # while a refusal can still name the entry
+        whole = self.prepared
+        self.checked = []
+        self.prepared = None
+        for kind, uses in _STUDIES.items():
+            own = [entry for entry in entries if self.uses[self._sample(entry)] in uses]
+            part = StudyResults(Study(method=self.method, kind=kind))
+            if kind == "precision-pooled" and len(own) == len(entries):
+                part.prepared = whole
+            elif own:
+                whole = None  # so that its rows do not stay in memory beside the parts'
+                own = own if kind == "precision-pooled" else [*map(_unnamed, own)]
+                part.check(own, new)
+            if own:
+                self._parts[kind] = part, own
+
+    def confirm(self) -> None:
+        for part, _ in self._parts.values():
+            part.confirm()
+
     def store(self, actor: Actor, entries: Sequence[Entry], new: Sequence[Analyte]) -> Stored:
-        self.check(entries, new)  # while a refusal can still name the entry
+        if not self._parts:
+            self.get_ready(entries, new)
         made = {}
         receipt = Receipt()
-        for kind, uses in _STUDIES.items():
-            if own := [entry for entry in entries if self.uses[self._sample(entry)] in uses]:
-                if kind != "precision-pooled":
-                    own = [_unnamed(entry) for entry in own]
-                made[kind] = study = self._study_for(actor, kind)
-                added = StudyResults(study).store(actor, own, new).receipt
-                receipt.measurements |= added.measurements
-                receipt.analytes += added.analytes
-                receipt.studies.append(study.pk)
-                new = []
+        for kind, (part, own) in self._parts.items():
+            made[kind] = part.study = self._study_for(actor, kind)
+            added = part.store(actor, own, new).receipt
+            receipt.measurements |= added.measurements
+            receipt.analytes += added.analytes
+            receipt.studies.append(part.study.pk)
+            new = []
         message = f"Results imported: {len(entries):,}."
         stored = Stored(len(entries), message, owners=[*made.values()], receipt=receipt)
         if (crm := made.get("recovery-crm")) and crm.reference_material is None:
