@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from labuncert.calc.qc.rules import RULES, Rule
-from labuncert.calc.qc.timeline import day_number, timeline
-from labuncert.calc.working import Column, Guide, GuideRole, Mark, MarkKind, Scale, Timeline
+from labuncert.calc.qc.timeline import Spot, day_number, timeline
+from labuncert.calc.working import Column, Guide, GuideRole, MarkKind, Scale, Timeline
 from labuncert.qc.limits import Limits
 from labuncert.qc.models import ControlChart
 from labuncert.qc.series import Point
@@ -16,7 +16,7 @@ _LINES: tuple[tuple[GuideRole, int], ...] = (
 )
 
 
-def _mark(chart: ControlChart, point: Point, broken: Sequence[Rule]) -> Mark:
+def _details(chart: ControlChart, point: Point, broken: Sequence[Rule]) -> str:
     unit = "%" if chart.as_recovery else chart.analyte.unit
     has_time = point.moment.hour or point.moment.minute
     details = [
@@ -26,12 +26,13 @@ def _mark(chart: ControlChart, point: Point, broken: Sequence[Rule]) -> Mark:
         *(RULES[rule] for rule in broken),
         f"Excluded: {point.excluded}" if point.excluded else "",
     ]
-    kind: MarkKind = "signal" if broken else "plain"
-    return Mark(
-        x=day_number(point.moment),
-        y=point.value or 0.0,
-        kind="excluded" if point.excluded else kind,
-        details=" · ".join(filter(None, details)),
+    return " · ".join(filter(None, details))
+
+
+def _spot(point: Point, is_signal: bool) -> Spot:
+    kind: MarkKind = "signal" if is_signal else "plain"
+    return Spot(
+        day_number(point.moment), point.value or 0.0, "excluded" if point.excluded else kind
     )
 
 
@@ -56,7 +57,12 @@ def picture(
     title: str = "Control chart",
 ) -> Timeline:
     """Return the results that are numbers, each under the limits of its day."""
-    marks = [_mark(chart, p, broken.get(p.pk, ())) for p in points if p.value is not None]
+    numbers = [point for point in points if point.value is not None]
+    spots = [_spot(point, bool(broken.get(point.pk))) for point in numbers]
+
+    def details(index: int) -> str:
+        return _details(chart, numbers[index], broken.get(numbers[index].pk, ()))
+
     target = [] if chart.target is None else [Guide(role="target", y=chart.target)]
     scale: Scale = "fraction" if chart.as_recovery else "level"
     axis = Column(label="Recovery" if chart.as_recovery else "Result", scale=scale)
@@ -66,4 +72,4 @@ def picture(
         "action": "Control limits (3s)",
         "target": "Target",
     }
-    return timeline(title, axis, marks, [*_guides(history), *target], names)
+    return timeline(title, axis, spots, [*_guides(history), *target], names, details=details)

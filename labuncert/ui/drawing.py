@@ -1,4 +1,4 @@
-"""A page's charts are fetched after its figures, since drawing takes longer than all the rest."""
+"""Puts charts in a page. A large one is fetched after the page's figures, by its ticket."""
 
 import base64
 from typing import Any
@@ -12,6 +12,14 @@ from django.views.decorators.http import require_POST
 from labuncert.ui import charts
 
 _SALT = "labuncert.chart"
+_MOST_AT_ONCE = 500  # points
+
+
+def is_large(block: dict[str, Any]) -> bool:
+    """Tell whether drawing a chart would hold its page up."""
+    chart = block["chart"]
+    points = sum(len(series["x"]) for series in chart.get("series", ()))
+    return points + len(chart.get("marks", ())) > _MOST_AT_ONCE
 
 
 def source(block: dict[str, Any]) -> str:

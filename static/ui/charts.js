@@ -1,4 +1,4 @@
-// Fetches the charts that a page has left room for, and shows the details of their points.
+// Fetches the large charts that a page has left room for, and shows the details of their points.
 "use strict";
 (() => {
   async function draw(image) {
@@ -14,7 +14,7 @@
     image.classList.remove("awaited");
   }
 
-  const drawAll = () => document.querySelectorAll("img[data-chart]").forEach(draw);
+  const drawAll = () => document.querySelectorAll("img.awaited[data-chart]").forEach(draw);
   document.addEventListener("htmx:afterSettle", drawAll);
   drawAll();
 

@@ -58,6 +58,18 @@ def test_a_hotspot_lies_on_its_point_and_the_axis_has_dates(analyst, moved):
     assert line(np.array(days)) == pytest.approx([x for x, _ in spots], abs=0.2)
 
 
+def test_a_short_chart_comes_with_its_page_and_a_long_one_after_it(api, analyst, moved):
+    assert 'src="data:image/svg+xml' in analyst.get(moved.get_absolute_url()).text
+    rows = [{"measured_at": "2025-01-01", "value": 10 + (-1) ** n * n / 1e4} for n in range(1600)]
+    rows[700] |= {"value": 99, "batch": "odd"}
+    api.post(f"control-charts/{moved.pk}/results/", results=rows)
+    page = analyst.get(f"{moved.get_absolute_url()}?last=all")
+    assert ("data:image/svg" in page.text, 'class="awaited"' in page.text) == (False, True)
+    marks = page.context["outcome"]["charts"][0]["chart"]["marks"]
+    assert len(marks) <= 1500
+    assert [mark["y"] for mark in marks if "batch odd" in mark["details"]] == [99]
+
+
 def test_a_batchs_name_stays_text_in_a_points_details(api, analyst, moved):
     row = {"measured_at": "2025-01-01", "batch": HOSTILE, "value": 10}
     api.post(f"control-charts/{moved.pk}/results/", results=[row])

@@ -74,7 +74,9 @@ def _picture(
     if not dated:
         title += ", in the table's order"
         marks = [mark.model_copy(update={"x": place}) for place, mark in enumerate(marks, 1)]
-    return timeline(title, axis, marks, guides, names, dated=dated)
+    return timeline(
+        title, axis, marks, guides, names, dated=dated, details=lambda n: marks[n].details
+    )
 
 
 def _range_chart(data: StudyData, rows: Rows, scale: Scale, title: str) -> Timeline | None:
