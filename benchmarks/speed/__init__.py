@@ -1,1 +1,1 @@
-"""A whole laboratory's load, each figure beside its baseline. Run `python -m benchmarks.speed`."""
+"""A real method's work, timed beside release 0.1.0 and bare baselines. See `--help`."""

@@ -1,66 +1,97 @@
-"""Exits 1 on a missed target. Give a folder to keep the filled installation for the next run."""
+"""Time real servers over loopback HTTP, and print a Markdown table. It needs Linux.
 
-import io
+It exits with 1 if a target is missed, and with 2 if it cannot run or an answer is wrong.
+"""
+
+import argparse
 import os
 import platform
+import signal
 import sys
-import tempfile
-from collections.abc import Iterator
-from itertools import chain
+import time
 
-import django
-from django.core.management import call_command
+from benchmarks.speed.lines import HEADING, Failed
+from benchmarks.speed.parts import (
+    evaluating,
+    laboratory,
+    method,
+    others,
+    pages,
+    scale,
+    spreadsheet,
+)
+from benchmarks.speed.run import Run
+from benchmarks.speed.stores import STORES
 
-
-def measure() -> Iterator[tuple[str, str, bool]]:
-    from django.test import Client as Session
-
-    from benchmarks.speed import laboratory, measures
-    from benchmarks.speed.server import Client, serving
-    from labuncert.accounts.models import User
-    from labuncert.catalog.models import Method
-    from labuncert.exchange.upgrade import upgrade
-
-    upgrade()
-    if not Method.objects.exists():
-        laboratory.fill()
-    session = Session()
-    session.force_login(User.objects.get(username="analyst"), BACKEND)
-    csrf = "a" * 32
-    cookies = f"sessionid={session.cookies['sessionid'].value}; csrftoken={csrf}"
-    bearer = {"Authorization": f"Bearer {_token()}"}
-    with serving() as (port, pid):
-        yield from measures.daily_jobs(Client(port, {"Cookie": cookies}))
-    with serving() as (port, pid):
-        yield from chain(
-            measures.evaluating(Client(port, bearer), pid),
-            measures.one_row(port, bearer),
-            measures.pages(Client(port, {"Cookie": cookies, "X-CSRFToken": csrf})),
-        )
-    with serving() as (port, pid):  # a new process, so that its peak memory is the import's
-        yield from measures.importing(Client(port, bearer), pid)
+PARTS = {
+    "method": method.measure,
+    "evaluate": evaluating.measure,
+    "pages": pages.measure,
+    "spreadsheet": spreadsheet.measure,
+    "others": others.measure,
+    "scale": scale.measure,
+    "laboratory": laboratory.measure,
+}
+USUAL_PARTS = [name for name in PARTS if name != "laboratory"]
+BESIDE_THE_RELEASE = ("method", "evaluate")
 
 
-def _token() -> str:
-    out = io.StringIO()
-    call_command("create_token", "benchmark", role="analyst", stdout=out)
-    return out.getvalue().strip()
+def read_options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.speed", description=__doc__)
+    parser.add_argument(
+        "--parts",
+        nargs="+",
+        choices=PARTS,
+        default=USUAL_PARTS,
+        help="by default, all but the laboratory of 500 methods",
+    )
+    parser.add_argument(
+        "--database",
+        nargs="+",
+        choices=STORES,
+        default=["sqlite"],
+        help="PostgreSQL is served by two web processes, a Celery worker and the scheduler",
+    )
+    parser.add_argument(
+        "--analytes",
+        type=int,
+        default=200,
+        help="every size follows this; the targets are meant for 200",
+    )
+    options = parser.parse_args()
+    if not 2 <= options.analytes <= 200:
+        parser.error("--analytes is from 2 to 200.")
+    return options
+
+
+def missed_on(database: str, parts: list[str], analytes: int) -> int:
+    """Print one database's table, and return how many of its targets were missed."""
+    title = STORES[database].title
+    print(f"\n{title}, {analytes} analytes\n\n{HEADING}", flush=True)
+    start, missed = time.monotonic(), 0
+    with Run(database, analytes) as run:
+        for name in [name for name in PARTS if name in parts]:
+            if name not in BESIDE_THE_RELEASE:
+                run.leave_release()
+            for line in PARTS[name](run):
+                print(line, flush=True)
+                missed += not line.is_met
+    print(f"\nTargets missed: {missed}. The run took {time.monotonic() - start:.0f} s.")
+    return missed
 
 
 def main() -> int:
-    with tempfile.TemporaryDirectory() as scratch:
-        for name in [name for name in os.environ if name.startswith("LABUNCERT_")]:
-            del os.environ[name]  # never a laboratory's own database
-        os.environ["LABUNCERT_DATA_DIR"] = sys.argv[1] if len(sys.argv) > 1 else scratch
-        os.environ["DJANGO_SETTINGS_MODULE"] = "labuncert.config.settings"
-        django.setup()
-        print(f"Python {platform.python_version()}, {os.cpu_count()} cores, SQLite")
-        missed = 0
-        for what, words, met in measure():
-            print(f"{what:38}{words}{'' if met else '  MISSED'}", flush=True)
-            missed += not met
-    return int(missed > 0)
+    options = read_options()
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(2))  # so that the servers are stopped
+    load = os.getloadavg()[0]
+    print(f"Python {platform.python_version()}, {os.cpu_count()} cores, load {load:.1f}")
+    try:
+        missed = sum(missed_on(one, options.parts, options.analytes) for one in options.database)
+    except Failed as failure:
+        print(f"\nThe benchmark failed. {failure}", file=sys.stderr)
+        return 2
+    return 1 if missed else 0
 
 
-BACKEND = "django.contrib.auth.backends.ModelBackend"
-sys.exit(main())
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,29 +1,27 @@
-"""Fills an installation: 500 methods, one of 200 analytes, and a million control results."""
+"""Fills an installation: many methods, and ten control charts with many results each."""
 
 import datetime
 import random
 from typing import Any
-from unittest import mock
 
-from django.db import connection, transaction
+from django.db import connection
 
+from labuncert.accounts.models import User
 from labuncert.accounts.services.sessions import Confirmed
-from labuncert.accounts.services.users import save_user
 from labuncert.audit import sums, trail
 from labuncert.budgets.models import Budget
-from labuncert.budgets.proforma import printing
-from labuncert.budgets.services import signoff
+from labuncert.budgets.services import deciding, signoff
 from labuncert.core.roles import COMMAND_LINE, actor_for
 from labuncert.exchange.examples import load_examples
 from labuncert.exchange.method_file.loading import load_method
 from labuncert.qc.models import ControlChart
 from labuncert.qc.services.results import summed_rows
 
-METHODS, ANALYTES, CHARTS, RESULTS_EACH = 500, 200, 10, 100_000
+CHARTS = 10
 
 
-def _method(ref: str, count: int, charted: bool, noise: random.Random) -> dict[str, Any]:
-    names = [f"analyte {n}" for n in range(1, count + 1)]
+def _method(ref: str, charted: bool, noise: random.Random) -> dict[str, Any]:
+    names = ["analyte 1"]
 
     def results(number: int, **labels: str) -> list[dict[str, Any]]:
         return [
@@ -73,35 +71,27 @@ def _method(ref: str, count: int, charted: bool, noise: random.Random) -> dict[s
     }
 
 
-def fill() -> None:
+def fill(methods: int, results_each: int) -> None:
     noise = random.Random(1)
     load_examples()
-    analyst, approver = (
-        actor_for(
-            save_user(actor=COMMAND_LINE, record=None, values={"username": role, "role": role}),
-            "command",
-        )
-        for role in ("analyst", "approver")
-    )
-    # Nothing measured reads an approval's stored PDF, and printing 600 would take minutes.
-    with transaction.atomic(), mock.patch.object(printing, "render", return_value=b""):
-        for n in range(METHODS):
-            content = _method(f"M-{n:03}", 1 if n else ANALYTES, n < CHARTS, noise)
-            method = load_method(analyst, content)
-            if n % 5 != 1:  # a fifth stay drafts
-                budgets = list(Budget.objects.filter(analyte__method=method))
-                revisions = signoff.submit(actor=analyst, budgets=budgets)
-                signoff.approve(
-                    actor=approver, revisions=revisions, confirmed=Confirmed("approver")
-                )
-        _control_results(noise)
+    analyst = actor_for(User.objects.get(username="analyst"), "command")
+    approver = actor_for(User.objects.get(username="approver"), "command")
+    revisions = []
+    for number in range(methods):
+        method = load_method(analyst, _method(f"M-{number:03}", number < CHARTS, noise))
+        if number % 5 != 1:  # a fifth stay drafts
+            budgets = list(Budget.objects.filter(analyte__method=method))
+            revisions += signoff.submit(actor=analyst, budgets=budgets)
+    deciding.approve(actor=approver, revisions=revisions, confirmed=Confirmed("approver"))
+    with trail.writing():
+        _control_results(noise, results_each)
 
 
-def _control_results(noise: random.Random) -> None:
+def _control_results(noise: random.Random, count: int) -> None:
     start = datetime.datetime(2015, 1, 1, tzinfo=datetime.UTC)
     times = [
         connection.ops.adapt_datetimefield_value(start + datetime.timedelta(minutes=30 * n))
-        for n in range(RESULTS_EACH)
+        for n in range(count)
     ]
     with connection.cursor() as cursor:
         for chart in ControlChart.objects.filter(material="QC"):
@@ -110,5 +100,5 @@ def _control_results(noise: random.Random) -> None:
                 " excluded) VALUES (%s, %s, %s, %s, '', '', '')",
                 [(chart.pk, str(n), at, noise.gauss(10, 0.3)) for n, at in enumerate(times)],
             )
-            after = {"count": RESULTS_EACH, **sums.as_field(summed_rows(chart.results.iterator()))}
+            after = {"count": count, **sums.as_field(summed_rows(chart.results.iterator()))}
             trail.record(COMMAND_LINE, "results added", chart, after=after)

@@ -1,0 +1,1 @@
+"""What runs with an installation's own settings, in a process beside its server."""

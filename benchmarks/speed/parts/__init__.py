@@ -1,0 +1,1 @@
+"""The parts of the benchmark. Each has a function `measure(run)`, which yields its lines."""
