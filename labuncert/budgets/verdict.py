@@ -5,6 +5,8 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from django.db.models import QuerySet
+
 from labuncert.accounts.models import Laboratory
 from labuncert.audit import trail
 from labuncert.budgets.additive_watch import goes_by_differences, held_by_differences
@@ -90,13 +92,18 @@ def verdict_of_all(
     return each[0] | {"charts": each} if each else {}
 
 
+def routine_samples() -> QuerySet[Measurement]:
+    """Return the duplicates and rounds of every analyte, which can contradict a revision."""
+    return Measurement.objects.filter(study__kind=NORDTEST, study__archived=False)
+
+
 def _of_later_samples(
     revision: Revision, analyte: Analyte, until: datetime.date | None
 ) -> list[Verdict]:
     evidence = revision.signed.evidence
     if evidence.last_days.keys() <= {CONTROL}:
         return []
-    rows = Measurement.objects.filter(analyte=analyte, study__kind=NORDTEST, study__archived=False)
+    rows = routine_samples().filter(analyte=analyte)
     return [
         _without_tests([reason, f"The results date from {days}."])
         | {"chart": None, "material": what}

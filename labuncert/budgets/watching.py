@@ -8,14 +8,16 @@ from django.db.models import CharField, F, OuterRef, QuerySet, Subquery, Sum, Va
 from django.db.models.functions import Cast, Concat
 
 from labuncert.budgets.models import Budget, Revision, State, Watch
-from labuncert.budgets.verdict import Verdict, verdict_of_all, watching_charts
+from labuncert.budgets.verdict import Verdict, routine_samples, verdict_of_all, watching_charts
 from labuncert.core.lock.later import write_if_free
 from labuncert.qc.models import ControlChart
 from labuncert.studies.kinds.nordtest import NORDTEST
 from labuncert.studies.models import Study
+from labuncert.studies.versions import REWRITTEN, by_analyte
 
 # Raise this when the same data would get another verdict, so that kept verdicts are renewed.
 VERDICT_VERSION = 4
+_BASIS = ("revision", "chart", "changes", "saves", "analyte", "analyte__version")
 
 
 def watched() -> QuerySet[Budget]:
@@ -31,8 +33,7 @@ def watched() -> QuerySet[Budget]:
     rows = Budget.objects.annotate(
         revision=Subquery(in_force), changes=Subquery(changes), saves=Subquery(saves)
     )
-    names = "revision", "chart", "changes", "saves", "analyte", "analyte__version"
-    parts = [Cast(F(name), CharField()) for name in names]
+    parts = [Cast(F(name), CharField()) for name in _BASIS]
     parts.append(Cast(Value(VERDICT_VERSION), CharField()))
     basis = Concat(
         *(piece for part in parts for piece in (part, Value(" "))), output_field=CharField()
@@ -50,18 +51,54 @@ def verdict_at(revision: Revision, budget: Budget, day: datetime.date | None = N
 
 def _renewed(budgets: QuerySet[Budget]) -> dict[int, dict[str, Any]]:
     """Work out the stale verdicts among some of `watched()`, as columns by the budget's id."""
-    stale: Any = budgets.exclude(watch__basis=F("basis")).select_related("analyte")
+    rows: Any = budgets.exclude(watch__basis=F("basis")).select_related("analyte", "watch")
+    stale = list(rows.prefetch_related("analyte__charts"))
+    if not stale:
+        return {}
+    samples = _routine_samples(stale)
+    found = {b.pk: b.watch.verdict for b in stale if _still_holds(b, samples[b.analyte_id])}
+    changed = [budget for budget in stale if budget.pk not in found]
+    revisions = Revision.objects.in_bulk([budget.revision for budget in changed])
+    found |= {budget.pk: verdict_at(revisions[budget.revision], budget) for budget in changed}
+    # A verdict is not filed under rows that were edited while it was worked out.
+    for analyte, now in _routine_samples(changed).items():
+        if now != samples[analyte]:
+            samples[analyte] = ""
     renewed = {}
-    for budget in stale.prefetch_related("analyte__charts"):
-        verdict = verdict_at(Revision.objects.get(pk=budget.revision), budget)
-        status = verdict.get("status", "")
-        renewed[budget.pk] = {"basis": budget.basis, "status": status, "verdict": verdict}
+    for budget in stale:
+        verdict = found[budget.pk]
+        renewed[budget.pk] = {
+            "basis": budget.basis,
+            "samples": samples[budget.analyte_id],
+            "status": verdict.get("status", ""),
+            "verdict": verdict,
+        }
     return renewed
 
 
+def _routine_samples(budgets: list[Budget]) -> dict[int, str]:
+    """Return a digest of the duplicates and rounds of these budgets' analytes, by their ids."""
+    analytes = {budget.analyte_id for budget in budgets}
+    rows = routine_samples().filter(analyte__in=analytes)
+    return dict.fromkeys(analytes, "none") | by_analyte(rows, "analyte", REWRITTEN)
+
+
+def _still_holds(budget: Any, samples: str) -> bool:
+    """Tell whether a stale verdict is so only because other analytes' routine samples changed."""
+    if not hasattr(budget, "watch") or budget.watch.samples != samples:
+        return False
+    kept, present = budget.watch.basis.split(" "), budget.basis.split(" ")
+    saves = _BASIS.index("saves")
+    return kept[:saves] == present[:saves] and kept[saves + 1 :] == present[saves + 1 :]
+
+
 def _keep(renewed: dict[int, dict[str, Any]]) -> None:
-    for budget, columns in renewed.items():
-        Watch.objects.update_or_create(budget_id=budget, defaults=columns)
+    Watch.objects.bulk_create(
+        [Watch(budget_id=budget, **columns) for budget, columns in renewed.items()],
+        update_conflicts=True,
+        unique_fields=["budget"],
+        update_fields=["basis", "samples", "status", "verdict"],
+    )
 
 
 def refresh(budgets: QuerySet[Budget]) -> QuerySet[Budget]:

@@ -1,12 +1,15 @@
 """What each chart's latest results say, for the list of charts."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import F, Window
+from django.db.models import F, Max, Window
 from django.db.models.functions import RowNumber
 
+from labuncert.accounts.models import Laboratory
+from labuncert.audit.models import AuditEvent
 from labuncert.calc.qc.rules import RULES
+from labuncert.core.caching import digest, kept_for_each, software
 from labuncert.qc.limits import Limits, histories, signals_under
 from labuncert.qc.models import ControlChart, ControlResult
 from labuncert.qc.readings import limits_among
@@ -53,6 +56,30 @@ def states_of(charts: Sequence[ControlChart]) -> list[ChartState]:
     latest = points_of(results.filter(place__lt=JUDGED + LONGEST_RULE))
     limits = histories(charts)
     return [_state(chart, latest[chart.pk], limits[chart.pk]) for chart in charts]
+
+
+def kept_states(name: str, charts: Sequence[ControlChart]) -> list[ChartState]:
+    """Return what `states_of` does, working out only the charts that have changed since.
+
+    `name` tells one list of charts from another. Fetch them, and call this, within `one_moment`.
+    """
+    by_id = {chart.pk: chart for chart in charts}
+    # The hash of a chart's newest event tells apart installations restored from one backup.
+    events = AuditEvent.objects.filter(object_type="controlchart").order_by()
+    newest = events.values("object_id").annotate(newest=Max("id")).values("newest")
+    hashes = dict(AuditEvent.objects.filter(pk__in=newest).values_list("object_id", "hash"))
+    shared = software(), str(Laboratory.current().zone)
+    digests = {
+        pk: digest(shared, chart.version, chart.results_version, hashes.get(str(pk)))
+        for pk, chart in by_id.items()
+    }
+
+    def work_out(stale: list[int]) -> dict[int, tuple[Any, ...]]:
+        """Leave the chart out, since its analyte may be renamed."""
+        return {state.chart.pk: state[1:] for state in states_of([by_id[pk] for pk in stale])}
+
+    kept = kept_for_each(f"chart-states-{name}", digest(digests), lambda: digests, work_out)
+    return [ChartState(chart, *kept[chart.pk]) for chart in charts]
 
 
 def _state(chart: ControlChart, points: list[Point], history: list[Limits]) -> ChartState:

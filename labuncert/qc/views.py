@@ -9,13 +9,14 @@ from django.shortcuts import get_object_or_404, redirect, render
 from labuncert.calc.errors import Invalid
 from labuncert.calc.qc.rules import RULES
 from labuncert.catalog.models import Method
+from labuncert.core.database import one_moment
 from labuncert.core.roles import Role, actor_of
 from labuncert.qc import readings
 from labuncert.qc.forms import ChartForm, ResultsForm
 from labuncert.qc.models import ControlChart
 from labuncert.qc.presentation import over_time
 from labuncert.qc.services import charts, results
-from labuncert.qc.states import JUDGED, STATES, states_of
+from labuncert.qc.states import JUDGED, STATES, kept_states, states_of
 from labuncert.ui.figures import counted, typed
 from labuncert.ui.views import RecordEdit, RecordList, RecordPage, attempt, record_routes
 
@@ -34,7 +35,11 @@ class ChartList(RecordList):
         if (wanted := request.GET.get("method", "")).isdecimal():
             method = get_object_or_404(Method, pk=wanted[:18])
             rows = rows.filter(analyte__method=method)
-        states = sorted(states_of(list(rows)), key=lambda state: state.rank)
+        # A search has its own entry in the cache, so that it does not displace the whole list.
+        is_narrowed = bool(request.GET.get("q")) or "archived" in request.GET
+        with one_moment():
+            states = kept_states(f"{method and method.pk}-{is_narrowed}", list(rows))
+        states.sort(key=lambda state: state.rank)
         counts = Counter(state.name for state in states)
         context = {
             "view": self,

@@ -8,6 +8,8 @@ from labuncert.budgets.models.budgets import Budget
 class Watch(models.Model):
     budget = models.OneToOneField(Budget, models.CASCADE, related_name="watch")
     basis = models.CharField(max_length=80)  # the revision, chart and results that it is of
+    # A digest of the analyte's duplicates and rounds, since `basis` changes with any analyte's.
+    samples = models.CharField(max_length=64, blank=True, default="")
     status = models.CharField(max_length=20)
     verdict = models.JSONField()
 

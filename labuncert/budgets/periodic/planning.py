@@ -1,6 +1,7 @@
 """What a periodic review would make of each budget. Nothing is stored."""
 
 import datetime
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -47,6 +48,7 @@ class Renewal:
         remark: What the review does to it, where that is not to take the period.
         members: The budgets that a sum rests on, and that the review changes.
         submitted: The revision that the review made of it.
+        is_untried: It is not final, since it needs a trial that `may_try` ruled out.
     """
 
     before: Rule | None
@@ -57,6 +59,7 @@ class Renewal:
     remark: str = ""
     members: list["Renewal"] = field(default_factory=list)
     submitted: Revision | None = None
+    is_untried: bool = False
 
     @property
     def budget(self) -> Budget:
@@ -110,15 +113,33 @@ def proposed_period(method: Method) -> Period:
     return Period(last - A_YEAR, last)
 
 
-def plan_review(
-    *, actor: Actor, method: Method, period: Period, rounds_from: datetime.date | None = None
-) -> list[Renewal]:
-    """Work each of the method's budgets out for a period."""
+def check_review(
+    *, actor: Actor, method: Method, period: Period, rounds_from: datetime.date | None
+) -> None:
+    """Refuse a review that cannot be planned."""
     actor.require(Role.ANALYST)
     _check(period, rounds_from)
-    budgets = list(with_parts(current_budgets(method.pk)))
-    if not budgets:
+    if not current_budgets(method.pk).exists():
         raise Conflict("The method has no budgets yet. Make them first.")
+
+
+def plan_review(
+    *,
+    actor: Actor,
+    method: Method,
+    period: Period,
+    rounds_from: datetime.date | None = None,
+    analytes: Collection[int] | None = None,
+    may_try: bool = True,
+) -> list[Renewal]:
+    """Work each of the method's budgets out for a period.
+
+    `analytes` narrows it to these ids, among which must be the members of any sum. Without
+    `may_try` it only reads, and does not try a chart's precision in a budget.
+    """
+    check_review(actor=actor, method=method, period=period, rounds_from=rounds_from)
+    chosen = current_budgets(method.pk)
+    budgets = list(with_parts(chosen if analytes is None else chosen.filter(analyte__in=analytes)))
     shelf = Shelf({budget.analyte for budget in budgets})
     unsigned = [budget for budget in budgets if not budget.in_force]
     before = {d.budget.pk: d.rule for d in drafts(unsigned, shelf, try_own_data=False)}
@@ -130,7 +151,7 @@ def plan_review(
     ]
     for renewal in renewals:
         if renewal.study is None and not renewal.obstacle and not renewal.draft.summing:
-            _hold_against_its_chart(actor, renewal, shelf, period)
+            _hold_against_its_chart(actor if may_try else None, renewal, shelf, period)
     _follow_members(renewals, shelf)
     return renewals
 
@@ -147,6 +168,7 @@ def _follow_members(renewals: list[Renewal], shelf: Shelf) -> None:
         used = {one.budget for own in of_each for one in own}
         changed = (one for one in renewals if one.study or one.takes_precision)
         renewal.members = [one for one in changed if one.budget in used]
+        renewal.is_untried = any(one.is_untried for one in renewals if one.budget in used)
 
 
 def _check(period: Period, rounds_from: datetime.date | None) -> None:
@@ -179,8 +201,13 @@ def _take_period(
     return None, {}
 
 
-def _hold_against_its_chart(actor: Actor, renewal: Renewal, shelf: Shelf, period: Period) -> None:
-    """A budget from validation studies keeps them, unless its chart shows a larger spread."""
+def _hold_against_its_chart(
+    actor: Actor | None, renewal: Renewal, shelf: Shelf, period: Period
+) -> None:
+    """A budget from validation studies keeps them, unless its chart shows a larger spread.
+
+    With no actor, the chart's precision is not tried.
+    """
     budget, rule = renewal.budget, renewal.draft.rule
     chart = next((c for c in shelf.charts[budget.analyte_id] if c.pk == budget.chart_id), None)
     renewal.remark = "No control chart bears on it, so it stays as its studies give it."
@@ -191,6 +218,9 @@ def _hold_against_its_chart(actor: Actor, renewal: Renewal, shelf: Shelf, period
         tests = held_against(rule, chart, chart.snapshot(), values).tests
         is_wider = any(test.failed for test in tests if test.name == "spread")
         if is_wider and APPROACHES[budget.approach].takes_precision_study:
+            if actor is None:
+                renewal.is_untried = True
+                return
             renewal.draft = _with_precision_of(actor, budget, period)
             renewal.takes_precision = True
     except (Invalid, Conflict, ArithmeticError) as error:

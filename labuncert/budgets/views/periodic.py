@@ -7,8 +7,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from labuncert.budgets.forms.periodic import PeriodicReviewForm
-from labuncert.budgets.periodic.planning import Renewal, plan_review, proposed_period
-from labuncert.budgets.services import signoff
+from labuncert.budgets.periodic.outlook import Outlook, outlooks
+from labuncert.budgets.periodic.planning import proposed_period
 from labuncert.budgets.services.reviewing import Reviewed, review_method
 from labuncert.calc.errors import Invalid
 from labuncert.calc.qc.period import Period
@@ -63,34 +63,26 @@ class PeriodicReview(Page):
     def page(
         self, method: Method, form: PeriodicReviewForm, ticked: set[int] | None
     ) -> HttpResponse:
-        renewals: list[Renewal] = []
+        rows: list[Outlook] = []
         if form.errors.keys().isdisjoint(_DATES):
             try:
-                renewals = plan_review(**self.asked(method, form))
+                rows = outlooks(**self.asked(method, form))
             except Invalid as error:
                 form.show(error)
             except Conflict as error:
                 messages.error(self.request, str(error))
                 return redirect(method)
-        renewals.sort(key=lambda one: (not one.changes, not one.draft.doubts, not one.obstacle))
-        rows = [
-            {
-                "renewal": renewal,
-                "digest": signoff.digest(renewal.draft),
-                # A budget with a doubt is ticked only by hand.
-                "ticked": not renewal.draft.doubts
-                if ticked is None
-                else renewal.budget.pk in ticked,
-            }
-            for renewal in renewals
-        ]
+        rows.sort(key=lambda row: (not row.changes, not row.doubts, not row.obstacle))
+        if ticked is None:  # a budget with a doubt is ticked only by hand
+            ticked = {row.budget for row in rows if not row.doubts}
         context = {
             "method": method,
             "form": form,
             "dates": [form[name] for name in _DATES],
             "rows": rows,
-            "changed": [one.budget.label for one in renewals if one.changes],
-            "doubted": sum(bool(one.draft.doubts) for one in renewals if not one.obstacle),
-            "stuck": sum(bool(one.obstacle) for one in renewals),
+            "ticked": ticked,
+            "changed": [row.label for row in rows if row.changes],
+            "doubted": sum(bool(row.doubts) for row in rows if not row.obstacle),
+            "stuck": sum(bool(row.obstacle) for row in rows),
         }
         return render(self.request, "budgets/periodic_review.html", context)
