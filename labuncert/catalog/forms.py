@@ -39,7 +39,8 @@ class MethodForm(RecordForm):
         if self.instance.pk:
             columns += model_columns(models.Analyte, "archived")
         hint = "One row each; paste a list if you have one. Only the name and the unit are needed."
-        return [Grid("analytes", "Analytes", columns, stored_rows(self.instance, "analytes"), hint)]
+        stored = stored_rows(self.instance, "analytes")
+        return [Grid("analytes", "Analytes", columns, stored, hint, may_pack=True)]
 
 
 def _certificate_form(columns: list[GridColumn]) -> list[GridColumn]:
@@ -69,9 +70,8 @@ class ReferenceMaterialForm(RecordForm):
             "“Stated as” carries down to the rows below, with its k or confidence. An empty k is "
             "2, and an empty confidence is 95 %."
         )
-        grid = Grid(
-            "values", "Certified values", columns, stored_rows(self.instance, "values"), hint
-        )
+        stored = stored_rows(self.instance, "values")
+        grid = Grid("values", "Certified values", columns, stored, hint, may_pack=True)
         grid.prompts = [{"analyte": one.name, "unit": one.unit} for one in self.analytes]
         grid.repeats = ("form", "k", "level")
         return [grid]
@@ -94,6 +94,5 @@ class SpikePreparationForm(RecordForm):
             "an aliquot (mL) and the amount of sample (g). If you know the concentration and its "
             "uncertainty already, enter it as the only step."
         )
-        return [
-            Grid("steps", "Steps", columns, stored_rows(self.instance, "steps"), hint, least_rows=6)
-        ]
+        stored = stored_rows(self.instance, "steps")
+        return [Grid("steps", "Steps", columns, stored, hint, least_rows=6, may_pack=True)]

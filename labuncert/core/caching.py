@@ -82,6 +82,11 @@ def kept_for_each(
     return values
 
 
+def kept_whole(name: str, stamp: str, work_out: Callable[[], Value]) -> Value:
+    """Return one value, which is worked out again whenever the digest `stamp` is another."""
+    return kept_for_each(name, stamp, lambda: {0: stamp}, lambda _: {0: work_out()})[0]
+
+
 def _read(name: str) -> _Entry:
     try:
         return _Entry(*caches["drafts"].get(name, ("", {}, {})))

@@ -1,12 +1,12 @@
 """A study's findings and measurements, ready for its page."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from labuncert.catalog.models import Analyte
-from labuncert.studies.assessment import Assessment
 from labuncert.studies.kinds.base import StudyData
+from labuncert.studies.lines import Line, line_of
 from labuncert.studies.models import Measurement, Study
 from labuncert.studies.shelf import Shelf
 from labuncert.ui import blocks
@@ -20,29 +20,34 @@ STATUS_WORDS = {
 }
 
 
-def _summary(analyte: Analyte, assessment: Assessment) -> dict[str, Any]:
-    summary = {"analyte": analyte, "status": assessment.status, "message": assessment.message}
-    if assessment.finding:
-        working = assessment.finding.with_further.working
-        named = [one for one in blocks.headlines(working, analyte.unit) if one["symbol"]]
-        figures = [one for one in named if one["symbol"][0] in "uR"]
-        summary |= {"figures": figures or named[:2], "warnings": len(working.warnings)}
-    return summary | {"words": STATUS_WORDS[assessment.status]}
+def _summary(analyte: Analyte, line: Line) -> dict[str, Any]:
+    return {"analyte": analyte, "words": STATUS_WORDS[line.status], **line._asdict()}
 
 
 def findings(
     study: Study, shelf: Shelf, analytes: Sequence[Analyte], wanted: str
 ) -> dict[str, Any]:
     """A line for every analyte, and the whole working for one."""
-    assessed = {analyte.pk: shelf.assess(study, analyte) for analyte in analytes}
+    lines = {analyte.pk: line_of(study, shelf, analyte) for analyte in analytes}
+    return panel(study, analytes, lines, wanted, shelf)
+
+
+def panel(
+    study: Study,
+    analytes: Sequence[Analyte],
+    lines: Mapping[int, Line],
+    wanted: str,
+    shelf: Shelf | None = None,
+) -> dict[str, Any]:
+    """Return what `studies/findings.html` shows. With no shelf, the study is as it is stored."""
     candidates = [a for a in analytes if str(a.pk) == wanted]
-    candidates += [a for a in analytes if assessed[a.pk].finding] + list(analytes)
+    candidates += [a for a in analytes if lines[a.pk].status == "ok"] + list(analytes)
     if not candidates:
         return {}
     shown = candidates[0]
-    whole = assessed[shown.pk]
+    whole = (shelf or Shelf([shown], [study])).assess(study, shown)
     return {
-        "summaries": [_summary(analyte, assessed[analyte.pk]) for analyte in analytes],
+        "summaries": [_summary(analyte, lines[analyte.pk]) for analyte in analytes],
         "shown": shown,
         "parts": [
             {

@@ -85,7 +85,8 @@ def _measured(method: Method) -> list[_Measured]:
     def read(study: int) -> _Measured:
         rows = Measurement.objects.filter(study=study)
         samples = rows.exclude(sample=None).order_by().values_list("sample", flat=True).distinct()
-        return _Measured(by_analyte(rows, "analyte", REWRITTEN), list(samples))
+        # A form respells every result that came by another road, and that changes no figure.
+        return _Measured(by_analyte(rows, "analyte", (*REWRITTEN, "entered")), list(samples))
 
     kept = kept_for_each(
         f"measurements-{method.pk}",

@@ -13,6 +13,7 @@ _NUMBER = re.compile(r"([+-]?)([0-9][0-9.,' ]*|[.,][0-9]+)([eE][+-]?[0-9]{1,3})?
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _SPACED = re.compile(r"[+-]?[1-9][0-9]{0,2}( [0-9]{3})+([.,][0-9]+)?")
 _PLAIN = re.compile(r"-?[0-9]{1,15}(?:([.,])[0-9]{1,20})?")
+_WITH_A_POINT = re.compile(r"-?[0-9]{1,12}(\.[0-9]{1,12})?")
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，＋－", "0123456789.,+-")
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
 
@@ -57,6 +58,8 @@ def read_number(text: str, mark: str | None = None, *, percent: bool = False) ->
 
     `mark` is what its neighbours use, from `decimal_mark`. With `percent`, 95 and 95 % give 0.95.
     """
+    if mark in (None, ".") and _WITH_A_POINT.fullmatch(text):  # nearly every cell of a form
+        return checked_number(float(f"{text}e-2" if percent else text) + 0.0)
     tidy = _tidy(text)
     if len(tidy) > LONGEST:
         raise ValueError(f"A number has at most {LONGEST} characters.")

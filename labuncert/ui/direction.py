@@ -15,6 +15,7 @@ _LETTER = "[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\U00010800-\U00010fff\U0001e8
 _INNER = f"(?:[ \u200c\u200d0-9/'\"]|(?<! )-|\\((?:{_LETTER}|[ 0-9])*\\))"
 _RUN = re.compile(f"{_LETTER}++(?:{_INNER}{{1,30}}+{_LETTER}++)*")
 _OVERRIDES = re.compile("[\u200f\u202a-\u202e\u2066-\u2069]")
+_ASCII = bytes(range(128))
 _LEFT_TO_RIGHT = "\u200e"
 # What must stay as it is in a page: tags, and the elements whose text cannot hold one.
 _MARKUP = re.compile(
@@ -31,7 +32,9 @@ def set_apart(text: str) -> str:
 
 def set_apart_in_html(page: str) -> str:
     """Elements are used here, since a mark would be copied along with a name."""
-    if not (_RUN.search(page) or _OVERRIDES.search(page)):
+    # Dropping the ASCII is far quicker than searching it.
+    rest = page.encode(errors="ignore").translate(None, _ASCII).decode()
+    if not (_RUN.search(rest) or _OVERRIDES.search(rest)):
         return page
     parts = _MARKUP.split(page)
     parts[::2] = (_RUN.sub(r"<bdi>\g<0></bdi>", _OVERRIDES.sub("", text)) for text in parts[::2])

@@ -43,7 +43,7 @@ class PageForm(forms.BaseForm):
 
     def clean(self) -> dict[str, Any]:
         numbers = list(self._numbers())
-        mark = decimal_mark(entry for field, text in numbers for entry in field.entries(text))
+        mark = decimal_mark({entry for field, text in numbers for entry in field.entries(text)})
         for number, _ in numbers:
             number.mark = mark
         for name, field in self.fields.items():

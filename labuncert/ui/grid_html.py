@@ -1,33 +1,82 @@
 """A grid's table as HTML. Built in Python, since a template for each cell is far slower."""
 
+import json
+from functools import lru_cache
+from html import escape
 from itertools import groupby
 from typing import Any
 
 from django import forms
-from django.utils.html import escape, format_html, format_html_join
 from django.utils.safestring import SafeString, mark_safe
 
 from labuncert.ui.fields import NumberField, NumberListField
 from labuncert.ui.figures import split_subscripts
-from labuncert.ui.grid import MOST_ROWS, Grid, GridColumn
+from labuncert.ui.grid import Grid, GridColumn
 
 
 def symbols(text: Any) -> SafeString:
-    parts = split_subscripts(str(text))
-    return format_html_join(
-        "", "{}", ([format_html("<sub>{}</sub>", p) if i % 2 else p] for i, p in enumerate(parts))
-    )
+    """Return a label as HTML, with its subscripts."""
+    return _symbols(str(text))
+
+
+@lru_cache(maxsize=2000)
+def _symbols(text: str) -> SafeString:
+    parts = [escape(part) for part in split_subscripts(text)]
+    parts[1::2] = [f"<sub>{part}</sub>" for part in parts[1::2]]
+    return mark_safe("".join(parts))
 
 
 def table(grid: Grid) -> SafeString:
-    count = len(grid.row_names) or min(
-        MOST_ROWS, max(grid.least_rows, len(grid.texts) + grid.spare_rows)
-    )
+    """Return what goes inside the grid's `table` element. The browser makes a packed one's rows."""
+    count = 0 if grid.is_packed else grid.row_count
     rows = "".join(_row(grid, index) for index in range(count))
     return mark_safe(f"<thead>{_head(grid)}</thead><tbody>{rows}</tbody>")
 
 
+def packed_rows(grid: Grid) -> SafeString:
+    """Return the field that holds a packed grid's texts, and all else that its rows need."""
+    patterns: dict[str, int] = {}  # numbered, since most columns look alike
+    columns = []
+    for column in grid.columns:
+        if not column.hidden:
+            pattern = patterns.setdefault(_cell(column, "", ""), len(patterns))
+            columns.append([column.key, column.title, pattern])
+    layout = {
+        "patterns": "".join(patterns),
+        "columns": columns,
+        "rowNames": list(grid.row_names),
+        "rowHeading": grid.row_heading.lower(),
+        "errors": [[index, key, message] for (index, key), message in grid.errors.items()],
+    }
+    return mark_safe(
+        f'<input type="hidden" name="{escape(grid.packed_name)}" autocomplete="off" '
+        f"value={_as_attribute(_posted_texts(grid))} data-packed={_as_attribute(layout)}>"
+    )
+
+
+def _posted_texts(grid: Grid) -> list[dict[str, str]]:
+    """Return each row's texts as its inputs would post them, but for the empty ones."""
+    rows = [{key: text for key, text in texts.items() if text} for texts in grid.texts]
+    rows += [{} for _ in range(grid.row_count - len(rows))]
+    for column in grid.columns:
+        values = [value for value, _ in column.choices]
+        for row in rows if values else ():
+            # A drop-down always shows one of its options.
+            chosen = row.pop(column.key, "") or column.field.initial
+            if shown := chosen if chosen in values else values[0]:
+                row[column.key] = shown
+    return rows
+
+
+def _as_attribute(value: Any) -> str:
+    """Return JSON in single quotes, so that its many double quotes need no escaping."""
+    text = escape(json.dumps(value, separators=(",", ":")), quote=False)
+    return "'" + text.replace("'", "&#x27;") + "'"
+
+
 def _classes(column: GridColumn) -> str:
+    if isinstance(column.field, forms.BooleanField):
+        return "extra tick" if column.extra else "tick"
     narrow = isinstance(column.field, NumberField) and not isinstance(column.field, NumberListField)
     return ("extra " if column.extra else "") + ("number" if narrow else "")
 
@@ -45,7 +94,7 @@ def _head(grid: Grid) -> str:
                 top += f"<td {attributes}></td>"
         top = f"<tr><td></td>{top}</tr>"
     cells = "".join(
-        f'<th scope="col" class="{_classes(c)}" title="{escape(c.field.help_text)}">'
+        f'<th scope="col" class="{_classes(c)}" title="{escape(str(c.field.help_text))}">'
         f"{symbols(c.field.label)}</th>"
         for c in visible
     )
@@ -55,18 +104,22 @@ def _head(grid: Grid) -> str:
 def _row(grid: Grid, index: int) -> str:
     texts = grid.texts[index] if index < len(grid.texts) else {}
     row_name = escape(grid.row_name(index))
+    row_label = f"{escape(grid.row_heading.lower())} {row_name}"
     hidden, cells = "", ""
     for column in grid.columns:
         name, text = escape(f"{grid.name}-{index}-{column.key}"), texts.get(column.key, "")
         if column.hidden:
             hidden += f'<input type="hidden" name="{name}" value="{escape(text)}">'
             continue
-        label = f"{escape(column.title)}, {escape(grid.row_heading.lower())} {row_name}"
-        attributes = f'name="{name}" id="{name}" aria-label="{label}"'
+        attributes = f'name="{name}" id="{name}" aria-label="{escape(column.title)}, {row_label}"'
         if error := grid.errors.get((index, column.key)):
             attributes += f' aria-invalid="true" title="{escape(error)}"'
-        cells += f'<td class="{_classes(column)}">{_control(column, attributes, text)}</td>'
+        cells += _cell(column, attributes, text)
     return f'<tr><th scope="row"><span>{row_name}</span>{hidden}</th>{cells}</tr>'
+
+
+def _cell(column: GridColumn, attributes: str, text: str) -> str:
+    return f'<td class="{_classes(column)}">{_control(column, attributes, text)}</td>'
 
 
 def _control(column: GridColumn, attributes: str, text: str) -> str:
@@ -76,9 +129,9 @@ def _control(column: GridColumn, attributes: str, text: str) -> str:
     if isinstance(field, forms.ChoiceField):
         chosen = text or field.initial
         options = "".join(
-            f'<option value="{escape(value)}"{" selected" * (str(value) == chosen)}>'
+            f'<option value="{escape(value)}"{" selected" * (value == chosen)}>'
             f"{escape(words)}</option>"
-            for value, words in field.widget.choices
+            for value, words in column.choices
         )
         return f"<select {attributes}>{options}</select>"
     if column.suggestions:

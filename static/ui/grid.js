@@ -3,12 +3,14 @@
 (() => {
   const MOST_ROWS = 5000;
   const gridOf = (element) => element.closest?.("[data-grid]");
-  const controls = (row) => [...row.querySelectorAll("td > input, td > select")];
+  const controlAt = (row, column) =>
+    PackedGrid.of(row)?.wake(row.sectionRowIndex, column) ?? row.cells[column].firstElementChild;
 
   function addRow(grid) {
     const body = grid.querySelector("tbody");
     const index = body.rows.length;
     if ("fixed" in grid.dataset || index >= MOST_ROWS) return null;
+    if (PackedGrid.of(grid)) return PackedGrid.of(grid).addRow();
     const row = body.rows[index - 1].cloneNode(true);
     const prefix = `${grid.dataset.grid}-${index - 1}-`;
     row.querySelector("th span").textContent = index + 1;
@@ -54,10 +56,11 @@
     return "";
   }
 
-  function put(control, text) {
-    if (control.type === "checkbox") control.checked = !/^(|0|no|n|false)$/i.test(text);
-    else if (!control.options) control.value = text;
-    else if (text) control.value = optionFor(control, text).value;
+  // Gives what a pasted text sets a control like this one to, or null to leave it as it is.
+  function valueFor(control, text) {
+    if (control.type === "checkbox") return /^(|0|no|n|false)$/i.test(text) ? "" : "on";
+    if (!control.options) return text;
+    return text ? optionFor(control, text).value : null;
   }
 
   document.addEventListener("paste", (event) => {
@@ -66,17 +69,24 @@
     if (!grid || !event.target.closest("td") || !/[\t\n\r]/.test(text)) return;
     event.preventDefault();
     // A block lands on the columns that are on show, as it would in a spreadsheet.
-    const extras = grid.classList.contains("extras");
-    const takes = (row) => controls(row).filter((c) => extras || !c.closest(".extra"));
+    const first = event.target.closest("td").cellIndex;
+    const columns = PackedGrid.shownHeadings(grid).map((heading) => heading.cellIndex).filter((i) => i >= first);
+    const packed = PackedGrid.of(grid);
     let row = event.target.closest("tr");
-    const first = takes(row).indexOf(event.target);
+    const samples = columns.map((column) => packed?.sample(column) ?? controlAt(row, column));
     const block = readBlock(text);
-    const problem = misfit(grid, block, takes(row).slice(first), row.sectionRowIndex);
+    const problem = misfit(grid, block, samples, row.sectionRowIndex);
     grid.querySelector("[data-paste-message]").textContent =
       problem && `Nothing was pasted: the block has ${problem}.`;
     if (problem) return;
     for (const cells of block) {
-      takes(row).slice(first, first + cells.length).forEach((control, i) => put(control, cells[i]));
+      const index = row.sectionRowIndex;
+      cells.slice(0, columns.length).forEach((text, i) => {
+        const value = valueFor(samples[i], text);
+        if (value === null) return;
+        if (packed) packed.write(index, columns[i], value);
+        else PackedGrid.show(row.cells[columns[i]].firstElementChild, value);
+      });
       row = row.nextElementSibling ?? addRow(grid);
     }
     event.target.dispatchEvent(new Event("input", { bubbles: true }));
@@ -92,7 +102,7 @@
     event.preventDefault();
     const row = event.target.closest("tr");
     const next = step < 0 ? row.previousElementSibling : (row.nextElementSibling ?? addRow(grid));
-    const control = next && controls(next)[controls(row).indexOf(event.target)];
+    const control = next && controlAt(next, event.target.parentElement.cellIndex);
     control?.focus();
     control?.select?.();
   });

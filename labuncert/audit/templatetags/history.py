@@ -1,4 +1,3 @@
-import re
 from typing import Any
 
 from django import template
@@ -7,12 +6,14 @@ from django.db import models
 from django.urls import NoReverseMatch
 
 from labuncert.audit import trail
-from labuncert.audit.changes import Change
 from labuncert.audit.models import AuditEvent
+from labuncert.audit.outline import outline, outline_of, readable_first
 
 register = template.Library()
 SHOWN = 5
-_HASH_OR_INSTANT = re.compile(r"[0-9a-f]{64}$|\d{4}-\d\d-\d\dT")
+register.filter(outline)
+register.filter(outline_of)
+register.filter(readable_first)
 
 
 @register.inclusion_tag("audit/history.html")
@@ -41,5 +42,6 @@ def record_url(event: AuditEvent) -> str:
 
 
 @register.filter
-def readable_first(changes: list[Change]) -> list[Change]:
-    return sorted(changes, key=lambda change: bool(_HASH_OR_INSTANT.match(change.new)))
+def holds_anything(snapshot_json: str) -> bool:
+    """Tell without parsing it, since a study's may hold many thousands of rows."""
+    return snapshot_json not in ("null", "{}")

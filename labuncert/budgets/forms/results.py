@@ -69,7 +69,7 @@ class ResultsForm(PlainForm):
             "diluted sample's final result. Leave a sum's result empty to have it added up from "
             "the same sample's other rows."
         )
-        return [Grid("results", "Results", columns, help=hint, least_rows=6)]
+        return [Grid("results", "Results", columns, help=hint, least_rows=6, may_pack=True)]
 
     def rows(self) -> tuple[list[dict[str, Any]], str | None]:
         """The rows, and the decimal mark that they use."""

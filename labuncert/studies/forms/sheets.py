@@ -58,7 +58,10 @@ def sheet_grid(
     places = {number: number - 1 if keep else index for index, number in enumerate(numbers)}
     rows: list[Row] = [{} for _ in range(max(places.values(), default=-1) + 1)]
     for row in held:
-        rows[places[row.row]] |= _stored_cells(sheet, row)
+        cells = rows[places[row.row]]
+        if not cells:  # the analytes of a row share its labels
+            cells |= {name: row.label(name) for name in sheet.labels}
+        cells |= _stored_cells(sheet, row)
     for label in sheet.filling_down:
         if not label.is_number:
             _mark_unnamed(rows, label.name)
@@ -76,7 +79,7 @@ def sheet_grid(
         row_heading="Run" if sheet.runs else "Row",
         least_rows=runs if sheet.runs else 2 if sheet.is_summary else 10,
         spare_rows=0 if sheet.runs else 1,
-        folded=sheet.folded or bool(stored),  # an unused table only takes up room
+        folded=sheet.folded,
         extra_label="Show " + ", ".join([*optional, "exclusions"]).replace("sd ", "SD "),
     )
 
@@ -92,11 +95,10 @@ def _mark_unnamed(rows: list[Row], name: str) -> None:
 
 
 def _stored_cells(sheet: Sheet, row: Measurement) -> Row:
-    cells: Row = {name: row.label(name) for name in sheet.labels}
-    cells[f"{row.analyte_id}.excluded"] = row.excluded
+    cells: Row = {f"{row.analyte_id}.excluded": row.excluded} if row.excluded else {}
     for cell in sheet.cells:
         value = row.cell(cell.name)
-        if cell.name in ("value", "mean") and "," not in row.entered:
+        if cell.name in ("value", "mean") and row.entered and "," not in row.entered:
             with suppress(ValueError):  # as it was typed, so that 5.10 keeps its zero
                 value = (
                     row.entered
@@ -111,13 +113,15 @@ def typed_measurements(
     sheet: Sheet, grid: Grid, analytes: Sequence[Analyte]
 ) -> Iterator[tuple[int, Analyte, dict[str, Any]]]:
     """Each measurement in the grid, with its row's index."""
+    names = [*(cell.name for cell in sheet.cells), "excluded"]
+    main = "mean" if sheet.is_summary else "value"
+    keys = [(one, {name: f"{one.pk}.{name}" for name in names}) for one in analytes]
     labels: Row = {}
     for index, row in grid.cleaned.items():
         labels = sheet.repeating(row, labels)
-        for analyte in analytes:
-            names = [*(cell.name for cell in sheet.cells), "excluded"]
-            if cells := filled({name: row.get(f"{analyte.pk}.{name}") for name in names}):
-                main = "mean" if sheet.is_summary else "value"
-                entered = grid.texts[index].get(f"{analyte.pk}.{main}", "").strip()
-                place = {"analyte": analyte.name, "role": sheet.role, "row": index + 1}
-                yield index, analyte, {**place, **labels, **cells, "entered": entered[:100]}
+        shared = {"role": sheet.role, "row": index + 1, **labels}
+        for analyte, own in keys:
+            if cells := filled({name: row.get(key) for name, key in own.items()}):
+                entered = grid.texts[index].get(own.get(main, ""), "").strip()[:100]
+                measurement = {"analyte": analyte.name, **shared, **cells, "entered": entered}
+                yield index, analyte, measurement

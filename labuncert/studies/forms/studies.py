@@ -1,9 +1,11 @@
 """One form for every kind of study, made from the kind's declaration."""
 
+from collections import Counter
 from functools import cached_property
 from typing import Any
 
 from django import forms
+from django.db.models import Q
 
 from labuncert.calculators.parts import part_for
 from labuncert.catalog.models import Analyte
@@ -12,12 +14,13 @@ from labuncert.studies.forms.sheets import sheet_grid, typed_measurements
 from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.models import Measurement, Study
 from labuncert.studies.services.studies import LINKS
+from labuncert.studies.shelf import Shelf
 from labuncert.ui.fields import NumberField
 from labuncert.ui.forms import RecordForm
 from labuncert.ui.grid import MOST_ROWS, Grid, GridColumn
 from labuncert.ui.typed_fields import columns_for, field_for, hint_of
 
-# A form posts every cell, and the server takes a bounded number of fields.
+# A form posts every cell with each recalculation, and the browser lays them all out.
 MOST_CELLS = 30_000
 
 
@@ -64,22 +67,34 @@ class StudyForm(RecordForm):
     @cached_property
     def stored(self) -> list[Measurement]:
         study = self.instance
-        return list(study.measurements.select_related("sample__matrix")) if study.pk else []
+        if not self.row_counts:
+            return []
+        by_analyte = Shelf(self.analytes, [study]).contents[study.pk].measurements
+        return [row for rows in by_analyte.values() for row in rows]
+
+    @cached_property
+    def row_counts(self) -> dict[tuple[str, bool], int]:
+        """How many stored rows each table has, by its role and whether it holds summaries."""
+        if self.instance.pk is None:
+            return {}
+        rows = self.instance.measurements.annotate(has_mean=Q(mean__isnull=False)).order_by()
+        return Counter(row[:2] for row in rows.values_list("role", "has_mean", "row").distinct())
 
     @cached_property
     def analytes(self) -> list[Analyte]:
         """An archived analyte stays while it has results here, or saving would drop them."""
-        measured = {row.analyte_id for row in self.stored}
-        return [
-            a for a in self.instance.method.analytes.all() if not a.archived or a.pk in measured
-        ]
+        every = list(self.instance.method.analytes.all())
+        archived = [analyte for analyte in every if analyte.archived]
+        rows = Measurement.objects.filter(study=self.instance.pk, analyte__in=archived)
+        measured = set(rows.order_by().values_list("analyte", flat=True).distinct())
+        return [analyte for analyte in every if not analyte.archived or analyte.pk in measured]
 
     @cached_property
     def too_large(self) -> bool:
         """Such a study keeps its measurements as they are, and the form edits the rest."""
         rows = cells = 0
         for sheet in self.kind.sheets:
-            own = len({row.row for row in self.stored if sheet.holds(row)})
+            own = self.row_counts.get((sheet.role, sheet.is_summary), 0)
             rows += own
             cells += own * (len(self.analytes) * (len(sheet.cells) + 1) + len(sheet.labels))
         return rows > MOST_ROWS - 100 or cells > MOST_CELLS
@@ -95,7 +110,12 @@ class StudyForm(RecordForm):
 
     def make_grids(self) -> list[Grid]:
         sheets = () if self.too_large else self.kind.sheets
-        grids = [sheet_grid(sheet, self.analytes, self.stored, self.runs) for sheet in sheets]
+        # A posted form brings its own texts.
+        stored = self.stored if sheets and not self.is_bound else []
+        grids = [sheet_grid(sheet, self.analytes, stored, self.runs) for sheet in sheets]
+        for grid in grids:
+            grid.folded |= bool(self.row_counts)  # an unused table only takes up room
+            grid.may_pack = True
         return [
             *grids,
             *(g for part in self.parts.values() for g in part.grids),
@@ -127,6 +147,7 @@ class StudyForm(RecordForm):
             row_names=[analyte.name for analyte in self.analytes],
             row_heading="Analyte",
             folded=True,
+            may_pack=True,
         )
 
     def layout(self) -> str:
@@ -176,10 +197,10 @@ class StudyForm(RecordForm):
             part.place(rest[1:] if head == "options" else rest, message)
         elif head == "measurements" and rest:
             grid, index, analyte = self.origins[int(rest[0])]
-            name, keys = "".join(rest[1:2]), [column.key for column in grid.columns]
-            own = [key for key in keys if key.startswith(f"{analyte.pk}.")]
-            key = next((k for k in (f"{analyte.pk}.{name}", name) if k in keys), own[0])
-            grid.add_error(index, key, message)
+            name = "".join(rest[1:2])
+            sheet = next(sheet for sheet in self.kind.sheets if sheet.name == grid.name)
+            keys = (f"{analyte.pk}.{name}", name, f"{analyte.pk}.{sheet.cells[0].name}")
+            grid.add_error(index, next(key for key in keys if key in grid.shown_keys), message)
         else:
             super().place(path.replace(".options.", ".") if head == "choices" else path, message)
 

@@ -8,12 +8,14 @@ from django.urls import path
 
 from labuncert.calc.errors import Invalid
 from labuncert.catalog.models import Matrix, Method, Sample
+from labuncert.core.database import one_moment
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import Role, actor_of
 from labuncert.studies import presentation
 from labuncert.studies.forms.exclusion import ExclusionForm
 from labuncert.studies.forms.studies import StudyForm
 from labuncert.studies.kinds import STUDY_KINDS
+from labuncert.studies.lines import stored_lines, typed_lines
 from labuncert.studies.models import Factor, Measurement, Study
 from labuncert.studies.services import simulations, studies
 from labuncert.studies.services.adding import exclude_measurement
@@ -129,21 +131,30 @@ class StudyEdit(RecordEdit):
         setting_up = "pk" not in self.kwargs or self.request.GET.get("then") == "method"
         return redirect(record.method if setting_up else record)
 
+    @one_moment()
     def preview(self, form: StudyForm) -> dict[str, Any]:
+        """Return the panel of results: of the stored study at first, and then of what is typed."""
         study, analytes = form.instance, form.instance.method.current_analytes()
-        shelf = None
-        if not form.is_bound and study.pk:
-            shelf = Shelf(analytes, [study])
-        elif form.is_bound and not form.too_large:
-            shelf = attempt(
-                form, lambda: studies.try_study(study, form.values() | self.fixed_values(study))
-            )
         wanted = self.request.POST.get("shown", "")
-        return presentation.findings(study, shelf, analytes, wanted) if shelf else {}
+        if not form.is_bound:
+            if study.pk is None:
+                return {}
+            return presentation.panel(study, analytes, stored_lines(study, analytes), wanted)
+        shelf = attempt(
+            form, lambda: studies.try_study(study, form.values() | self.fixed_values(study))
+        )
+        if shelf is None:
+            return {}
+        if form.too_large:
+            stored = Shelf(analytes, [study]).contents[study.pk]
+            shelf.contents[study.pk].measurements = stored.measurements
+        lines = typed_lines(study, shelf, analytes)
+        return presentation.panel(study, analytes, lines, wanted, shelf)
 
     def context(self, form: StudyForm) -> dict[str, Any]:
         method = form.instance.method
-        samples = Sample.objects.filter(measurement__study__method=method, archived=False)
+        used = Measurement.objects.filter(study__in=method.studies.all()).values("sample")
+        samples = Sample.objects.filter(pk__in=used, archived=False)
         names = {
             "sample-names": samples,
             "matrix-names": Matrix.objects.filter(archived=False),
