@@ -146,6 +146,19 @@ def test_an_addition_reads_the_tables_rows_and_not_their_cells(study, counting):
     assert cost == Cost(read=2 * ROWS + 2 * len(given), written=len(given))
 
 
+def test_a_days_duplicates_are_compared_with_that_days_alone(api, study, counting):
+    path = f"methods/{study.method_id}/duplicates/"
+    pairs = [
+        {"analyte": name, "measured_at": f"2024-01-{day:02}", "value": 1.0, "second": 1.1}
+        for day in range(1, ROWS + 1)
+        for name in ANALYTES
+    ]
+    api.post(path, results=pairs)
+    with counting() as cost:
+        assert api.post(path, results=pairs[:2])["added"] == 0
+    assert cost == Cost(read=2)
+
+
 def test_the_answer_is_made_without_the_lock(api, study, monkeypatch):
     held = []
 

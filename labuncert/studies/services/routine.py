@@ -5,10 +5,13 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
+from django.db.models import Q
+
 from labuncert.audit import trail
 from labuncert.calc.errors import Invalid, Problem
 from labuncert.calc.scales import has_arbitrary_zero
 from labuncert.catalog.models import Analyte, Method
+from labuncert.core import bulk
 from labuncert.core.roles import Actor, Role
 from labuncert.core.validation import Values, fold, unused_name
 from labuncert.qc.services.results import Added
@@ -16,10 +19,12 @@ from labuncert.studies.kinds.nordtest import NORDTEST
 from labuncert.studies.models import Choice, Measurement, Study
 from labuncert.studies.services.adding import append_measurements, check_additions
 from labuncert.studies.services.choices import with_options
+from labuncert.studies.services.occupied import with_samples
 from labuncert.studies.services.studies import save_study
 from labuncert.ui.figures import typed
 
 PAIR, ROUND = "result", "round"  # the roles of the study's two tables
+_MOST_DAYS_ASKED = 100  # in one query; for more, every day is fetched
 _OF_A_ROUND = {
     "sd": "RSD, as a fraction,",
     "sd_between": "SD",
@@ -148,6 +153,22 @@ def _refuse_rounds_without_a_ratio(method: Method, rows: Sequence[Measurement]) 
         raise Invalid.of(problems)
 
 
+def _stored_like(method: Method, role: str, rows: Sequence[Measurement]) -> list[Measurement]:
+    """Return the stored rows that these could repeat or contradict, and maybe some others."""
+    analytes = {row.analyte_id: row.analyte for row in rows}
+    stored = Measurement.objects.filter(
+        study__in=routine_studies(method), role=role, analyte__in=list(analytes)
+    )
+    days = {row.label("date") for row in rows}
+    if all(days) and len(days) <= _MOST_DAYS_ASKED:
+        is_undated = Q(more_labels__date__isnull=True)
+        stored = stored.filter(Q(more_labels__date__in=list(days)) | is_undated)
+    found = with_samples(bulk.fetch(stored))
+    for row in found:
+        bulk.relate(row, "analyte", analytes[row.analyte_id])
+    return found
+
+
 def compare(
     method: Method,
     role: str,
@@ -161,9 +182,8 @@ def compare(
         check_additions(unsaved, [{**row, "role": role} for row in given], new_analytes)
     )
     _refuse_rounds_without_a_ratio(method, found.built)
-    rows = Measurement.objects.filter(study__in=routine_studies(method), role=role)
     unmatched: dict[tuple[object, ...], list[Measurement]] = defaultdict(list)
-    for stored in rows.select_related("analyte", "sample"):
+    for stored in _stored_like(method, role, found.built):
         if stored.pk not in without:
             unmatched[_figures(stored)].append(stored)
     others = []
@@ -198,7 +218,8 @@ def store_new(
     taking = studies_for(actor=actor, method=method, analytes=analytes) if analytes else {}
     added = []
     for study, own in taking.items():
-        rows = [{**given[i], "role": role} for i in found.new if found.built[i].analyte_id in own]
+        ids = set(own)
+        rows = [{**given[i], "role": role} for i in found.new if found.built[i].analyte_id in ids]
         added += append_measurements(actor=actor, study=study, given=rows)
     return added
 
