@@ -72,9 +72,9 @@ def action_between(before: Snapshot, after: Snapshot) -> str:
     return "archived" if after["archived"] else "restored"
 
 
-def touch(record: Versioned) -> None:
+def touch(record: Versioned, edits: int = 1) -> None:
     """Raise the version, so that an edit based on the old one is noticed."""
-    type(record)._default_manager.filter(pk=record.pk).update(version=F("version") + 1)
+    type(record)._default_manager.filter(pk=record.pk).update(version=F("version") + edits)
     record.refresh_from_db(fields=["version"])
 
 

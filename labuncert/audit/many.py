@@ -14,16 +14,17 @@ from labuncert.core.models import Snapshot, Versioned
 from labuncert.core.roles import Actor
 
 
-def create_each(actor: Actor, records: Sequence[RecordT]) -> None:
+def create_each(actor: Actor, records: Sequence[RecordT], reason: str = "") -> None:
     """Store new records of one model, and give them their ids."""
     if not records:
         return
     with trail.writing():
         type(records[0])._default_manager.bulk_create(records)
-        trail.record_many(
-            actor,
-            (trail.Entry("created", one, None, one.snapshot(), "", one.owner()) for one in records),
+        entries = (
+            trail.Entry("created", one, None, one.snapshot(), reason, one.owner())
+            for one in records
         )
+        trail.record_many(actor, entries)
 
 
 @contextmanager

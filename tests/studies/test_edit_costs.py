@@ -155,7 +155,7 @@ def test_a_days_duplicates_are_compared_with_that_days_alone(api, study, countin
     ]
     api.post(path, results=pairs)
     with counting() as cost:
-        assert api.post(path, results=pairs[:2])["added"] == 0
+        assert api.post(path, results=pairs[:2])["already_stored"] == 2
     assert cost == Cost(read=2)
 
 

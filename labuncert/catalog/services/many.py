@@ -1,5 +1,6 @@
 """Analytes by the hundred, in a few queries. The events are those of single saves."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from labuncert.audit import trail
@@ -7,15 +8,18 @@ from labuncert.audit.editing import touch
 from labuncert.audit.many import create_each, editing_each
 from labuncert.calc.errors import Invalid
 from labuncert.catalog.models import Analyte, Method
-from labuncert.catalog.services.methods import MOST_ANALYTES, check_figures, refuse_taken
+from labuncert.catalog.services.analyte_checks import MOST_ANALYTES, check_figures, refuse_taken
 from labuncert.core.roles import Actor, Role
 from labuncert.core.validation import Values, fill, fold
 
 # A name, a code or a sum bears on other records, so only `save_analyte` changes those.
-_OF_ITS_OWN = {"unit", "loq", "archived"}
+OF_ITS_OWN = {"unit", "range_low", "range_high", "loq", "lod", "target_u", "limit"}
+OF_ITS_OWN |= {"prohibited", "archived"}
 
 
-def add_analytes(*, actor: Actor, method: Method, values: Sequence[Values]) -> list[Analyte]:
+def add_analytes(
+    *, actor: Actor, method: Method, values: Sequence[Values], reason: str = ""
+) -> list[Analyte]:
     """Add analytes to a method, all or none. None of them is a sum."""
     actor.require(Role.ANALYST)
     if not values:
@@ -32,22 +36,24 @@ def add_analytes(*, actor: Actor, method: Method, values: Sequence[Values]) -> l
                 raise Invalid("name", f"A method takes at most {MOST_ANALYTES} analytes.")
             taken |= {fold(analyte.name), fold(analyte.lims_code)}
             added.append(analyte)
-        create_each(actor, added)
-        touch(method)  # the method's form holds its analytes too
+        create_each(actor, added, reason)
+        touch(method, len(added))  # the method's form holds its analytes too
     return added
 
 
 def change_analytes(*, actor: Actor, changes: Mapping[int, Values], reason: str) -> None:
-    """Change the unit or the LOQ of some analytes, or archive or restore them, by their ids."""
+    """Change some analytes by their ids, in that order: all but their names, codes and sums."""
     actor.require(Role.ANALYST)
     if not changes:
         return
-    assert reason.strip(), "A change of unit needs a reason."
     with trail.writing():
-        analytes = list(Analyte.objects.filter(pk__in=changes).select_related("method"))
+        stored = Analyte.objects.select_related("method").in_bulk(changes)
+        analytes = [stored[pk] for pk in changes]
         with editing_each(actor, analytes, reason):
             for analyte in analytes:
-                assert changes[analyte.pk].keys() <= _OF_ITS_OWN
-                check_figures(fill(analyte, changes[analyte.pk], skip=["sum"]))
-        for method in {analyte.method for analyte in analytes}:
-            touch(method)
+                own = changes[analyte.pk]
+                assert own.keys() <= OF_ITS_OWN
+                assert "unit" not in own or reason.strip(), "A change of unit needs a reason."
+                check_figures(fill(analyte, own, skip=["sum"]))
+        for method, edits in Counter(analyte.method for analyte in analytes).items():
+            touch(method, edits)

@@ -1,7 +1,9 @@
 """Methods and their analytes."""
 
 from collections.abc import Sequence
-from typing import Any
+from contextlib import suppress
+from itertools import groupby
+from typing import Any, NamedTuple
 
 from labuncert.audit import trail
 from labuncert.audit.editing import editing, touch
@@ -9,13 +11,15 @@ from labuncert.calc import units
 from labuncert.calc.criteria import rule_sets
 from labuncert.calc.errors import Invalid, Problems, within
 from labuncert.catalog.models import Analyte, Method
+from labuncert.catalog.services.analyte_checks import MOST_ANALYTES as MOST_ANALYTES
+from labuncert.catalog.services.analyte_checks import check_figures, refuse_taken
 from labuncert.catalog.services.confirming import renaming
+from labuncert.catalog.services.many import OF_ITS_OWN, add_analytes, change_analytes
 from labuncert.catalog.services.samples import Names
 from labuncert.catalog.services.sums import checked_definition, follow_renaming
 from labuncert.core.roles import Actor
 from labuncert.core.validation import (
     Values,
-    check_range,
     fill,
     fold,
     in_use,
@@ -23,8 +27,6 @@ from labuncert.core.validation import (
     refuse_repeats,
     set_once,
 )
-
-MOST_ANALYTES = 1000
 
 
 def save_method(
@@ -57,33 +59,83 @@ def save_method(
     return method
 
 
+class _Edit(NamedTuple):
+    """What one of a method's rows changes, but for its sum. A new analyte has no `stored`."""
+
+    position: int
+    stored: Analyte | None
+    values: Values
+    is_repeat: bool  # an earlier row is for the same analyte
+
+    @property
+    def road(self) -> str:
+        """Whether it can be saved together with others: as "add", as "change", or "alone"."""
+        if self.stored is None:
+            return "alone" if self.values.get("id") is not None else "add"
+        is_plain = self.changes.keys() <= OF_ITS_OWN - {"unit"}  # a unit may need a reason
+        return "change" if is_plain and not self.is_repeat else "alone"
+
+    @property
+    def changes(self) -> Values:
+        """The values that differ from the stored ones."""
+        given = {name: value for name, value in self.values.items() if name != "id"}
+        if self.stored is None:
+            return given
+        return {name: value for name, value in given.items() if getattr(self.stored, name) != value}
+
+
 def _save_analytes(actor: Actor, method: Method, rows: Sequence[Values], reason: str) -> None:
     refuse_repeats("analytes", "name", (row.get("name", "") for row in rows))
     stored = list(method.analytes.all())
     by_id, by_name = {a.pk: a for a in stored}, {fold(a.name): a for a in stored}
     was = {analyte.pk: analyte.sum for analyte in stored}
-    problems = Problems()
-    sums = []
+    edits = []
+    seen = set()
     for index, given in enumerate(rows):
         row = {name: value for name, value in given.items() if name != "sum"}
-        with problems.at("analytes", index):
-            if row.get("id") is not None and row["id"] not in by_id:
+        if row.get("id") is not None:
+            analyte = by_id.get(row["id"])
+        else:
+            analyte = by_name.get(fold(row.get("name", "")))
+        edits.append(_Edit(index, analyte, row, is_repeat=analyte in seen))
+        seen.add(analyte)
+    analytes = {edit.position: edit.stored for edit in edits if edit.stored}
+    problems = Problems()
+    needed = (edit for edit in edits if edit.stored is None or edit.changes)
+    for _, run in groupby(needed, lambda edit: edit.road):
+        analytes |= _save_run(actor, method, list(run), reason, problems)
+    problems.refuse()
+    for index, given in enumerate(rows):  # sums come last, since their members may come after them
+        # As it was fetched, a sum names its members as they were before any renaming here.
+        if "sum" in given and given["sum"] != was.get(analytes[index].pk):
+            with problems.at("analytes", index):
+                values = {"sum": given["sum"]}
+                save_analyte(actor=actor, record=analytes[index], values=values, reason=reason)
+    problems.refuse()
+
+
+def _save_run(
+    actor: Actor, method: Method, edits: list[_Edit], reason: str, problems: Problems
+) -> dict[int, Analyte]:
+    """Save edits that take the same road, and return the new analytes by their rows."""
+    road = edits[0].road
+    changes = {edit.stored.pk: edit.changes for edit in edits if edit.stored}
+    with suppress(Invalid):  # they are then saved one by one, so that every bad row is named
+        if road == "add":
+            values = [edit.changes for edit in edits]
+            added = add_analytes(actor=actor, method=method, values=values, reason=reason)
+            return {edit.position: one for edit, one in zip(edits, added, strict=True)}
+        if road == "change":
+            change_analytes(actor=actor, changes=changes, reason=reason)
+            return {}
+    saved = {}
+    for position, analyte, row, _ in edits:
+        with problems.at("analytes", position):
+            if analyte is None and row.get("id") is not None:
                 raise Invalid("id", "This is not one of the method's analytes.")
-            analyte = by_id.get(row.get("id", 0)) or by_name.get(fold(row.get("name", "")))
-            if analyte is None or any(
-                getattr(analyte, k) != v for k, v in row.items() if k != "id"
-            ):
-                analyte = save_analyte(
-                    actor=actor, record=analyte, values={**row, "method": method}, reason=reason
-                )
-            # As it was fetched, a sum names its members as they were before any renaming here.
-            if "sum" in given and given["sum"] != was.get(analyte.pk):
-                sums.append((index, analyte, given["sum"]))
-    problems.refuse()
-    for index, analyte, definition in sums:  # last, since its members may come after it
-        with problems.at("analytes", index):
-            save_analyte(actor=actor, record=analyte, values={"sum": definition}, reason=reason)
-    problems.refuse()
+            own = {**row, "method": method}
+            saved[position] = save_analyte(actor=actor, record=analyte, values=own, reason=reason)
+    return saved
 
 
 def save_analyte(
@@ -120,35 +172,11 @@ def save_analyte(
     return analyte
 
 
-def check_figures(analyte: Analyte) -> None:
-    """Refuse a range, a limit or a target that cannot be."""
-    check_range(analyte.range_low, analyte.range_high)
-    if analyte.loq is not None and analyte.loq < 0:
-        raise Invalid("loq", "An LOQ cannot be negative.")
-    if analyte.lod is not None and analyte.lod < 0:
-        raise Invalid("lod", "An LOD cannot be negative.")
-    if None not in (analyte.lod, analyte.loq) and (analyte.lod or 0) > (analyte.loq or 0):
-        raise Invalid("lod", "The LOD is above the LOQ. Lower it, or raise the LOQ.")
-    if analyte.limit is not None and analyte.limit <= 0:
-        raise Invalid("limit", "A limit must be greater than zero.")
-    if analyte.target_u is not None and not 0 < analyte.target_u <= 2:
-        raise Invalid(
-            "target_u", "A target U lies above 0 and up to 200 %. As a fraction, 25 % is 0.25."
-        )
-
-
 def _check_analyte(analyte: Analyte) -> None:
     check_figures(analyte)
     # A LIMS may send the name or the code, so neither may stand for two analytes.
     others = analyte.method.analytes.exclude(pk=analyte.pk).values_list("name", "lims_code")
     refuse_taken(analyte, {fold(text) for pair in others for text in pair})
-
-
-def refuse_taken(analyte: Analyte, taken: set[str]) -> None:
-    """Refuse an analyte whose name or code is among the folded ones of the method's others."""
-    for field in ("name", "lims_code"):
-        if (text := getattr(analyte, field)) and fold(text) in taken:
-            raise Invalid(field, f"Another analyte of this method already has “{text}”.", "unique")
 
 
 class AnalyteNames:

@@ -1,7 +1,8 @@
 """Sets the LOD and LOQ of a study's analytes."""
 
 from labuncert.audit import trail
-from labuncert.catalog.services.methods import save_analyte
+from labuncert.catalog.services.many import change_analytes
+from labuncert.core.database import one_moment
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import Actor, Role
 from labuncert.studies.detection.proposal import Proposal, digest_of, proposals_of
@@ -19,11 +20,15 @@ def set_limits(
         seen: The `digest_of` the proposals that the user saw, if they must still stand.
     """
     actor.require(Role.ANALYST)
-    with trail.writing():
+    with one_moment():  # working them out takes long, and need not hold up other writers
+        event = trail.head().event
+        proposals = proposals_of(Study.objects.get(pk=study.pk))
+    with trail.writing() as head:
         study = Study.objects.select_related("method").get(pk=study.pk)
         if study.archived:
             raise Conflict("An archived study sets no limits. Restore it first.")
-        proposals = proposals_of(study)
+        if head.event != event:
+            proposals = proposals_of(study)
         if seen and seen != digest_of(proposals):
             raise Conflict("The figures have changed since you opened the page. Check them again.")
         if not any(proposal.own for proposal in proposals):
@@ -31,8 +36,8 @@ def set_limits(
         if only_raise:
             proposals = [proposal.only_raised() for proposal in proposals]
         why = f"Set from the study “{study}”. {reason}".strip()
-        for proposal in proposals:
-            if proposal.changes:
-                values = {"lod": proposal.lod, "loq": proposal.loq}
-                save_analyte(actor=actor, record=proposal.analyte, values=values, reason=why)
+        changes = {
+            one.analyte.pk: {"lod": one.lod, "loq": one.loq} for one in proposals if one.changes
+        }
+        change_analytes(actor=actor, changes=changes, reason=why)
     return proposals

@@ -147,11 +147,6 @@ def _link(rows: list[Measurement], study: Study, analytes: AnalyteNames, names: 
     tried = {id(sample): sample for row in rows if (sample := row.sample)}
     keys = [(one.name, one.matrix.name if one.matrix else "") for one in tried.values()]
     stored_samples = dict(zip(tried, names.samples(keys), strict=True))
-    stored_analytes: dict[int, Analyte] = {}
-    for row in rows:
-        if row.analyte_id not in stored_analytes:
-            stored_analytes[row.analyte_id] = analytes.find(row.analyte.name)
-        bulk.relate(row, "study", study)
-        bulk.relate(row, "analyte", stored_analytes[row.analyte_id])
-        if tried and (sample := row.sample):
-            bulk.relate(row, "sample", stored_samples[id(sample)])
+    bulk.relink(rows, "study", lambda unsaved: study)
+    bulk.relink(rows, "analyte", lambda analyte: analytes.find(analyte.name))
+    bulk.relink(rows, "sample", lambda sample: stored_samples[id(sample)])
