@@ -294,12 +294,12 @@ class Measurement(models.Model):
 
 
 _NOT_VALUES = ("id", "study", "analyte", "role", "row", "sample", "entered", "more_labels")
-_VALUES = [field.name for field in Measurement._meta.fields if field.name not in _NOT_VALUES]
-_read_values = attrgetter(*_VALUES)
+VALUE_COLUMNS = [field.name for field in Measurement._meta.fields if field.name not in _NOT_VALUES]
+_read_values = attrgetter(*VALUE_COLUMNS)
 
 
 def _values_of(row: Measurement) -> Iterable[tuple[str, Any]]:
-    return zip(_VALUES, _read_values(row), strict=True)
+    return zip(VALUE_COLUMNS, _read_values(row), strict=True)
 
 
 def _snapshot(sample: Any, values: Iterable[tuple[str, Any]], labels: Snapshot | None) -> Snapshot:
@@ -314,7 +314,7 @@ def _snapshot(sample: Any, values: Iterable[tuple[str, Any]], labels: Snapshot |
 
 def measurement_snapshots(rows: models.QuerySet[Measurement]) -> Snapshot:
     """Return stored measurements as the trail lists them. No object is built for any."""
-    names = filled_columns(rows, _VALUES)
+    names = filled_columns(rows, VALUE_COLUMNS)
     columns = ["analyte__name", "role", "row", "mean", "sample__name", "sample__matrix__name"]
     snapshots = {}
     for found in rows.values_list(*columns, "more_labels", *names).iterator():

@@ -22,6 +22,7 @@ from labuncert.exchange.imports.made import Made, made_of, suspect_spreads
 from labuncert.exchange.imports.mapping import BEARING, NEW_ANALYTE, Mapping
 from labuncert.exchange.imports.mixtures import refuse_mixture
 from labuncert.exchange.imports.nesting import settle_across
+from labuncert.exchange.imports.recent import table_of
 from labuncert.exchange.imports.remarks import (
     certificate_cautions,
     dilution_questions,
@@ -40,7 +41,6 @@ from labuncert.exchange.imports.targets.routine import RoutineResults
 from labuncert.exchange.imports.targets.spiked import SpikedResults
 from labuncert.exchange.imports.targets.validation import ValidationResults
 from labuncert.exchange.models import RememberedMapping, Upload
-from labuncert.tables.reader import read_table
 from labuncert.tables.table import Question, Table, listed, quoted
 from labuncert.tables.writing import sheet_name
 
@@ -169,7 +169,7 @@ def preview(upload: Upload, given: dict[str, Any], *, check: bool = True) -> Pre
     if upload.target == RoutineResults.name and not mapping.summaries:
         # Among so many results some equal a mean by chance, and a true one has no use here.
         options["summaries"] = "keep"
-    table = read_table(bytes(upload.content), **{k: v or None for k, v in options.items()})
+    table = table_of(bytes(upload.content), **options)
     contents = contents_of(table)
     found = _attempt(_unread(upload, table, contents, mapping), given, check)
     if isinstance(found.reading, SpikedReading):

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+from django.conf import settings
 from django.core.files.uploadedfile import UploadedFile
 from django.db.models import Q, QuerySet
 from django.utils import timezone
@@ -17,6 +18,7 @@ from labuncert.core.errors import Conflict
 from labuncert.core.roles import Actor, Role
 from labuncert.exchange.imports.grounds import grounds_of
 from labuncert.exchange.imports.preview import Preview, notice_repeat, preview, target_of
+from labuncert.exchange.imports.recent import hand_over, table_of, take_over
 from labuncert.exchange.imports.routine.recognising import is_routine_qc
 from labuncert.exchange.imports.targets.base import Stored, Target
 from labuncert.exchange.imports.targets.routine import RoutineResults
@@ -26,7 +28,6 @@ from labuncert.exchange.models import Upload
 from labuncert.jobs.models import Job
 from labuncert.jobs.services import MOST_WAITING, start_job
 from labuncert.tables.limits import MAX_BYTES, MEGABYTE, too_large
-from labuncert.tables.reader import read_table
 from labuncert.tables.table import SeveralTables, Unreadable
 
 UNCONFIRMED_FOR = datetime.timedelta(days=1)
@@ -72,7 +73,7 @@ def start(*, actor: Actor, file: UploadedFile, holds: str = "", **method: Any) -
     actor.require(Role.ANALYST)
     # An unreadable file leaves no empty method, unless another sheet or some of its rows may do.
     with suppress(Unreadable, SeveralTables):
-        table = read_table(content_of(file))
+        table = table_of(content_of(file))
         holds = holds or (RoutineResults.name if is_routine_qc(table) else "")
     file.seek(0)
     kind = RoutineResults if holds == RoutineResults.name else ValidationResults
@@ -93,6 +94,18 @@ def start_import(*, actor: Actor, upload: Upload, mapping: dict[str, Any]) -> Jo
         parameters={"upload": upload.pk, "mapping": mapping},
         quick=not is_long(upload),
     )
+
+
+def confirm(*, actor: Actor, found: Preview, head: str) -> Job:
+    """Start the import that a preview shows. `head` is the trail's, from before it was made."""
+    upload = found.upload
+    if not (settings.BROKER_URL and is_long(upload)):  # so the job runs in this process
+        hand_over(found, head)
+    try:
+        return start_import(actor=actor, upload=upload, mapping=found.mapping.model_dump())
+    except Exception:
+        take_over(upload, {})  # no job will
+        raise
 
 
 def import_upload(
@@ -126,7 +139,7 @@ def _read_and_store(
 ) -> tuple[Preview, Stored] | None:
     """Return None, with nothing stored, if what the reading rests on has changed meanwhile."""
     grounds = grounds_of(target_of(upload))
-    found = preview(upload, mapping, check=False)
+    found = take_over(upload, mapping) or preview(upload, mapping, check=False)
     target, reading = found.target, found.reading
     actor.require(target.role)
     _refuse(found)

@@ -9,6 +9,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 
+from labuncert.audit import trail
 from labuncert.calc.errors import Invalid
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import Role, actor_of
@@ -111,6 +112,7 @@ class UploadPage(Page):
         if upload.imported:
             return render(request, "exchange/imported.html", context | {"form": UndoForm()})
         mapping = typed_mapping(request.POST if request.method == "POST" else request.GET)
+        head = str(trail.head())
         try:
             found = preview(upload, mapping)
         except Invalid as error:
@@ -118,18 +120,16 @@ class UploadPage(Page):
         # What is not ready is imported only by the button that says so.
         is_meant = found.is_ready or request.POST.get("confirm") == "anyway"
         if "confirm" in request.POST and is_meant and not found.obstacles():
-            return self.confirm(found)
+            return self.confirm(found, head)
         return render(request, "exchange/preview.html", context | _shown(found))
 
     post = get
 
-    def confirm(self, found: Preview) -> HttpResponse:
+    def confirm(self, found: Preview, head: str) -> HttpResponse:
         actor = actor_of(self.request)
         actor.require(found.target.role)
         try:
-            job = services.start_import(
-                actor=actor, upload=found.upload, mapping=found.mapping.model_dump()
-            )
+            job = services.confirm(actor=actor, found=found, head=head)
         except Conflict as error:
             messages.error(self.request, str(error))
             return redirect(found.upload)

@@ -15,6 +15,7 @@ from labuncert.core.models import Snapshot
 from labuncert.core.roles import Actor, Role
 from labuncert.core.validation import Values
 from labuncert.studies.models import Measurement, Study
+from labuncert.studies.services.check_sum import check_sum
 from labuncert.studies.services.prepared import is_worth_preparing, prepare, rows_to_store
 from labuncert.studies.services.storing import Difference, store_choices, store_measurements
 
@@ -114,7 +115,7 @@ def summed_rows(rows: Iterable[Measurement]) -> Iterator[tuple[int, str, Snapsho
 
 
 def _with_sum(rows: Sequence[Measurement]) -> Snapshot:
-    return summed_up(rows) | sums.as_field(summed_rows(rows))
+    return summed_up(rows) | {sums.FIELD: f"{check_sum(rows):064x}"}
 
 
 def _store(study: Study, rows: list[Measurement], touched: Touched | None) -> None:
