@@ -10,7 +10,7 @@ from itertools import chain, compress, islice
 from operator import itemgetter
 from typing import Any, Generic, TypeVar
 
-from django.db import connection, models
+from django.db import connection, connections, models
 from django.db.models.base import ModelState
 from django.db.models.functions import NullIf
 
@@ -178,9 +178,10 @@ def _values(fields: Sequence[Any], rows: Iterable[models.Model]) -> Any:
         for index, field in enumerate(fields)
         if not (isinstance(field, _PLAIN) or field.is_relation)
     ]
+    database = connections[connection.alias]  # `connection` looks it up anew at each use
     for row in rows:
         values = list(read(vars(row)))
         for index, field in converted:
             if values[index] is not None:
-                values[index] = field.get_db_prep_save(values[index], connection)
+                values[index] = field.get_db_prep_save(values[index], database)
         yield values

@@ -1,10 +1,12 @@
 """What this process has just read. The steps of one import would each read the same file again."""
 
 import threading
+from collections.abc import Callable
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from labuncert.audit import trail
+from labuncert.core.caching import digest
 from labuncert.exchange.models import Upload
 from labuncert.tables.reader import read_table
 from labuncert.tables.table import Table
@@ -24,6 +26,20 @@ def table_of(content: bytes, **options: Any) -> Table:
 
 
 _last_table = lru_cache(maxsize=1)(read_table)
+
+
+_shortfalls: dict[str, list[str]] = {}  # the last only, by the digest of what they come from
+
+
+def shortfalls_from(inputs: object, work_out: Callable[[], list[str]]) -> list[str]:
+    """Work a study out, unless the last preview did so from the same inputs and stored data."""
+    key = digest(str(trail.head()), inputs)
+    found = _shortfalls.get(key)
+    if found is None:
+        found = work_out()
+        _shortfalls.clear()
+        _shortfalls[key] = found
+    return list(found)
 
 
 class _Confirmed(NamedTuple):

@@ -14,6 +14,7 @@ from labuncert.core.roles import Actor
 from labuncert.core.validation import Values, fold
 from labuncert.exchange.imports.held import fingerprint, vacated, with_data
 from labuncert.exchange.imports.receipt import Receipt
+from labuncert.exchange.imports.recent import shortfalls_from
 from labuncert.exchange.imports.shortfalls import shortfalls_of
 from labuncert.exchange.imports.targets.base import ANALYTE, UNIT, Entry, Slot, Stored, Target
 from labuncert.studies.kinds import STUDY_KINDS
@@ -76,6 +77,7 @@ class StudyResults(Target):
         self.sheet = self.sheets[self.table]
         self.checked: list[Measurement] = []  # what `check` built, unsaved
         self.prepared: Prepared | None = None  # the same, as `store` can take it
+        self._checked_from: object = None  # all that it built them from, as plain values
 
     @property
     def slots(self) -> list[Slot]:
@@ -141,6 +143,8 @@ class StudyResults(Target):
         going = self._replaced_rows()
         self.prepared = prepare(self.study, given, new, below=True, without=going)
         self.checked = self.prepared.rows
+        whose = self.method.pk, self.study.pk, self.study.kind, self.prepared.event
+        self._checked_from = whose, [(one.name, one.unit) for one in new], sorted(going), given
         if going and _has_samples_in_and_out_of_a_matrix(given):
             self.prepared = None  # whether those are joined depends on the rows that are left
 
@@ -150,7 +154,10 @@ class StudyResults(Target):
         return {row.pk for row in rows}
 
     def shortfalls(self) -> list[str]:
-        return shortfalls_of(self.study, self.checked, self._replaced_rows())
+        return shortfalls_from(
+            self._checked_from,
+            lambda: shortfalls_of(self.study, self.checked, self._replaced_rows()),
+        )
 
     def get_ready(self, entries: Sequence[Entry], new: Sequence[Analyte]) -> None:
         if not self.checked:
