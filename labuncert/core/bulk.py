@@ -41,6 +41,7 @@ def fetch(rows: models.QuerySet[RowT]) -> list[RowT]:
     """Return the rows as `list(rows)` would, without any related rows."""
     model = rows.model
     names = [field.attname for field in model._meta.concrete_fields]
+    _share_names(model)
     alias = connection.alias
     fetched = []
     for values in rows.values_list(*names):
@@ -54,17 +55,25 @@ def fetch(rows: models.QuerySet[RowT]) -> list[RowT]:
 
 
 @cache
+def _share_names(model: type[models.Model]) -> None:
+    """Python makes the table of names that objects share from the first, so that must be whole."""
+    model()
+
+
+@cache
 def _defaults(model: type[models.Model]) -> dict[str, Any]:
     fields = model._meta.concrete_fields
     assert not any(callable(field.default) for field in fields if field.has_default())
+    _share_names(model)
     return {field.attname: field.get_default() for field in fields}
 
 
 def new(model: type[RowT], **columns: Any) -> RowT:
     """Return an unsaved row. A related record is given by its id, as in `analyte_id`."""
     row = model.__new__(model)
-    vars(row).update(_defaults(model), **columns)
+    # Set first, so that the row shares its table of names and takes a third of the memory.
     row._state = ModelState()
+    vars(row).update(_defaults(model), **columns)
     return row
 
 

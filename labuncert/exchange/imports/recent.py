@@ -28,6 +28,13 @@ def table_of(content: bytes, **options: Any) -> Table:
 _last_table = lru_cache(maxsize=1)(read_table)
 
 
+def let_go_of_cells(found: "Preview") -> None:
+    """Free the cells of a long file whose entries are read. Its rows can still be named."""
+    if len(found.upload.content) >= _KEPT_BYTES.stop:
+        found.table.rows.clear()
+        found.table.texts.clear()
+
+
 _shortfalls: dict[str, list[str]] = {}  # the last only, by the digest of what they come from
 
 

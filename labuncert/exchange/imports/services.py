@@ -18,7 +18,7 @@ from labuncert.core.errors import Conflict
 from labuncert.core.roles import Actor, Role
 from labuncert.exchange.imports.grounds import grounds_of
 from labuncert.exchange.imports.preview import Preview, notice_repeat, preview, target_of
-from labuncert.exchange.imports.recent import hand_over, table_of, take_over
+from labuncert.exchange.imports.recent import hand_over, let_go_of_cells, table_of, take_over
 from labuncert.exchange.imports.routine.recognising import is_routine_qc
 from labuncert.exchange.imports.targets.base import Stored, Target
 from labuncert.exchange.imports.targets.routine import RoutineResults
@@ -145,6 +145,7 @@ def _read_and_store(
     _refuse(found)
     assert reading is not None
     progress(0.4, f"Working on {len(reading.entries):,} results.")
+    let_go_of_cells(found)
     with found.placing():
         target.get_ready(reading.entries, list(reading.new.values()))
     _refuse(found)

@@ -174,6 +174,8 @@ class StudyResults(Target):
         else:
             given = carry_over(self.prepared, self.study)
         rows = append_measurements(actor=actor, study=self.study, given=given)
+        self.checked = []  # so that the rows are freed before the receipt is written
+        self.prepared = None
         receipt = Receipt(analytes=analytes)
         receipt.measurements[self.study.pk] = [*map(fingerprint, rows)]
         message = f"Measurements added to {self.study}: {len(rows):,}."
