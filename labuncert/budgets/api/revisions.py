@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import asdict
+from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
@@ -78,14 +79,17 @@ class RevisionViewSet(ReadViewSet):
         # Here and not in the handler: an idempotent POST would roll a wrong password's count back.
         if self.action in ("approve", "approve_many"):
             actor = actor_of(request)
-            given = (
-                {} if actor.road == "token" else validated(self.get_serializer(data=request.data))
-            )
+            given = {} if actor.road == "token" else self.given
             self.confirmed = sessions.confirm(request._request, actor, given.get("password", ""))
+
+    @cached_property
+    def given(self) -> dict[str, Any]:
+        """The request's values. Reading them looks up each revision, so it is done once."""
+        return validated(self.get_serializer(data=self.request.data))
 
     def decide(self, service: Callable[..., list[Revision]], **more: Any) -> Response:
         one = {"revisions": [self.get_object()]} if self.detail else {}
-        values = validated(self.get_serializer(data=self.request.data)) | one | more
+        values = self.given | one | more
         values.pop("password", None)
         decided = service(actor=actor_of(self.request), **values)
         data = serializers.RevisionSerializer(decided, many=True).data
