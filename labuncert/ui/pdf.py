@@ -77,11 +77,14 @@ def _forget() -> None:
 
 def joined(title: str, parts: Iterable[tuple[str, bytes]]) -> bytes:
     """Finished PDFs, each under a bookmark. Setting them together would take 25 MB for each."""
-    from pypdf import PdfWriter
+    from pypdf import PdfReader, PdfWriter
 
     writer, joint = PdfWriter(), io.BytesIO()
     for name, content in parts:
-        writer.append(io.BytesIO(content), outline_item=fonts.visible(name), import_outline=False)
+        # Each part is let go once its pages are copied. The writer would keep a megabyte of it.
+        with io.BytesIO(content) as file, PdfReader(file) as part:
+            writer.append(part, outline_item=fonts.visible(name), import_outline=False)
+            writer.reset_translation(part)
     writer.add_metadata({"/Title": fonts.visible(title)})
     writer.write(joint)
     return joint.getvalue()
