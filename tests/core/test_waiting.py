@@ -1,8 +1,9 @@
 """While another connection holds the writers' lock, writers are told so and readers go on."""
 
+import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from copy import deepcopy
 from pathlib import Path
 
@@ -338,3 +339,32 @@ def test_a_form_sent_again_while_the_first_still_saves_is_not_refused(analyst, m
         first = analyst.post(NEW, typed)
     assert [twin.result()["Location"] for twin in twins] == [first["Location"]]
     assert Matrix.objects.count() == 1
+
+
+def test_processes_take_turns_through_the_lock_on_their_folder():
+    if connection.vendor != "sqlite":
+        pytest.skip("PostgreSQL keeps the order itself.")
+    fcntl = pytest.importorskip("fcntl")
+    folder = os.open(Path(connection.settings_dict["NAME"]).parent, os.O_RDONLY)
+
+    def is_next():
+        """Ask for the turn as another process would, and keep it."""
+        with suppress(BlockingIOError):
+            fcntl.flock(folder, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return True
+        return False
+
+    def somebody_waits():
+        had_it = is_next()
+        fcntl.flock(folder, fcntl.LOCK_UN)
+        return not had_it
+
+    try:
+        with lock_held() as let_go, in_a_thread(trail.await_turn):
+            until(somebody_waits)
+            let_go()
+        assert is_next()
+        assert not later.write_if_free(lambda: None)  # though the database itself is free
+    finally:
+        os.close(folder)
+    assert later.write_if_free(lambda: None)
