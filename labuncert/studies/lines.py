@@ -55,7 +55,7 @@ def line_of(study: Study, shelf: Shelf, analyte: Analyte) -> Line:
 def stored_lines(study: Study, analytes: Sequence[Analyte]) -> dict[int, Line]:
     """Return the lines of a study as it is stored, by the analyte's id.
 
-    `analytes` are the method's current ones. Call it within `one_moment`.
+    `analytes` are the method's current ones, or one page of them. Call it within `one_moment`.
     """
     return {pk: stored.line for pk, stored in _stored(study, analytes).items()}
 
@@ -100,8 +100,10 @@ def _stored(study: Study, analytes: Sequence[Analyte]) -> dict[int, _StoredLine]
             for pk in stale
         }
 
-    stamp = versions.of_everything(study.method)
-    return kept_for_each(f"study-lines-{study.pk}", stamp, digests, work_out)
+    stamp = digest(versions.of_everything(study.method), list(by_id))
+    # Each page of analytes has an entry of its own.
+    name = f"study-lines-{study.pk}-{min(by_id, default=0)}-{len(by_id)}"
+    return kept_for_each(name, stamp, digests, work_out)
 
 
 def _form_inputs(study: Study, shelf: Shelf, analyte: Analyte) -> str:

@@ -20,8 +20,15 @@ STATUS_WORDS = {
 }
 
 
-def _summary(analyte: Analyte, line: Line) -> dict[str, Any]:
-    return {"analyte": analyte, "words": STATUS_WORDS[line.status], **line._asdict()}
+def _summary(analyte: Analyte, line: Line, shown: Analyte) -> dict[str, Any]:
+    return {
+        "analyte": analyte,
+        "id": str(analyte.pk),
+        "name": analyte.name,
+        "is_shown": analyte == shown,
+        "words": STATUS_WORDS[line.status],
+        **line._asdict(),
+    }
 
 
 def findings(
@@ -29,25 +36,28 @@ def findings(
 ) -> dict[str, Any]:
     """A line for every analyte, and the whole working for one."""
     lines = {analyte.pk: line_of(study, shelf, analyte) for analyte in analytes}
-    return panel(study, analytes, lines, wanted, shelf)
+    shown = chosen(analytes, lines, wanted)
+    return panel(study, shelf, analytes, lines, shown) if shown else {}
+
+
+def chosen(analytes: Sequence[Analyte], lines: Mapping[int, Line], wanted: str) -> Analyte | None:
+    """Return the analyte whose id is wanted, or else the first that has a finding."""
+    candidates = [a for a in analytes if str(a.pk) == wanted]
+    candidates += [a for a in analytes if lines[a.pk].status == "ok"] + list(analytes)
+    return candidates[0] if candidates else None
 
 
 def panel(
     study: Study,
+    shelf: Shelf,
     analytes: Sequence[Analyte],
     lines: Mapping[int, Line],
-    wanted: str,
-    shelf: Shelf | None = None,
+    shown: Analyte,
 ) -> dict[str, Any]:
-    """Return what `studies/findings.html` shows. With no shelf, the study is as it is stored."""
-    candidates = [a for a in analytes if str(a.pk) == wanted]
-    candidates += [a for a in analytes if lines[a.pk].status == "ok"] + list(analytes)
-    if not candidates:
-        return {}
-    shown = candidates[0]
-    whole = (shelf or Shelf([shown], [study])).assess(study, shown)
+    """Return what `studies/findings.html` shows. The shelf need hold only the analyte shown."""
+    whole = shelf.assess(study, shown)
     return {
-        "summaries": [_summary(analyte, lines[analyte.pk]) for analyte in analytes],
+        "summaries": [_summary(analyte, lines[analyte.pk], shown) for analyte in analytes],
         "shown": shown,
         "parts": [
             {

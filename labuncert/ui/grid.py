@@ -36,13 +36,14 @@ class GridColumn:
 
     @property
     def title(self) -> str:
-        return ", ".join(str(part) for part in (self.group, self.field.label) if part)
+        label = str(self.field.label or "")
+        return f"{self.group}, {label}" if self.group and label else self.group or label
 
     @property
     def is_choice(self) -> bool:
         return isinstance(self.field, forms.ChoiceField)
 
-    @cached_property
+    @property
     def choices(self) -> list[tuple[str, str]]:
         """The value and the words of each option, if it is a drop-down."""
         if not self.is_choice:
@@ -147,8 +148,8 @@ class Grid:
         """Whether it is too large for the page to hold an input for every cell."""
         if not self.may_pack:
             return False
-        controls = sum(1 + len(column.choices) for column in self.columns)
-        return self.row_count * controls > MOST_CONTROLS
+        options = sum(len(column.choices) for column in self.columns if column.is_choice)
+        return self.row_count * (len(self.columns) + options) > MOST_CONTROLS
 
     def is_filled(self, texts: dict[str, str]) -> bool:
         # A drop-down always has a value, so in an open-ended grid it alone fills no row.

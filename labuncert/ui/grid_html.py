@@ -35,14 +35,12 @@ def table(grid: Grid) -> SafeString:
 
 def packed_rows(grid: Grid) -> SafeString:
     """Return the field that holds a packed grid's texts, and all else that its rows need."""
-    patterns: dict[str, int] = {}  # numbered, since most columns look alike
-    columns = []
-    for column in grid.columns:
-        if not column.hidden:
-            pattern = patterns.setdefault(_cell(column, "", ""), len(patterns))
-            columns.append([column.key, column.title, pattern])
+    shown = [column for column in grid.columns if not column.hidden]
+    patterns = {_look(column): column for column in shown}
+    numbers = {look: number for number, look in enumerate(patterns)}
+    columns = [[column.key, column.title, numbers[_look(column)]] for column in shown]
     layout = {
-        "patterns": "".join(patterns),
+        "patterns": "".join(_cell(column, "", "") for column in patterns.values()),
         "columns": columns,
         "rowNames": list(grid.row_names),
         "rowHeading": grid.row_heading.lower(),
@@ -52,6 +50,11 @@ def packed_rows(grid: Grid) -> SafeString:
         f'<input type="hidden" name="{escape(grid.packed_name)}" autocomplete="off" '
         f"value={_as_attribute(_posted_texts(grid))} data-packed={_as_attribute(layout)}>"
     )
+
+
+def _look(column: GridColumn) -> tuple[object, ...]:
+    """Return all that a column's empty cell is drawn from. Most of a study's columns look alike."""
+    return column.field, column.extra, column.suggestions, column.width
 
 
 def _posted_texts(grid: Grid) -> list[dict[str, str]]:
@@ -93,12 +96,15 @@ def _head(grid: Grid) -> str:
             else:
                 top += f"<td {attributes}></td>"
         top = f"<tr><td></td>{top}</tr>"
-    cells = "".join(
-        f'<th scope="col" class="{_classes(c)}" title="{escape(str(c.field.help_text))}">'
-        f"{symbols(c.field.label)}</th>"
-        for c in visible
-    )
+    headings = {_look(column): column for column in visible}
+    drawn = {look: _heading(column) for look, column in headings.items()}
+    cells = "".join(drawn[_look(column)] for column in visible)
     return f'{top}<tr><th scope="col">{escape(grid.row_heading)}</th>{cells}</tr>'
+
+
+def _heading(column: GridColumn) -> str:
+    attributes = f'class="{_classes(column)}" title="{escape(str(column.field.help_text))}"'
+    return f'<th scope="col" {attributes}>{symbols(column.field.label)}</th>'
 
 
 def _row(grid: Grid, index: int) -> str:

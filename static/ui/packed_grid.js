@@ -192,11 +192,15 @@ class PackedGrid {
     const rows = [...this.body.rows].filter((row) => isLevel(row.getBoundingClientRect()));
     const shown = PackedGrid.shownHeadings(this.grid);
     const headings = shown.filter((heading) => isAbreast(heading.getBoundingClientRect()));
+    const focused = this.body.querySelector(":focus");
+    const leftBefore = focused?.getBoundingClientRect().left;
     for (const { sectionRowIndex } of rows) {
       for (const { cellIndex } of headings) this.wake(sectionRowIndex, cellIndex);
     }
     // The Tab key comes into the table at its first cell.
     this.wake(0, shown[0].cellIndex);
+    // A column may widen as it wakes, and that must not push the focus out of view.
+    if (focused) this.box.scrollLeft += focused.getBoundingClientRect().left - leftBefore;
   }
 }
 

@@ -23,6 +23,8 @@ def test_a_large_grid_is_pasted_into_walked_through_and_mended(installation, vis
     user.click("Save")
     page.locator("[role=alert] a").first.click()
     expect(focused).to_have_attribute("aria-invalid", "true")
+    expect(page.locator(f"#results-{ROWS - 3}-{ANALYTES - 2}\\.value")).to_be_in_viewport()
+    expect(focused).to_be_in_viewport()
     assert page.locator("[data-grid] td input").count() < ANALYTES * ROWS / 2
 
     focused.fill("50")

@@ -9,6 +9,7 @@ from labuncert.budgets import watching
 from labuncert.budgets.models import Watch
 from labuncert.budgets.periodic import outlook
 from labuncert.budgets.periodic.planning import plan_review
+from labuncert.budgets.register.rows import register
 from labuncert.calc.qc.period import Period
 from labuncert.catalog.models import Method
 from labuncert.core.roles import COMMAND_LINE
@@ -89,7 +90,10 @@ def test_the_reviews_page_tries_a_charts_precision(api, analyst, lead, approve, 
 
 def test_one_analytes_round_renews_only_its_verdict(api, analyst, method, two_metals, monkeypatch):
     def verdicts():
-        return [row.verdict for row in analyst.get("/register/").context["page_obj"]]
+        lines = analyst.get("/register/").context["rows"]
+        rows = register()
+        assert [line.qc_reason for line in lines] == [row.qc_reason for row in rows]
+        return [row.verdict for row in rows]
 
     verdicts()
     post_round(api, method, "Sn", 31, 70)

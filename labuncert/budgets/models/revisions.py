@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any
 
 from django.db import models
-from django.urls import reverse
 from django.utils import timezone
 from pydantic_core import from_json  # twice as quick as json.loads
 
@@ -15,6 +14,7 @@ from labuncert.budgets.rule import Rule
 from labuncert.budgets.signed import Signed, read
 from labuncert.calc.qc.period import Period
 from labuncert.calc.working import Caution
+from labuncert.core.models import page_of
 from labuncert.core.packed import PackedBinaryField
 
 READ_TOGETHER = 50  # contents in one query
@@ -63,7 +63,7 @@ class Revision(models.Model):
         return f"{self.budget}, revision {self.number}"
 
     def get_absolute_url(self) -> str:
-        return reverse("revision", args=[self.pk])
+        return page_of(self)
 
     @cached_property
     def content(self) -> dict[str, Any]:
@@ -119,11 +119,13 @@ class Revision(models.Model):
 
     @property
     def review_date(self) -> datetime.date | None:
-        return self.approval.review_date if self.approval else None
+        approval = self.approval
+        return approval.review_date if approval else None
 
     def is_overdue_on(self, day: datetime.date) -> bool:
         """Tell whether its review date had passed by that day."""
-        return self.review_date is not None and self.review_date < day
+        review = self.review_date
+        return review is not None and review < day
 
     @property
     def is_overdue(self) -> bool:

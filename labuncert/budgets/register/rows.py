@@ -63,18 +63,19 @@ class Listed:
         k = "t" if isinstance(rule.k, str) else f"{rule.k:g}"
         return wording.as_quoted(rule) + ("" if rule.k == 2 else f" (k = {k})")
 
-    @property
+    @cached_property
     def approval(self) -> Decision:
         """The decision that put it in force."""
-        assert self.revision.approval
-        return self.revision.approval
+        approval = self.revision.approval
+        assert approval
+        return approval
 
     @property
     def approved_on(self) -> datetime.date:
         """The day of that decision."""
         return self.approval.at.astimezone(self.zone).date()
 
-    @property
+    @cached_property
     def overdue(self) -> bool:
         """Whether its review date had passed."""
         return self.revision.is_overdue_on(self.day)
@@ -82,7 +83,7 @@ class Listed:
     @property
     def due(self) -> bool:
         """Whether its review was near, but not yet overdue."""
-        review = self.revision.review_date
+        review = self.approval.review_date
         return review is not None and datetime.timedelta(0) <= review - self.day <= DUE_WITHIN
 
     @cached_property

@@ -25,32 +25,32 @@ def _label_column(label: Label) -> GridColumn:
     return GridColumn(label.name, field, suggestions=suggestions, width=label.width)
 
 
-def _cell_column(analyte: Analyte, cell: Cell) -> GridColumn:
-    kind = (
-        CountField
-        if cell.is_count
-        else ResultField
-        if cell.name in ("value", "second")
-        else NumberField
-    )
-    field = kind(label=cell.label or analyte.unit, percent=cell.percent)
-    group = f"{analyte.name} ({analyte.unit})" if cell.label and cell.in_unit else analyte.name
-    return GridColumn(
-        f"{analyte.pk}.{cell.name}", field, group, extra=not (cell.required or cell.shown)
-    )
+def _cell_field(cell: Cell, unit: str) -> NumberField:
+    kind = ResultField if cell.name in ("value", "second") else NumberField
+    return (CountField if cell.is_count else kind)(label=cell.label or unit, percent=cell.percent)
+
+
+def _analyte_columns(sheet: Sheet, analytes: Sequence[Analyte]) -> Iterator[GridColumn]:
+    """Analytes in one unit share their fields, since thousands would be slow to make."""
+    units = {analyte.unit for analyte in analytes}
+    fields = {unit: [_cell_field(cell, unit) for cell in sheet.cells] for unit in units}
+    reason = forms.CharField(label="Excluded because", required=False)
+    for analyte in analytes:
+        group = analyte.name
+        for cell, field in zip(sheet.cells, fields[analyte.unit], strict=True):
+            has_unit = cell.label and cell.in_unit
+            group = f"{analyte.name} ({analyte.unit})" if has_unit else analyte.name
+            is_extra = not (cell.required or cell.shown)
+            yield GridColumn(f"{analyte.pk}.{cell.name}", field, group, extra=is_extra)
+        if not sheet.runs:
+            yield GridColumn(f"{analyte.pk}.excluded", reason, group, extra=True)
 
 
 def sheet_grid(
     sheet: Sheet, analytes: Sequence[Analyte], stored: Sequence[Measurement], runs: int
 ) -> Grid:
     columns = [_label_column(label) for label in sheet.label_columns]
-    for analyte in analytes:
-        columns += [_cell_column(analyte, cell) for cell in sheet.cells]
-        if not sheet.runs:
-            reason = forms.CharField(label="Excluded because", required=False)
-            columns.append(
-                GridColumn(f"{analyte.pk}.excluded", reason, columns[-1].group, extra=True)
-            )
+    columns += _analyte_columns(sheet, analytes)
     held = [row for row in stored if sheet.holds(row)]
     # Rows keep their numbers, unless a gap would make the grid needlessly long.
     numbers = sorted({row.row for row in held})

@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 
 from labuncert.calc.errors import Invalid
-from labuncert.catalog.models import Matrix, Method, Sample
+from labuncert.catalog.models import Analyte, Matrix, Method, Sample
 from labuncert.core.database import one_moment
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import Role, actor_of
@@ -39,11 +39,14 @@ class StudyPage(RecordPage):
             asked.get("page", holding[0] if holding else 1)
         )
         analytes = list(page)
-        shelf = Shelf(analytes, [study])
-        context = presentation.findings(study, shelf, analytes, wanted)
-        if context:
-            context |= presentation.whole_history(shelf, shelf.data(study, context["shown"]))
-            context["exclusion"] = ExclusionForm(study, initial={"analyte": context["shown"].pk})
+        context = {}
+        with one_moment():
+            lines = stored_lines(study, analytes)
+            if shown := presentation.chosen(analytes, lines, wanted):
+                shelf = Shelf([shown], [study])
+                context = presentation.panel(study, shelf, analytes, lines, shown)
+                context |= presentation.whole_history(shelf, shelf.data(study, shown))
+                context["exclusion"] = ExclusionForm(study, initial={"analyte": shown.pk})
         links = [
             study.reference_material,
             study.spike_preparation,
@@ -134,22 +137,30 @@ class StudyEdit(RecordEdit):
     @one_moment()
     def preview(self, form: StudyForm) -> dict[str, Any]:
         """Return the panel of results: of the stored study at first, and then of what is typed."""
-        study, analytes = form.instance, form.instance.method.current_analytes()
-        wanted = self.request.POST.get("shown", "")
-        if not form.is_bound:
-            if study.pk is None:
-                return {}
-            return presentation.panel(study, analytes, stored_lines(study, analytes), wanted)
+        study = form.instance
+        analytes = [analyte for analyte in form.analytes if not analyte.archived]
+        shelf = self.typed_shelf(form, analytes) if form.is_bound else None
+        if shelf:
+            lines = typed_lines(study, shelf, analytes)
+        elif study.pk and not form.is_bound:
+            lines = stored_lines(study, analytes)
+        else:
+            return {}
+        shown = presentation.chosen(analytes, lines, self.request.POST.get("shown", ""))
+        if shown is None:
+            return {}
+        return presentation.panel(study, shelf or Shelf([shown], [study]), analytes, lines, shown)
+
+    def typed_shelf(self, form: StudyForm, analytes: list[Analyte]) -> Shelf | None:
+        """Return a shelf with the study as it is typed, or None if the form has errors."""
+        study = form.instance
         shelf = attempt(
             form, lambda: studies.try_study(study, form.values() | self.fixed_values(study))
         )
-        if shelf is None:
-            return {}
-        if form.too_large:
+        if shelf and form.too_large:
             stored = Shelf(analytes, [study]).contents[study.pk]
             shelf.contents[study.pk].measurements = stored.measurements
-        lines = typed_lines(study, shelf, analytes)
-        return presentation.panel(study, analytes, lines, wanted, shelf)
+        return shelf
 
     def context(self, form: StudyForm) -> dict[str, Any]:
         method = form.instance.method

@@ -1,4 +1,4 @@
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 from html import escape
 from typing import Any
 
@@ -9,6 +9,8 @@ from django.utils.safestring import SafeString, mark_safe
 from labuncert.core.roles import actor_for
 from labuncert.ui import drawing, figures, grid_html, timeline
 from labuncert.ui.blocks import Block
+
+MOST_ROWS_LAID_OUT = 60
 
 register = template.Library()
 register.filter("symbols", grid_html.symbols)
@@ -39,6 +41,12 @@ def table_rows(rows: Iterable[Sequence[Any]], columns: Sequence[Block] | None = 
         )
         html.append(f"<tr>{''.join(cells)}</tr>")
     return mark_safe("".join(html))
+
+
+@register.filter
+def long_class(rows: Sized) -> str:
+    """Return the class of a table that has too many rows to lay them all out."""
+    return " long" if len(rows) > MOST_ROWS_LAID_OUT else ""
 
 
 @register.filter
