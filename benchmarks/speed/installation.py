@@ -68,11 +68,16 @@ class Installation(ExitStack):
 
     def start(self) -> None:
         """Start the processes, and wait until the jobs that follow a start have ended."""
+        alive = [self.data / f"{name}.alive" for name in self.store.more_commands]
+        for file in alive:
+            file.unlink(missing_ok=True)
         for process in self._commands:
             process.log.unlink(missing_ok=True)
             process.start()
         web = self._commands[0]
         web.wait_until(lambda: " is at http" in web.output)
+        for process, file in zip(self._commands[1:], alive, strict=True):
+            process.wait_until(file.exists)
         self._client().send("GET", "/healthz")
         until(lambda: self.count("jobs_job WHERE kind = 'audit-check'"), "the daily check")
         self.settle()

@@ -11,9 +11,11 @@ from typing import Any
 
 from benchmarks.speed import retinol
 from benchmarks.speed.client import as_json
+from benchmarks.speed.installation import Installation
 from benchmarks.speed.lines import Line, at_most, duration, faster, require
 from benchmarks.speed.retinol import EVALUATE
 from benchmarks.speed.run import REF, Run
+from benchmarks.speed.saving import SmallSaves
 from benchmarks.speed.timing import seconds
 from benchmarks.speed.workload import MATRICES
 
@@ -65,15 +67,17 @@ def _mixed(run: Run) -> Iterator[Line]:
     before, now = _medians(by_old, by_new)
     work = f"Evaluate {len(rows):,} rows with text values, limits and dates"
     yield faster(work, _rate(rows, now), f"0.1.0: {_rate(rows, before)}", before / now, 2)
-
-    def after_a_save(site: Any, send: Callable[[], bytes], number: int) -> float:
-        site.lims.post("matrices/", name=f"Matrix {number}")
-        return seconds(send)
-
-    pairs = [(after_a_save(old, by_old, n), after_a_save(new, by_new, n)) for n in range(3)]
-    before, now = map(statistics.median, zip(*pairs, strict=True))
+    before, now = _after_a_save(old, by_old), _after_a_save(new, by_new)
     work = "The same as the first call after a save, which reads the revisions again"
     yield faster(work, _rate(rows, now), f"0.1.0: {_rate(rows, before)}", before / now, None)
+
+
+def _after_a_save(site: Installation, send: Callable[[], bytes]) -> float:
+    saves, times = SmallSaves(site.lims), []
+    for _ in range(3):
+        require(saves.make_one(site.lims).status < 300, "A control result was refused.")
+        times.append(seconds(send))
+    return statistics.median(times)
 
 
 def _check_same_answers(count: int, old: list[Any], new: list[Any]) -> None:

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from functools import partial
-from itertools import count
 from typing import Any, NamedTuple
 
 from benchmarks.speed import retinol
@@ -15,6 +14,7 @@ from benchmarks.speed.client import Answer, Client, as_json
 from benchmarks.speed.installation import INSIDE, Installation
 from benchmarks.speed.lines import Line, at_most, duration, require, within
 from benchmarks.speed.run import Run
+from benchmarks.speed.saving import SmallSaves
 from benchmarks.speed.timing import seconds
 from benchmarks.speed.usage import Usage
 from benchmarks.speed.workload import Workload
@@ -22,7 +22,6 @@ from benchmarks.speed.workload import Workload
 WRITERS = 30
 PAUSE = 0.2  # seconds between another person's requests
 LONGEST_HOLD = 90  # seconds, by which every writer should have been turned away
-_serial = count()
 
 
 class Disturbed(NamedTuple):
@@ -39,24 +38,21 @@ def measure(run: Run) -> Iterator[Line]:
     yield from _held_lock(site)
 
 
-def _save(client: Client) -> Answer:
-    return client.ask("POST", "matrices/", as_json({"name": f"Other matrix {next(_serial)}"}))
-
-
 def _while_another_saves(site: Installation, work: Callable[[], Any]) -> Disturbed:
     def timed() -> tuple[Any, float]:
         start = time.perf_counter()
         return work(), time.perf_counter() - start
 
+    saves = SmallSaves(site.lims)
     waits: list[float] = []
     with ThreadPoolExecutor(1) as pool:
         running = pool.submit(timed)
         while not (waits and running.done()):
             start = time.perf_counter()
-            status = _save(site.lims).status
+            status = saves.make_one(site.lims).status
             waits.append(time.perf_counter() - start)
             # A save that is turned away has waited past every target, which its line shows.
-            require(status in (201, 503), f"Another person's save was answered with {status}.")
+            require(status in (200, 201, 503), f"Another person's save was answered with {status}.")
             time.sleep(PAUSE)
     return Disturbed(*running.result(), max(waits))
 
@@ -115,10 +111,11 @@ def _held_lock(site: Installation) -> Iterator[Line]:
     }
     for client, *request in readers.values():
         client.send(*request)
+    saves = SmallSaves(site.lims)
 
     def write() -> Answer:
         with closing(site.lims.twin()) as writer:
-            return _save(writer)
+            return saves.make_one(writer)
 
     def slowest(client: Client, *request: Any) -> float:
         times: list[float] = []

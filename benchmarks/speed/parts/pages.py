@@ -21,13 +21,12 @@ class Changes:
 
     def __init__(self, signing: Signing) -> None:
         self._signing = signing
-        query = (
-            f'SELECT analyte_id, "row" FROM studies_measurement WHERE study_id = {signing.study}'
-        )
         # The first analyte's are used, since the pages of a study and a budget show that one.
-        self._rows = iter(
-            signing.site.store.rows(f'{query} ORDER BY analyte_id, "row" % 10, "row"')
+        query = (
+            f'SELECT analyte_id, "row" FROM studies_measurement WHERE study_id = {signing.study} '
+            'ORDER BY analyte_id, "row" % 10, "row"'
         )
+        self._rows = iter(signing.site.store.rows(query))
 
     def make_one(self) -> None:
         analyte, row = next(self._rows)
