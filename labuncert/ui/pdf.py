@@ -49,8 +49,9 @@ def render(
     ]
     data["fonts"] = [fonts.MAIN, *(family.name for family in lettering.families)]
     data["has_codes"] = bool(lettering.unprintable)
-    data["logo"] = list(logo)  # as numbers, since typst takes only text files from memory
-    sources: Any = {**files, "data.json": json.dumps(data).encode()}
+    files["data.json"] = json.dumps(data).encode()
+    # The logo goes in as numbers, since typst takes only text files from memory.
+    sources: Any = {**files, "logo.json": json.dumps(list(logo)).encode()}
     found = fonts.for_typst(system=bool(lettering.families))
     try:
         return typst.compile(sources, font_paths=found, pdf_standards="a-2b", timestamp=made)
@@ -62,7 +63,7 @@ def render(
             f"The PDF cannot be made with the server's fonts ({names}): {error}"
         ) from None
     finally:
-        if sum(map(len, sources.values())) > _LONG:
+        if sum(map(len, files.values())) > _LONG:
             _forget()
 
 

@@ -1,5 +1,6 @@
 // Draws the blocks of ui/blocks.py. Every string comes from data.json and is shown as it is.
 #let data = json("data.json")
+#let logo = bytes(json("logo.json"))
 #let accent = rgb("#0b5d7a")
 #let muted = rgb("#4d5c65")
 #let shade = rgb("#eef3f5")
@@ -96,10 +97,10 @@
 }
 
 #let head() = {
-  let (sheet, logo) = json("data.json")
+  let (sheet,) = json("data.json")
   grid(
-    columns: (auto, 1fr, 1fr), column-gutter: if logo != () { (8pt, 8pt) } else { (0pt, 8pt) }, align: horizon,
-    if logo != () { image(bytes(logo), height: 26pt, alt: "Logo") },
+    columns: (auto, 1fr, 1fr), column-gutter: if logo.len() > 0 { (8pt, 8pt) } else { (0pt, 8pt) }, align: horizon,
+    if logo.len() > 0 { image(logo, height: 26pt, alt: "Logo") },
     text(size: 13pt, weight: "bold", fill: accent, sheet.heading),
     align(right, { wrapped(sheet.laboratory); if sheet.laboratory != "" { linebreak() }; strong(sheet.status) }),
   )
