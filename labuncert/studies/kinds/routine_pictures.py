@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from labuncert.calc import rounding
 from labuncert.calc.precision.duplicates import D2
-from labuncert.calc.qc.timeline import day_number, timeline
+from labuncert.calc.qc.timeline import Spot, day_number, timeline
 from labuncert.calc.qc.two_ranges import absolute_sd, relative_sd
 from labuncert.calc.working import Column, Guide, GuideRole, Mark, MarkKind, Scale, Timeline
 from labuncert.studies.kinds import common
@@ -74,9 +74,9 @@ def _picture(
     if not dated:
         title += ", in the table's order"
         marks = [mark.model_copy(update={"x": place}) for place, mark in enumerate(marks, 1)]
-    return timeline(
-        title, axis, marks, guides, names, dated=dated, details=lambda n: marks[n].details
-    )
+    spots = [Spot(mark.x, mark.y, mark.kind) for mark in marks]
+    details = [mark.details for mark in marks]
+    return timeline(title, axis, spots, guides, names, dated=dated, details=details.__getitem__)
 
 
 def _range_chart(data: StudyData, rows: Rows, scale: Scale, title: str) -> Timeline | None:
