@@ -17,9 +17,10 @@ from labuncert.core.validation import Values, fold, unused_name
 from labuncert.qc.services.results import Added
 from labuncert.studies.kinds.nordtest import NORDTEST
 from labuncert.studies.models import Choice, Measurement, Study
-from labuncert.studies.services.adding import append_measurements, check_additions
+from labuncert.studies.services.adding import append_measurements
 from labuncert.studies.services.choices import with_options
 from labuncert.studies.services.occupied import with_samples
+from labuncert.studies.services.prepared import Prepared, prepare
 from labuncert.studies.services.studies import save_study
 from labuncert.ui.figures import typed
 
@@ -79,12 +80,14 @@ class Compared:
         new: Those that are not stored.
         held: The stored rows that others repeat.
         clashes: For a row that gives other figures for a stored pair or round, what is stored.
+        prepared: The built rows, as an empty study could take them all.
     """
 
     built: list[Measurement]
     new: list[int] = field(default_factory=list)
     held: list[Measurement] = field(default_factory=list)
     clashes: dict[int, str] = field(default_factory=dict)
+    prepared: Prepared | None = None
 
 
 def _name(row: Measurement) -> str:
@@ -178,9 +181,8 @@ def compare(
 ) -> Compared:
     """Check the rows, and find which are new. `without` are stored rows that are about to go."""
     unsaved = Study(method=method, kind=NORDTEST)
-    found = Compared(
-        check_additions(unsaved, [{**row, "role": role} for row in given], new_analytes)
-    )
+    prepared = prepare(unsaved, [{**row, "role": role} for row in given], new_analytes)
+    found = Compared(prepared.rows, prepared=prepared)
     _refuse_rounds_without_a_ratio(method, found.built)
     unmatched: dict[tuple[object, ...], list[Measurement]] = defaultdict(list)
     for stored in _stored_like(method, role, found.built):
@@ -189,21 +191,24 @@ def compare(
     others = []
     seen = set()
     for index, row in enumerate(found.built):
-        alike = unmatched[_figures(row)]
+        item = _item(row)
+        figures = _figures(row)
+        alike = unmatched.get(figures, [])
         if same := next((stored for stored in alike if _could_be(row, stored)), None):
             alike.remove(same)
             found.held.append(same)
             if amendment := _amendment(row, same):
                 found.clashes[index] = _described(same) + amendment
-        elif not _name(row) or (_item(row), _figures(row)) not in seen:
+        elif (item, figures) not in seen or not _name(row):
             others.append(index)
-        seen.add((_item(row), _figures(row)))
+        seen.add((item, figures))
     items: dict[tuple[object, ...], list[Measurement]] = defaultdict(list)
     for stored in (stored for alike in unmatched.values() for stored in alike):
         items[_item(stored)].append(stored)
     for index in others:
         row = found.built[index]
-        if rival := next((s for s in items[_item(row)] if _contradicts(row, s)), None):
+        rivals = items.get(_item(row), []) if items else []
+        if rival := next((s for s in rivals if _contradicts(row, s)), None):
             found.clashes[index] = _described(rival)
         else:
             found.new.append(index)

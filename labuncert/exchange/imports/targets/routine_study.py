@@ -51,8 +51,12 @@ class IntoRoutineStudy(StudyResults):
 
     def _prepare_rows(self, role: str, rows: Sequence[Entry], new: Sequence[Analyte]) -> None:
         """After `_compare`: lay out the new rows, if it is plain where they will go."""
-        studies = routine_studies(self.method) or [self.study]
-        if len(studies) == 1:
+        stored = routine_studies(self.method)
+        studies = stored or [self.study]
+        is_empty = not Measurement.objects.filter(study__in=stored).exists()
+        if len(studies) == 1 and is_empty and len(self.compared.new) == len(rows):
+            self.prepared = self.compared.prepared
+        elif len(studies) == 1:
             given = [{**rows[index], "role": role} for index in self.compared.new]
             going = {row.pk for row in self.held.of(self.replaced) if row.study_id == studies[0].pk}
             self.prepared = prepare(studies[0], given, new, below=True, without=going)
