@@ -21,13 +21,12 @@ from labuncert.studies.models import (
 )
 
 RowT = TypeVar("RowT", Choice, Measurement)
-_PLACE = ["row", "analyte_id", "role", "mean"]
-# The columns that are compared, of which the first four say where a measurement stands.
-_COLUMNS = _PLACE + [
-    column.attname
+_PLACE = ["row", "analyte_id", "role", "mean"]  # these say where a measurement stands
+_CONTENTS = {
+    column.attname: column.get_default()
     for column in Measurement._meta.fields
     if column.attname not in ("id", "study_id", *_PLACE)
-]
+}
 
 
 @dataclass
@@ -68,13 +67,17 @@ class _Order:
 
 def measurements_difference(study: Study, wanted: Sequence[Measurement]) -> Difference[Measurement]:
     """Compare a study's stored measurements with these. Within a row, their order is kept too."""
-    found = study.measurements.order_by().values_list(*_COLUMNS, "id")
-    stored = {_place(values): values for values in found.iterator()}
+    rows = study.measurements.order_by()
+    filled = bulk.filled_columns(rows, list(_CONTENTS))
+    stored = {_place(one): one for one in rows.values_list(*_PLACE, *filled, "id").iterator()}
     if not stored:
         return Difference(added=list(wanted))
+    # Columns that no stored row fills are not fetched. They go last, and are known to be empty.
+    empty = {name: blank for name, blank in _CONTENTS.items() if name not in filled}
+    blanks = tuple(empty.values())
+    read = itemgetter(*_PLACE, *filled, *empty)
     difference = Difference[Measurement]()
     orders: dict[int, _Order] = defaultdict(_Order)
-    read = itemgetter(*_COLUMNS)
     for row in wanted:
         values = read(vars(row))
         place = _place(values)
@@ -82,7 +85,7 @@ def measurements_difference(study: Study, wanted: Sequence[Measurement]) -> Diff
             difference.added.append(row)
             continue
         was = stored.pop(place)
-        if was[:-1] != values:
+        if was[:-1] + blanks != values:
             row.pk = was[-1]
             difference.changed.append(row)
     difference.removed = [values[-1] for values in stored.values()]
