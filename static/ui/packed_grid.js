@@ -3,7 +3,7 @@
 // A cell wakes, which means that it gets its input, when it comes into view or next to the focus.
 "use strict";
 class PackedGrid {
-  static #CELLS_AT_FIRST = 600;
+  static #CELLS_AT_FIRST = 200;
   static #built = new WeakMap();
 
   // Gives the packed grid that an element lies in, and builds its rows on first use.
@@ -69,6 +69,7 @@ class PackedGrid {
     control.id = `${this.grid.dataset.grid}-${index}-${key}`;
     control.ariaLabel = `${title}, ${this.rowHeading} ${this.#rowName(index)}`;
     PackedGrid.show(control, this.texts[index][key] ?? "");
+    row.classList.add("awake");
     cell.classList.remove("text-only");
     cell.replaceChildren(control);
     return control;
