@@ -2,7 +2,7 @@
 // navigation until the page has loaded, asks for nothing more, and has painted all its charts.
 "use strict";
 (() => {
-  const AWAITED = ".awaited, [data-chart], [aria-busy=true]";
+  const AWAITED = ".awaited, img:not([src]), [aria-busy=true]";
   let requests = 0;
 
   const plainFetch = window.fetch;

@@ -21,9 +21,10 @@ from labuncert.tables.numbers import read_number
 from tests.reporting.support import ABSOLUTE, RELATIVE, rule
 
 MATRICES = {"soil": 1, "sludge": 2}
-TURNS = [datetime.datetime(2026, month, 1, tzinfo=datetime.UTC) for month in (2, 4, 6)]
-DATES = ["2026-01-31", "2026-02-01", "2026-02-01T01:00", "2026-02-01T00:59:59", "2026-03-05"]
-DATES += ["2026-04-01T00:00Z", "2026-05-05 10:00+02:00", "2026-06-01T02:00", "2030-01-01"]
+TURNS = [datetime.datetime(2026, month, 1, 0, 30, tzinfo=datetime.UTC) for month in (2, 4, 6)]
+DATES = ["2026-01-31", "2026-02-01", "2026-02-01T01:30", "2026-02-01T01:29:59", "2026-03-05"]
+DATES += ["2026-04-01T00:30Z", "2026-05-05 10:00+02:00", "2026-06-01T02:00", "2030-01-01"]
+DATES += ["2026-02-02T00:00+23:59", "2026-04-02", "2026-06-03T00:00", "9999-12-31T23:00-05:00"]
 BOUNDS = ["<0.5", "<1", "< 3", "≤3", "n.d.", "<LOQ", "<LOD", ">20", "ND (0,3)", "<900 µg/kg"]
 ODD = [None, "", " ", True, False, 0, 1, -1, -0.0, 1e300, 1e-40, 10**400, [], {}, "x", "1,234"]
 ODD += ["1.234", " 5 ", "5e0", "under the LOQ", "x" * 201, float("nan"), "soil ", "simple"]

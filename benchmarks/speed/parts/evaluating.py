@@ -32,7 +32,7 @@ def _mixed_rows(names: list[str]) -> list[dict[str, Any]]:
     """Samples with every analyte, as a LIMS has them. Three in ten results are no number."""
     noise = random.Random(2)
     limits = {(name, one): noise.choice([0.01, 0.02, 0.05]) for name in names for one in MATRICES}
-    first = datetime.datetime.now() + datetime.timedelta(days=1)  # after both approvals
+    first = datetime.datetime.now() + datetime.timedelta(weeks=1)  # after both approvals
     rows = []
     for sample in range(ROWS_EACH):
         matrix = noise.choice(MATRICES)

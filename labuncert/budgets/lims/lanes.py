@@ -7,9 +7,11 @@ from functools import cached_property
 from labuncert.budgets.lims import plain, quick_decisions
 from labuncert.budgets.lims.deciding import withheld_probability
 from labuncert.budgets.lims.register import Register
+from labuncert.budgets.lims.rows import read_moment
 from labuncert.budgets.lims.stating import Scaled
 
 Names = tuple[str, str, str, str]  # a row's method, analyte, matrix and unit
+_FAR_DAY = datetime.date(9000, 1, 1).toordinal()  # near the calendar's end, a zone can overflow
 
 
 class Lane:
@@ -50,9 +52,19 @@ class Lanes:
         ever = register.ever(*names[:2])
         self._turns = sorted({turn for one in ever for turn in (one.start, one.end) if turn})
         self._by_period: dict[int, Lane | None] = {len(self._turns): self.today}
+        # After this day, a time follows every decision whatever its zone, which is slow to apply.
+        days = (turn.astimezone(datetime.UTC).toordinal() for turn in self._turns)
+        self._last_close_day = max(days, default=0) + 1
 
-    def at(self, register: Register, moment: datetime.datetime) -> Lane | None:
-        """Return the lane of the rows that were measured at this moment."""
+    def at(self, register: Register, when: str) -> Lane | None:
+        """Return the lane of the rows that were measured at this time, as a row writes it."""
+        try:
+            day = datetime.datetime.fromisoformat(when).toordinal()
+        except ValueError:
+            return None
+        if self._last_close_day < day < _FAR_DAY:
+            return self.today
+        moment = read_moment(when, register.zone)
         period = bisect_right(self._turns, moment)
         if period not in self._by_period:
             self._by_period[period] = self._lane(register, moment)

@@ -4,7 +4,6 @@ It gives the very answer that `evaluate.answer_in_full` would, or leaves the row
 no refusal of its own: it repeats one that was given in full to a row just like this one.
 """
 
-import datetime
 from collections.abc import Callable
 from typing import Any
 
@@ -12,7 +11,7 @@ from labuncert.budgets.lims import plain
 from labuncert.budgets.lims.lanes import Lane, Lanes
 from labuncert.budgets.lims.register import Register
 from labuncert.budgets.lims.rows import FIELDS as ALL_FIELDS
-from labuncert.budgets.lims.rows import Refused, read_figure, read_moment, simple_number
+from labuncert.budgets.lims.rows import Refused, read_figure, simple_number
 from labuncert.calc.decision_rules import RULES, decide
 from labuncert.tables.numbers import LONGEST
 
@@ -33,7 +32,6 @@ class QuickRoad:
         self._register = register
         self._mark = mark
         self._in_full = in_full
-        self._moments: dict[str, datetime.datetime] = {}
 
     def answer(self, raw: Any) -> Answer | None:
         """Return a row's answer, or None if it must be worked out in full."""
@@ -74,14 +72,9 @@ class QuickRoad:
     def _lane(self, lanes: Lanes, when: Any) -> Lane | None:
         if when is None or when == "":
             return lanes.today
-        if type(when) is not str:
+        if type(when) is not str or len(when) > LONGEST or when != when.strip():
             return None
-        moment = self._moments.get(when)
-        if moment is None:
-            if not plain.are_tidy((when,)):
-                return None
-            moment = self._moments[when] = read_moment(when, self._register.zone)
-        return lanes.at(self._register, moment)
+        return lanes.at(self._register, when)
 
     def _in_lane(self, lane: Lane, raw: Raw, name: Any, value: Any) -> Answer | None:
         limits = self._limits(raw)
