@@ -119,7 +119,7 @@ def facts_of(revision: Revision, draft: Draft, in_force: Sequence[Revision]) -> 
 
 
 def _lettering(revision: Revision) -> str:
-    if fonts.needs_only_the_main_font(revision.content_json + revision.comment):
+    if fonts.is_own(fonts.special_characters(revision.content_json + revision.comment)):
         return ""
     return fonts.sample_of(printing.text_of(revision))
 

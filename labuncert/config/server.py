@@ -56,7 +56,7 @@ def _load_libraries() -> None:
     """Load what the first budget and the first review would otherwise wait a second for."""
     caching.software()
     units.conversion("mg/kg", "g/g")
-    fonts.needs_only_the_main_font("")
+    fonts.is_own("")
 
 
 def _supervise(listener: socket.socket, workers: int) -> None:

@@ -93,7 +93,7 @@ def _advance(character: str, face: Face) -> float:
     return float(glyph.linearHoriAdvance) / 2**16 / _MEASURED_AT
 
 
-def is_own(text: str) -> bool:
+def is_own(text: Iterable[str]) -> bool:
     """Tell whether the main font has every character of a text."""
     return _own_characters("", "-Bold").issuperset(text)
 
@@ -197,10 +197,10 @@ class Lettering:
         return own_width(own, bold=bold) + sum(others)
 
 
-def needs_only_the_main_font(text: str) -> bool:
-    """Tell, quickly even of a long text, whether the font that is always there can draw it."""
+def special_characters(text: str) -> frozenset[str]:
+    """Return the characters beyond ASCII, which are the only ones that a font may lack."""
     beyond_ascii = text.encode(errors="surrogatepass").translate(None, _ASCII)
-    return set(beyond_ascii.decode(errors="surrogatepass")) <= _own_characters("", "-Bold")
+    return frozenset(beyond_ascii.decode(errors="surrogatepass"))
 
 
 def sample_of(text: str) -> str:

@@ -158,6 +158,7 @@ def long_imports(request, lab, api, monkeypatch):
     with monkeypatch.context() as patch:
         if request.param == "from 0.1.0":
             patch.setattr(sums, "as_field", lambda rows: {})
+            patch.setattr(adding, "_with_sum", adding.summed_up)
         adding.add_measurements(actor=COMMAND_LINE, study=study, given=rows[2:])
         results = [{"id": str(n), "value": 20 + n} for n in range(5)]
         api.post(f"control-charts/{lab['chart']}/results/", results=results)

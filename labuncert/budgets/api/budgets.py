@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import path
@@ -12,7 +13,6 @@ from rest_framework.response import Response
 
 from labuncert.budgets.api import serializers
 from labuncert.budgets.draft.build import with_parts
-from labuncert.budgets.draft.keeping import present_drafts
 from labuncert.budgets.lims.bands import bands
 from labuncert.budgets.models import Budget, Revision
 from labuncert.budgets.proforma import printing
@@ -44,6 +44,10 @@ class BudgetViewSet(RecordViewSet):
     filterset_class = OfAnalyteFilters
     search_fields = ["analyte__name", "name"]
     service = budgets.save_budget
+
+    def get_queryset(self) -> QuerySet:
+        # The serializer of a list fetches their parts itself, at one moment with their digests.
+        return Budget.objects.all() if self.action == "list" else super().get_queryset()
 
     @extend_schema(
         request=serializers.CommentSerializer, responses={201: serializers.RevisionSerializer}
@@ -112,7 +116,7 @@ class MakeBudgets(Route):
 
     def answer_again(self, receipt: list[int]) -> Response:
         """Answer with these budgets and their figures."""
-        rows: Any = present_drafts(Budget.objects.filter(pk__in=receipt))
+        rows: Any = Budget.objects.filter(pk__in=receipt)
         return Response(serializers.BudgetSerializer(rows, many=True).data)
 
 

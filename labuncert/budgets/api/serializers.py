@@ -9,6 +9,7 @@ from labuncert.budgets import signatures, wording
 from labuncert.budgets.comparison import has_moved
 from labuncert.budgets.draft.approaches import APPROACHES
 from labuncert.budgets.draft.build import drafts
+from labuncert.budgets.draft.keeping import present_drafts
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import (
     Budget,
@@ -148,10 +149,9 @@ def _is_overdue(serializer: serializers.BaseSerializer, revision: Revision | Non
 
 class BudgetListSerializer(serializers.ListSerializer):
     def to_representation(self, data: Any) -> list[Any]:
-        """Take budgets, or their drafts if those are at hand."""
-        worked = list(data)
-        if worked and not isinstance(worked[0], Draft):
-            worked = drafts(worked)
+        place = {budget.pk: index for index, budget in enumerate(data)}
+        worked = present_drafts(Budget.objects.filter(pk__in=place))
+        worked.sort(key=lambda draft: place[draft.budget.pk])
         with_rules(filter(None, (draft.budget.in_force for draft in worked)))
         watches = verdicts([draft.budget for draft in worked])
         for draft in worked:

@@ -16,13 +16,7 @@ from labuncert.core.errors import Conflict
 from labuncert.ui import fonts
 
 FORMAT = 1  # of an order. A later release must still draw every earlier one.
-_ASCII = bytes(range(128))
 _CHECK_THE_TRAIL = "An administrator should check the audit trail."
-
-
-def special_characters(text: str) -> frozenset[str]:
-    """Return the characters beyond ASCII, which are the only ones that a font may lack."""
-    return frozenset(text.encode().translate(None, _ASCII).decode())
 
 
 def lettering_of(characters: frozenset[str]) -> fonts.Lettering:

@@ -16,6 +16,7 @@ from labuncert.budgets.models.print_orders import ORDER_HASH, PDF_HASH
 from labuncert.budgets.proforma import document, keeping, orders, printing
 from labuncert.core.canonical import sha256
 from labuncert.core.roles import Actor
+from labuncert.ui.fonts import special_characters
 
 Seals = dict[int, dict[str, str]]  # by revision, what its approval's event says of its PDF
 DRAFTED_TOGETHER = 25
@@ -85,7 +86,7 @@ class PrintedLater:
 def _of_signers(approval: Decision) -> frozenset[str]:
     revision = approval.revision
     texts = [revision.signature, revision.comment, approval.signature, approval.comment]
-    return orders.special_characters("".join(texts))
+    return special_characters("".join(texts))
 
 
 def _who_entered(revisions: Sequence[Revision]) -> dict[int, list[str]]:

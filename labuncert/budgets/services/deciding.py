@@ -18,13 +18,13 @@ from labuncert.budgets import wording
 from labuncert.budgets.models import Budget, Decision, Revision, State, with_rules
 from labuncert.budgets.models.revisions import contents_of
 from labuncert.budgets.proforma.collecting import MOST_WAITED_FOR
-from labuncert.budgets.proforma.orders import special_characters
 from labuncert.budgets.services.approved_pdfs import PrintedFirst, PrintedLater, Seals
 from labuncert.calc.errors import Invalid
 from labuncert.calc.names import some_of
 from labuncert.core.canonical import sha256
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import Actor, Role
+from labuncert.ui.fonts import special_characters
 
 PDF_BYTES_IN_MEMORY = 16 * 2**20  # more wait for the lock in a temporary file
 
