@@ -122,6 +122,17 @@ def test_a_large_method_is_drafted_once_on_its_way_to_review(api, analyst, worke
     assert Counter(worked_out) == {f"element {n}": 1 + (n == 3) for n in range(12)}
 
 
+def test_the_summary_takes_the_findings_of_budgets_just_made_only_while_they_hold(api):
+    method, _ = many_budgets(api, 12)
+    (study,) = api.rows("studies/")
+    rows = api.get(f"studies/{study['id']}/")["measurements"]
+    rows[0]["sd"] = 0.6
+    api.patch(f"studies/{study['id']}/", measurements=rows, reason="Misread.")
+    # U = 2 SD, at the bottom of a range that starts at 1.
+    widest = [row["U_relative"] for row in api.rows(f"methods/{method}/summary/")]
+    assert widest == pytest.approx([1.2] + [0.6] * 11)
+
+
 def test_the_memory_that_drafts_take_is_bounded(api, worked_out, monkeypatch):
     monkeypatch.setattr(keeping, "MOST_WEIGHT", 5.5 * keeping.OWN_WEIGHT)
     many_budgets(api, 12)

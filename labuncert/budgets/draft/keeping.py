@@ -15,6 +15,7 @@ from labuncert.budgets.draft import versions
 from labuncert.budgets.draft.build import drafts, with_parts
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import Budget
+from labuncert.catalog.models import Analyte
 from labuncert.core.database import one_moment
 from labuncert.studies.shelf import Shelf
 
@@ -30,6 +31,7 @@ class _Kept(NamedTuple):
 
 
 _kept: OrderedDict[int, _Kept] = OrderedDict()  # by the budget's id, the least recently used first
+_spare: list[tuple[dict[int, str], Shelf]] = []  # the last shelf, with its analytes' digests
 _guard = threading.Lock()
 
 
@@ -60,16 +62,43 @@ def under(
         shelf: Of their analytes, if it is at hand.
     """
     found = {budget.pk: _take(budget, digests[budget.analyte_id]) for budget in budgets}
-    made = drafts([budget for budget in budgets if found[budget.pk] is None], shelf)
+    missing = [budget for budget in budgets if found[budget.pk] is None]
+    analytes = {budget.analyte for budget in missing}
+    own_shelf = Shelf(analytes) if missing and shelf is None else None
+    made = drafts(missing, shelf or own_shelf)
     _keep(made, digests)
+    if own_shelf and len(missing) >= FEWEST:
+        _set_aside(own_shelf, {analyte.pk: digests[analyte.pk] for analyte in analytes})
     by_id = {draft.budget.pk: draft for draft in made}
     return [found[budget.pk] or by_id[budget.pk] for budget in budgets]
 
 
+def shelf_of(analytes: Sequence[Analyte], digests: Mapping[int, str]) -> Shelf:
+    """Return the shelf that these analytes were just drafted from, or else a new one.
+
+    A summary follows the making of budgets, and needs the same rows and findings.
+    """
+    with _guard:
+        for held, shelf in _spare:
+            if all(held.get(analyte.pk) == digests[analyte.pk] for analyte in analytes):
+                _spare.clear()
+                return shelf
+    return Shelf(analytes)
+
+
 def forget() -> None:
-    """Drop every kept draft."""
+    """Drop all that is kept."""
     with _guard:
         _kept.clear()
+        _spare.clear()
+
+
+def _set_aside(shelf: Shelf, digests: dict[int, str]) -> None:
+    vars(shelf).pop("points", None)  # a chart's results can be many, and are fetched if needed
+    held = (rows for study in shelf.contents.values() for rows in study.measurements.values())
+    is_light = sum(map(len, held)) <= MOST_WEIGHT
+    with _guard:
+        _spare[:] = [(digests, shelf)] if is_light else []
 
 
 def _take(budget: Budget, digest: str) -> Draft | None:

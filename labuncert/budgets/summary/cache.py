@@ -27,20 +27,21 @@ def cached_figures(method: Method, analytes: list[Analyte]) -> dict[int, Analyte
         return {pk: present().with_decisions[pk] for pk in by_id}
 
     def work_out(stale: list[int]) -> dict[int, AnalyteFigures]:
-        return _figures([by_id[pk] for pk in stale], partial(keeping.under, present().of_drafts))
+        changed = [by_id[pk] for pk in stale]
+        shelf = keeping.shelf_of(changed, present().of_drafts)
+        return _figures(changed, shelf, partial(keeping.under, present().of_drafts))
 
     return kept_for_each(f"summary-{method.pk}", of_everything(method), digests, work_out)
 
 
 def fresh_figures(analytes: list[Analyte]) -> dict[int, AnalyteFigures]:
     """Work these analytes out from their data, with nothing from any cache."""
-    return _figures(analytes, drafts)
+    return _figures(analytes, Shelf(analytes), drafts)
 
 
 def _figures(
-    analytes: list[Analyte], drafted: Callable[[list[Budget], Shelf], list[Draft]]
+    analytes: list[Analyte], shelf: Shelf, drafted: Callable[[list[Budget], Shelf], list[Draft]]
 ) -> dict[int, AnalyteFigures]:
-    shelf = Shelf(analytes)
     budgets = list(with_parts(Budget.objects.filter(analyte__in=analytes, archived=False)))
     with_rules(filter(None, (budget.in_force for budget in budgets)))
     own = defaultdict(list)
