@@ -1,5 +1,6 @@
 """`labuncert COMMAND`, which is also `python manage.py COMMAND`."""
 
+import gc
 import os
 import sys
 from contextlib import closing, suppress
@@ -20,6 +21,8 @@ USAGE = """usage: labuncert COMMAND [--help]
 
 `labuncert help` also lists Django's commands."""
 
+# By Python's own thresholds, collecting garbage takes a fifth of a start and a third of an import.
+COLLECT_AFTER = (20_000, 20, 20)
 # These would write to the database and leave no event in the trail.
 _UNAUDITED = {
     "createsuperuser": "`labuncert serve` prints a link that creates the administrator.",
@@ -35,6 +38,7 @@ def main() -> None:
         return
     if command in _UNAUDITED:
         sys.exit(f"{command} would bypass the audit trail. {_UNAUDITED[command]}")
+    gc.set_threshold(*COLLECT_AFTER)
     os.environ["DJANGO_SETTINGS_MODULE"] = "labuncert.config.settings"
     from django.core.exceptions import ImproperlyConfigured
 

@@ -18,6 +18,7 @@ from django.core.wsgi import get_wsgi_application
 from django.urls import get_resolver
 
 from labuncert.calc import units
+from labuncert.config.cli import COLLECT_AFTER
 from labuncert.config.threads import Threads
 from labuncert.core import caching
 from labuncert.ui import fonts
@@ -36,7 +37,7 @@ def serve(listener: socket.socket, workers: int) -> None:
     application = get_wsgi_application()
     get_resolver().check()  # loads every view now, and not in the first request
     gc.freeze()  # or each full collection would walk those libraries, and stall a page
-    gc.set_threshold(20_000, 20, 20)  # by default, collections take a third of a long import
+    gc.set_threshold(*COLLECT_AFTER)  # a spawned web process has not passed through `main`
     threading.Thread(target=_load_libraries, daemon=True, name="loading").start()
     waitress.create_server(
         application,

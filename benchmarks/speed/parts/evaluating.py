@@ -9,14 +9,13 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-from benchmarks.speed.saving import SmallSaves
-
 from benchmarks.speed import retinol
 from benchmarks.speed.client import as_json
 from benchmarks.speed.installation import Installation
 from benchmarks.speed.lines import Line, at_most, duration, faster, require
 from benchmarks.speed.retinol import EVALUATE
 from benchmarks.speed.run import REF, Run
+from benchmarks.speed.saving import SmallSaves
 from benchmarks.speed.timing import seconds
 from benchmarks.speed.workload import MATRICES
 

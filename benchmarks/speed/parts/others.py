@@ -9,13 +9,12 @@ from contextlib import closing, contextmanager
 from functools import partial
 from typing import Any, NamedTuple
 
-from benchmarks.speed.saving import SmallSaves
-
 from benchmarks.speed import retinol
 from benchmarks.speed.client import Answer, Client, as_json
 from benchmarks.speed.installation import INSIDE, Installation
 from benchmarks.speed.lines import Line, at_most, duration, require, within
 from benchmarks.speed.run import Run
+from benchmarks.speed.saving import SmallSaves
 from benchmarks.speed.timing import seconds
 from benchmarks.speed.usage import Usage
 from benchmarks.speed.workload import Workload
