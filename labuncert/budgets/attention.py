@@ -15,6 +15,7 @@ from labuncert.budgets.register.rows import DUE_WITHIN
 from labuncert.budgets.verdict import NEEDS_REVIEW
 from labuncert.budgets.watching import present_verdicts, watched
 from labuncert.catalog.models import Method
+from labuncert.core import bulk
 from labuncert.core.roles import Actor, Role
 from labuncert.ui.figures import counted
 
@@ -137,7 +138,13 @@ def needs_of(actor: Actor) -> list[Need]:
         is_own = revision.submitted_by == actor.username
         return actor.has(Role.APPROVER) and (laboratory.self_approval or not is_own)
 
-    waiting = list(_revisions(State.SUBMITTED))
+    # Hundreds can wait, and none has a decision to fetch.
+    submitted = _revisions(State.SUBMITTED).select_related(None).prefetch_related(None)
+    waiting = list(submitted.select_related("budget__analyte"))
+    methods = Method.objects.in_bulk({one.budget.analyte.method_id for one in waiting})
+    for revision in waiting:
+        analyte = revision.budget.analyte
+        bulk.relate(analyte, "method", methods[analyte.method_id])
     needs = _by_method("approve", ((r.budget, "") for r in waiting if may_approve(r)))
     needs += [*_flagged(), *_due(laboratory)]
     if actor.has(Role.APPROVER):

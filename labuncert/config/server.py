@@ -19,6 +19,7 @@ from django.urls import get_resolver
 
 from labuncert.calc import units
 from labuncert.config.cli import COLLECT_AFTER
+from labuncert.config.memory import share_one_heap
 from labuncert.config.threads import Threads
 from labuncert.core import caching
 from labuncert.ui import fonts
@@ -34,6 +35,7 @@ def serve(listener: socket.socket, workers: int) -> None:
     if workers > 1:
         _supervise(listener, workers)
         return
+    share_one_heap()
     application = get_wsgi_application()
     get_resolver().check()  # loads every view now, and not in the first request
     gc.freeze()  # or each full collection would walk those libraries, and stall a page

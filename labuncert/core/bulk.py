@@ -77,6 +77,12 @@ def new(model: type[RowT], **columns: Any) -> RowT:
     return row
 
 
+def related(row: models.Model, name: str) -> Iterable[Any]:
+    """Return `row.name.all()`. Where those were prefetched, this spares building a manager."""
+    prefetched = vars(row).get("_prefetched_objects_cache", {})
+    return prefetched[name] if name in prefetched else getattr(row, name).all()
+
+
 def relate(row: models.Model, name: str, record: models.Model | None) -> None:
     """Set a related record, as `setattr` would, without its checks."""
     vars(row)[f"{name}_id"] = None if record is None else record.pk

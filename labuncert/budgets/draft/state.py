@@ -26,6 +26,7 @@ from labuncert.calc.severity import Severity
 from labuncert.calc.working import Caution, Outcome, Working
 from labuncert.catalog.models import Analyte, Matrix
 from labuncert.catalog.sums import SumDefinition
+from labuncert.core.bulk import related
 from labuncert.studies.kinds.base import Family, Finding, StudyData, Term, Whole
 from labuncert.studies.kinds.groups import Scope
 from labuncert.studies.kinds.known import KnownResults
@@ -160,7 +161,8 @@ class Draft:
         """The budget's own, or else its method's. A budget that is not stored has none."""
         if self.budget.pk is None:
             return []
-        return list(self.budget.matrices.all()) or list(self.analyte.method.matrices.all())
+        own = list(related(self.budget, "matrices"))
+        return own or list(related(self.analyte.method, "matrices"))
 
     @property
     def held_matrices(self) -> list[Matrix]:

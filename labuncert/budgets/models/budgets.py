@@ -8,6 +8,7 @@ from labuncert.calc.inputs import parse, refusals
 from labuncert.calc.stated import Contribution, OtherSource, other_source
 from labuncert.calc.working import Outcome
 from labuncert.catalog.models import Analyte, Matrix
+from labuncert.core.bulk import related
 from labuncert.core.columns import FloatKeeping
 from labuncert.core.models import Record, Snapshot, StatedValue, field_values, filled, number
 from labuncert.qc.models import ControlChart
@@ -140,21 +141,22 @@ class Budget(Record):
 
     @property
     def latest(self) -> "Revision | None":
-        return max(self.revisions.all(), key=lambda revision: revision.number, default=None)
+        return max(related(self, "revisions"), key=lambda revision: revision.number, default=None)
 
     @property
     def in_force(self) -> "Revision | None":
-        return next((r for r in self.revisions.all() if r.state == "approved"), None)
+        return next((r for r in related(self, "revisions") if r.state == "approved"), None)
 
     @property
     def state(self) -> str:
-        return self.latest.state if self.latest else "draft"
+        latest = self.latest
+        return latest.state if latest else "draft"
 
     def snapshot(self) -> Snapshot:
         return field_values(self, omit=["version", "coverage"]) | {
             "k": self.k,
-            "matrices": [matrix.name for matrix in self.matrices.all()],
-            "components": {str(part): part.snapshot() for part in self.components.all()},
+            "matrices": [matrix.name for matrix in related(self, "matrices")],
+            "components": {str(part): part.snapshot() for part in related(self, "components")},
         }
 
 

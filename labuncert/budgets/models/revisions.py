@@ -14,6 +14,7 @@ from labuncert.budgets.rule import Rule
 from labuncert.budgets.signed import Signed, read
 from labuncert.calc.qc.period import Period
 from labuncert.calc.working import Caution
+from labuncert.core.bulk import related
 from labuncert.core.models import page_of
 from labuncert.core.packed import PackedBinaryField
 
@@ -110,12 +111,12 @@ class Revision(models.Model):
 
     @property
     def state(self) -> str:
-        decisions = list(self.decisions.all())
+        decisions = list(related(self, "decisions"))
         return decisions[-1].action if decisions else State.SUBMITTED.value
 
     @property
     def approval(self) -> "Decision | None":
-        return next((d for d in self.decisions.all() if d.action == State.APPROVED), None)
+        return next((d for d in related(self, "decisions") if d.action == State.APPROVED), None)
 
     @property
     def review_date(self) -> datetime.date | None:
@@ -142,7 +143,7 @@ class Revision(models.Model):
         """When it came into force, and when it ceased to be."""
         if self.approval is None:
             return None
-        last = list(self.decisions.all())[-1]
+        last = list(related(self, "decisions"))[-1]
         return self.approval.at, None if last.action == State.APPROVED else last.at
 
 

@@ -2,7 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from html import escape
 from typing import NamedTuple
+
+from django.utils.safestring import SafeString
 
 from labuncert.budgets.summary.rows import Row, per_cent
 from labuncert.calc import rounding
@@ -21,6 +24,17 @@ class Tile(NamedTuple):
     shade: str = ""
     fails: bool = False
     details: str = ""
+
+
+def as_cells(tiles: Sequence[Tile], rows: int) -> SafeString:
+    """Return an analyte's tiles as table cells. A template takes far longer over so many."""
+    cells = []
+    for text, shade, fails, details in tiles:
+        style, mark = (f"{shade} fails", "✕ ") if fails else (shade, "")
+        cells.append(
+            f'<td rowspan="{rows}" class="tile {style}" title="{escape(details)}">{mark}{text}</td>'
+        )
+    return SafeString("".join(cells))  # only the details hold any text of a user's
 
 
 class HeatMap:

@@ -1,7 +1,8 @@
 """The home page, and the line that lists show for a budget."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.conf import settings
 from django.core.paginator import Paginator
@@ -10,15 +11,19 @@ from django.db.models.functions import RowNumber
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from labuncert.accounts.models import Laboratory
+from labuncert.audit import trail
 from labuncert.budgets import attention, wording
 from labuncert.budgets.draft.build import drafts, with_parts
 from labuncert.budgets.draft.state import Draft
-from labuncert.budgets.models import Budget
+from labuncert.budgets.models import Budget, with_rules
 from labuncert.budgets.register import rows as register
 from labuncert.budgets.rule import Rule
 from labuncert.budgets.watching import verdicts
 from labuncert.catalog.models import Method
 from labuncert.core import storage
+from labuncert.core.caching import digest, kept_for_each, software
+from labuncert.core.database import one_moment
 from labuncert.core.roles import Role, actor_of
 from labuncert.jobs.models import DAILY_BACKUP, DIGEST
 from labuncert.jobs.services import failed_audit_check, last_failure
@@ -30,12 +35,33 @@ DUE_WITHIN = register.DUE_WITHIN
 LISTED = attention.NAMED
 
 
+class _Drafted(NamedTuple):
+    """All that a line takes from a draft."""
+
+    rule: Rule | None
+
+
+def _drafted(budgets: Sequence[Budget]) -> dict[int, _Drafted]:
+    """Work the drafts out, unless nothing has been saved since they last were."""
+    ids = [budget.pk for budget in budgets]
+
+    def work_out(stale: list[int]) -> dict[int, _Drafted]:
+        found = drafts(with_parts().filter(pk__in=stale), try_own_data=False)
+        return {draft.budget.pk: _Drafted(draft.rule) for draft in found}
+
+    with one_moment():
+        present = digest(software(), str(trail.head()), Laboratory.current().today)
+        return kept_for_each(
+            "home", digest(present, ids), lambda: dict.fromkeys(ids, present), work_out
+        )
+
+
 @dataclass(frozen=True)
 class Line:
     """A budget's U: of its revision in force if it has one, or else of its draft."""
 
     budget: Budget
-    draft: Draft | None
+    draft: "Draft | _Drafted | None"
     watch: dict[str, Any] | None = None
 
     @property
@@ -68,9 +94,10 @@ class Home(Page):
         place = Window(
             RowNumber(), partition_by=F("analyte__method"), order_by=["analyte_id", "id"]
         )
-        budgets = list(with_parts(current.annotate(place=place).filter(place__lte=BUDGETS_SHOWN)))
-        unsigned = [budget for budget in budgets if not budget.in_force]
-        worked = {draft.budget.pk: draft for draft in drafts(unsigned, try_own_data=False)}
+        first = current.annotate(place=place).filter(place__lte=BUDGETS_SHOWN)
+        budgets: list[Budget] = list(first.select_related("analyte").prefetch_related("revisions"))
+        with_rules(filter(None, (budget.in_force for budget in budgets)))
+        worked = _drafted([budget for budget in budgets if not budget.in_force])
         watches = verdicts(budgets)
         rows = [
             {

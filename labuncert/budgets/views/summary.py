@@ -12,7 +12,7 @@ from labuncert.budgets.forms.changes import CHANGES, ChangeForm
 from labuncert.budgets.recalculation import current_budgets
 from labuncert.budgets.services import changing
 from labuncert.budgets.summary import criteria_wording
-from labuncert.budgets.summary.heat_map import HeatMap
+from labuncert.budgets.summary.heat_map import HeatMap, as_cells
 from labuncert.budgets.summary.rows import FILTERS, ORDERS, Row, selected
 from labuncert.calc.criteria.rule_sets import origin_of
 from labuncert.catalog.models import Method
@@ -56,7 +56,7 @@ def summary_context(request: HttpRequest, method: Method, rows: Sequence[Row]) -
     units = {row.analyte.unit for row in rows}
     criteria = method.limits
     return {
-        "rows": [(row, heat_map.tiles(row)) for row in shown],
+        "rows": [(row, as_cells(heat_map.tiles(row), len(row.lines) or 1)) for row in shown],
         "tabs": [
             {
                 "words": words,
