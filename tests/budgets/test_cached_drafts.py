@@ -162,6 +162,15 @@ def test_what_is_frozen_is_the_data_at_the_moment_of_storing(edited_meanwhile):
     assert "± 0.60" not in str(first.content["proforma"])
 
 
+def test_only_the_edited_draft_is_worked_out_under_the_lock(
+    edited_meanwhile, worked_out, monkeypatch
+):
+    monkeypatch.setattr(keeping, "MOST_WEIGHT", 0)  # as for a method too large to keep
+    keeping.forget()
+    signoff.submit(actor=COMMAND_LINE, budgets=edited_meanwhile)
+    assert worked_out[12:] == ["element 0"]
+
+
 def test_an_edit_that_the_preparer_has_not_seen_is_refused(edited_meanwhile):
     seen = {draft.budget.pk: signoff.digest(draft) for draft in drafts(with_parts())}
     with pytest.raises(Conflict, match="element 0 changed after you opened"):

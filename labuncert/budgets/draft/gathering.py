@@ -7,6 +7,7 @@ from labuncert.budgets.draft.places import give_way, uses_of
 from labuncert.budgets.draft.state import Draft, Use
 from labuncert.budgets.models import Component
 from labuncert.calc.errors import Invalid
+from labuncert.core.bulk import related
 from labuncert.core.models import field_values
 from labuncert.studies import shelf as shelves
 from labuncert.studies.kinds import STUDY_KINDS
@@ -23,7 +24,7 @@ def gather(draft: Draft, shelf: Shelf, *, gives_way: bool = True) -> None:
 
     With `gives_way`, a study that fills several places yields each to a study for it alone.
     """
-    components = list(draft.budget.components.all())
+    components = list(related(draft.budget, "components"))
     for component in components:
         if component.study_id:
             component.study = shelf.study(component.study_id)

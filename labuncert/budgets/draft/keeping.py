@@ -24,21 +24,24 @@ FEWEST = 10  # of one method; fewer are worked out sooner than its digests are
 MOST_WEIGHT, OWN_WEIGHT = 50_000, 100
 
 
-class _Kept(NamedTuple):
+class Kept(NamedTuple):
+    """A draft, with the digest of its inputs."""
+
     digest: str
     draft: Draft
     weight: int
 
 
-_kept: OrderedDict[int, _Kept] = OrderedDict()  # by the budget's id, the least recently used first
+_kept: OrderedDict[int, Kept] = OrderedDict()  # by the budget's id, the least recently used first
 _spare: list[tuple[dict[int, str], Shelf]] = []  # the last shelf, with its analytes' digests
 _guard = threading.Lock()
 
 
-def present_drafts(budgets: QuerySet[Budget]) -> list[Draft]:
+def present_drafts(budgets: QuerySet[Budget], held: dict[int, Kept] | None = None) -> list[Draft]:
     """Return what `drafts` gives for these budgets, working out only those whose inputs changed.
 
-    Their parts are shared with other requests, and must not be altered.
+    Their parts are shared with other requests, and must not be altered. A caller who will ask again
+    can pass a dict as `held`. That keeps every one of them, however many they are.
     """
     with one_moment():
         fetched = list(with_parts(budgets))
@@ -48,11 +51,14 @@ def present_drafts(budgets: QuerySet[Budget]) -> list[Draft]:
         digests: dict[int, str] = {}
         for method in methods:
             digests |= versions.of_each_analyte(method).of_drafts
-        return under(digests, fetched)
+        return under(digests, fetched, held=held)
 
 
 def under(
-    digests: Mapping[int, str], budgets: Sequence[Budget], shelf: Shelf | None = None
+    digests: Mapping[int, str],
+    budgets: Sequence[Budget],
+    shelf: Shelf | None = None,
+    held: dict[int, Kept] | None = None,
 ) -> list[Draft]:
     """Return `present_drafts`, for a caller who has read all three in one moment.
 
@@ -60,17 +66,25 @@ def under(
         digests: `Versions.of_drafts`.
         budgets: Fetched `with_parts`.
         shelf: Of their analytes, if it is at hand.
+        held: As for `present_drafts`.
     """
-    found = {budget.pk: _take(budget, digests[budget.analyte_id]) for budget in budgets}
-    missing = [budget for budget in budgets if found[budget.pk] is None]
+    held = {} if held is None else held
+    missing = []
+    for budget in budgets:
+        if kept := _find(budget.pk, digests[budget.analyte_id], held):
+            held[budget.pk] = kept
+        else:
+            missing.append(budget)
     analytes = {budget.analyte for budget in missing}
     own_shelf = Shelf(analytes) if missing and shelf is None else None
     made = drafts(missing, shelf or own_shelf)
-    _keep(made, digests)
+    new = {d.budget.pk: Kept(digests[d.budget.analyte_id], d, _weight(d)) for d in made}
+    held |= new
+    _keep(new)
     if own_shelf and len(missing) >= FEWEST:
         _set_aside(own_shelf, {analyte.pk: digests[analyte.pk] for analyte in analytes})
-    by_id = {draft.budget.pk: draft for draft in made}
-    return [found[budget.pk] or by_id[budget.pk] for budget in budgets]
+    # With the budgets as they were just fetched, since their revisions may have changed.
+    return [replace(held[budget.pk].draft, budget=budget) for budget in budgets]
 
 
 def shelf_of(analytes: Sequence[Analyte], digests: Mapping[int, str]) -> Shelf:
@@ -101,20 +115,18 @@ def _set_aside(shelf: Shelf, digests: dict[int, str]) -> None:
         _spare[:] = [(digests, shelf)] if is_light else []
 
 
-def _take(budget: Budget, digest: str) -> Draft | None:
+def _find(pk: int, digest: str, held: Mapping[int, Kept]) -> Kept | None:
     with _guard:
-        kept = _kept.get(budget.pk)
-        if kept is None or kept.digest != digest:
-            return None
-        _kept.move_to_end(budget.pk)
-    return replace(kept.draft, budget=budget)  # whose revisions may have changed
+        if pk in _kept:
+            _kept.move_to_end(pk)
+        candidates = held.get(pk), _kept.get(pk)
+    return next((kept for kept in candidates if kept and kept.digest == digest), None)
 
 
-def _keep(made: Sequence[Draft], digests: Mapping[int, str]) -> None:
+def _keep(new: Mapping[int, Kept]) -> None:
     with _guard:
-        for draft in made:
-            pk = draft.budget.pk
-            _kept[pk] = _Kept(digests[draft.budget.analyte_id], draft, _weight(draft))
+        for pk, kept in new.items():
+            _kept[pk] = kept
             _kept.move_to_end(pk)
         weight = sum(kept.weight for kept in _kept.values())
         while weight > MOST_WEIGHT:

@@ -3,6 +3,7 @@
 from labuncert.budgets import tree
 from labuncert.budgets.draft.state import Draft, Use
 from labuncert.budgets.models import Component
+from labuncert.core.bulk import related
 from labuncert.core.models import field_values, filled
 from labuncert.core.validation import fold
 from labuncert.studies.kinds.base import Family
@@ -14,7 +15,7 @@ NAMED = 8
 
 def add_sources(draft: Draft, shelf: Shelf) -> None:
     """Quantified leaves become components; the others are checked against the studies used."""
-    draft.tree = tree.nodes(draft.analyte.method.sources.all())
+    draft.tree = tree.nodes(related(draft.analyte.method, "sources"))
     leaves = [node for node in draft.tree if node.is_leaf]
     used = {use.study.pk: use for use in draft.uses if use.study}
     used |= {

@@ -11,7 +11,7 @@ from labuncert.accounts.models import Laboratory
 from labuncert.audit import trail
 from labuncert.budgets import wording
 from labuncert.budgets.comparison import has_moved
-from labuncert.budgets.draft.keeping import present_drafts
+from labuncert.budgets.draft.keeping import Kept, present_drafts
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import Budget, Revision, State
 from labuncert.budgets.proforma import document
@@ -93,25 +93,26 @@ class _Prepared(NamedTuple):
     laboratory: str
     drafts: list[Draft]
     proformas: dict[int, document.Document]  # by the budget's id, of those that have figures
+    held: dict[int, Kept]
 
 
 def _prepared(budgets: QuerySet[Budget], earlier: _Prepared | None = None) -> _Prepared:
     """Work out the drafts. A proforma is taken from `earlier` if its draft is the very same."""
     with one_moment():
-        ready = _Prepared(str(trail.head()), Laboratory.current().name, present_drafts(budgets), {})
-        before = {draft.budget.pk: draft.outcome for draft in earlier.drafts} if earlier else {}
+        held = earlier.held if earlier else {}
+        head, laboratory = str(trail.head()), Laboratory.current().name
+        ready = _Prepared(head, laboratory, present_drafts(budgets, held), {}, held)
+        before = {}
+        if earlier and earlier.laboratory == laboratory:
+            before = {draft.budget.pk: draft.outcome for draft in earlier.drafts}
         for draft in ready.drafts:
             pk = draft.budget.pk
             if draft.outcome is None or draft.rule is None:
                 continue
-            if (
-                earlier
-                and earlier.laboratory == ready.laboratory
-                and before.get(pk) is draft.outcome
-            ):
+            if earlier and before.get(pk) is draft.outcome:
                 ready.proformas[pk] = earlier.proformas[pk]
             else:
-                ready.proformas[pk] = document.body_at(ready.laboratory, draft)
+                ready.proformas[pk] = document.body_at(laboratory, draft)
     return ready
 
 
