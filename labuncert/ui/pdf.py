@@ -63,16 +63,17 @@ def render(
             f"The PDF cannot be made with the server's fonts ({names}): {error}"
         ) from None
     finally:
-        if sum(map(len, files.values())) > _LONG:
-            _forget()
+        is_long = sum(map(len, files.values())) > _LONG
+        # One empty document after each halves what is kept, and what they share is still reused.
+        _age_by(_REMEMBERED + 1 if is_long else 1)
 
 
-def _forget() -> None:
-    """Free the memory of a long document. typst offers no way but to set others after it."""
+def _age_by(documents: int) -> None:
+    """Free the memory of earlier documents. typst offers no way but to set others after them."""
     import typst
 
     nothing: Any = {"main.typ": b""}
-    for _ in range(_REMEMBERED + 1):
+    for _ in range(documents):
         typst.compile(nothing, font_paths=fonts.for_typst(system=False), format="svg")
 
 
