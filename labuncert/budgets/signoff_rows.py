@@ -67,7 +67,7 @@ def offers(method: Method, budgets: Sequence[Budget]) -> dict[int, Offer]:
 def _drafts(ids: Sequence[int], present: versions.Versions) -> dict[int, Draft]:
     budgets = list(with_parts(Budget.objects.filter(pk__in=ids)))
     with_rules(filter(None, (budget.in_force for budget in budgets)))
-    return {draft.budget.pk: draft for draft in keeping.under(present.of_drafts, budgets)}
+    return {draft.budget.pk: draft for draft in keeping.under(present, budgets)}
 
 
 class Facts(NamedTuple):

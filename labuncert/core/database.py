@@ -17,10 +17,15 @@ from labuncert.core import storage
 LOG_BYTES = 4 * 2**20  # about what SQLite's write-ahead log reaches by small writes
 
 
+def is_one_moment() -> bool:
+    """Tell whether reads are within `one_moment`, or within a writer's transaction."""
+    return connection.in_atomic_block or getattr(connection.connection, "in_transaction", False)
+
+
 @contextmanager
 def one_moment() -> Iterator[None]:
     """Reads that all see the same moment, and hold up no writer."""
-    if connection.in_atomic_block or getattr(connection.connection, "in_transaction", False):
+    if is_one_moment():
         yield
     elif connection.vendor == "postgresql":
         with transaction.atomic(), connection.cursor() as cursor:

@@ -19,7 +19,8 @@ from labuncert.core.api.serializers import (
     rows,
 )
 from labuncert.core.bulk import filled_columns
-from labuncert.studies import models
+from labuncert.core.database import is_one_moment
+from labuncert.studies import last_shelf, models, versions
 from labuncert.studies.assessment import Assessment
 from labuncert.studies.kinds import STUDY_KINDS
 from labuncert.studies.labels import LABELS
@@ -210,6 +211,8 @@ def _findings(study: models.Study) -> Iterator[dict[str, Any]]:
             whole = shelf.assess(study, analyte)
             for assessment in (whole, *whole.parts):
                 yield _finding(analyte.name, assessment)
+        if shelves == 1 and is_one_moment() and last_shelf.is_worth_leaving(shelf, some):
+            last_shelf.leave(shelf, some, versions.of_each_analyte(study.method))
 
 
 class StudySummarySerializer(RecordSerializer):

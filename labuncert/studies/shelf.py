@@ -86,6 +86,7 @@ class Shelf:
         if only is not None:
             wanted &= {study.pk for study in only}
             wanted |= {source.pk for pk in wanted for source in self.contents[pk].draws_on}
+        self.is_whole = wanted == self.contents.keys()
         scope = {"study__in": wanted, "analyte__in": [analyte.pk for analyte in analytes]}
         for choice in Choice.objects.filter(**scope):
             self.contents[choice.study_id].choices[choice.analyte_id] = choice

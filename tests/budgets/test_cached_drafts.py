@@ -18,6 +18,7 @@ from labuncert.budgets.summary.cache import cached_figures, fresh_figures
 from labuncert.catalog.models import Method
 from labuncert.core.errors import Conflict
 from labuncert.core.roles import COMMAND_LINE
+from labuncert.studies import last_shelf
 from tests.budgets.edits import EDITS, Laboratory
 from tests.many_budgets import many_budgets
 from tests.support import Api
@@ -26,6 +27,7 @@ from tests.support import Api
 @pytest.fixture
 def laboratory(api, approver, token_for, monkeypatch):
     monkeypatch.setattr(keeping, "FEWEST", 0)
+    monkeypatch.setattr(last_shelf, "FEWEST", 1)
     return Laboratory(api, approver, Api(token_for("admin")))
 
 
@@ -122,12 +124,15 @@ def test_a_large_method_is_drafted_once_on_its_way_to_review(api, analyst, worke
     assert Counter(worked_out) == {f"element {n}": 1 + (n == 3) for n in range(12)}
 
 
-def test_the_summary_takes_the_findings_of_budgets_just_made_only_while_they_hold(api):
+@pytest.mark.parametrize("headers", [{}, {"Prefer": "return=minimal"}])
+def test_the_findings_of_an_earlier_request_are_taken_only_while_they_hold(api, headers):
     method, _ = many_budgets(api, 12)
     (study,) = api.rows("studies/")
     rows = api.get(f"studies/{study['id']}/")["measurements"]
     rows[0]["sd"] = 0.6
-    api.patch(f"studies/{study['id']}/", measurements=rows, reason="Misread.")
+    api.ok(
+        "patch", f"studies/{study['id']}/", {"measurements": rows, "reason": "Misread."}, headers
+    )
     # U = 2 SD, at the bottom of a range that starts at 1.
     widest = [row["U_relative"] for row in api.rows(f"methods/{method}/summary/")]
     assert widest == pytest.approx([1.2] + [0.6] * 11)

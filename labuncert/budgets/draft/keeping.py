@@ -15,8 +15,8 @@ from labuncert.budgets.draft import versions
 from labuncert.budgets.draft.build import drafts, with_parts
 from labuncert.budgets.draft.state import Draft
 from labuncert.budgets.models import Budget
-from labuncert.catalog.models import Analyte
 from labuncert.core.database import one_moment
+from labuncert.studies import last_shelf
 from labuncert.studies.shelf import Shelf
 
 FEWEST = 10  # of one method; fewer are worked out sooner than its digests are
@@ -33,7 +33,6 @@ class Kept(NamedTuple):
 
 
 _kept: OrderedDict[int, Kept] = OrderedDict()  # by the budget's id, the least recently used first
-_spare: list[tuple[dict[int, str], Shelf]] = []  # the last shelf, with its analytes' digests
 _guard = threading.Lock()
 
 
@@ -48,14 +47,15 @@ def present_drafts(budgets: QuerySet[Budget], held: dict[int, Kept] | None = Non
         methods = {budget.analyte.method for budget in fetched}
         if len(fetched) < FEWEST * len(methods):
             return drafts(fetched)
-        digests: dict[int, str] = {}
+        present = versions.Versions({}, {}, {})
         for method in methods:
-            digests |= versions.of_each_analyte(method).of_drafts
-        return under(digests, fetched, held=held)
+            for every, own in zip(present, versions.of_each_analyte(method), strict=True):
+                every |= own
+        return under(present, fetched, held=held)
 
 
 def under(
-    digests: Mapping[int, str],
+    present: versions.Versions,
     budgets: Sequence[Budget],
     shelf: Shelf | None = None,
     held: dict[int, Kept] | None = None,
@@ -63,11 +63,12 @@ def under(
     """Return `present_drafts`, for a caller who has read all three in one moment.
 
     Args:
-        digests: `Versions.of_drafts`.
+        present: The digests of the budgets' analytes.
         budgets: Fetched `with_parts`.
         shelf: Of their analytes, if it is at hand.
         held: As for `present_drafts`.
     """
+    digests = present.of_drafts
     held = {} if held is None else held
     missing = []
     for budget in budgets:
@@ -76,43 +77,24 @@ def under(
         else:
             missing.append(budget)
     analytes = {budget.analyte for budget in missing}
-    own_shelf = Shelf(analytes) if missing and shelf is None else None
+    own_shelf = None
+    if len(analytes) >= last_shelf.FEWEST and shelf is None:
+        own_shelf = last_shelf.take(analytes, present.of_findings)
     made = drafts(missing, shelf or own_shelf)
     new = {d.budget.pk: Kept(digests[d.budget.analyte_id], d, _weight(d)) for d in made}
     held |= new
     _keep(new)
-    if own_shelf and len(missing) >= FEWEST:
-        _set_aside(own_shelf, {analyte.pk: digests[analyte.pk] for analyte in analytes})
+    if own_shelf:
+        last_shelf.leave(own_shelf, analytes, present.of_findings)
     # With the budgets as they were just fetched, since their revisions may have changed.
     return [replace(held[budget.pk].draft, budget=budget) for budget in budgets]
-
-
-def shelf_of(analytes: Sequence[Analyte], digests: Mapping[int, str]) -> Shelf:
-    """Return the shelf that these analytes were just drafted from, or else a new one.
-
-    A summary follows the making of budgets, and needs the same rows and findings.
-    """
-    with _guard:
-        for held, shelf in _spare:
-            if all(held.get(analyte.pk) == digests[analyte.pk] for analyte in analytes):
-                _spare.clear()
-                return shelf
-    return Shelf(analytes)
 
 
 def forget() -> None:
     """Drop all that is kept."""
     with _guard:
         _kept.clear()
-        _spare.clear()
-
-
-def _set_aside(shelf: Shelf, digests: dict[int, str]) -> None:
-    vars(shelf).pop("points", None)  # a chart's results can be many, and are fetched if needed
-    held = (rows for study in shelf.contents.values() for rows in study.measurements.values())
-    is_light = sum(map(len, held)) <= MOST_WEIGHT
-    with _guard:
-        _spare[:] = [(digests, shelf)] if is_light else []
+    last_shelf.forget()
 
 
 def _find(pk: int, digest: str, held: Mapping[int, Kept]) -> Kept | None:

@@ -17,6 +17,7 @@ from labuncert.studies.versions import REWRITTEN, by_analyte
 class Versions(NamedTuple):
     """A digest for each analyte of a method, by its id."""
 
+    of_findings: dict[int, str]
     of_drafts: dict[int, str]
     with_decisions: dict[int, str]  # for what also reads its revisions in force
 
@@ -42,4 +43,5 @@ def of_each_analyte(method: Method) -> Versions:
         for one in sums:
             members = [(of_drafts[m.pk], decisions.get(m.pk)) for m in members_of(one, analytes)]
             of_drafts[one.pk] = digest(of_drafts[one.pk], members)
-    return Versions(of_drafts, {pk: digest(of_drafts[pk], decisions.get(pk)) for pk in of_drafts})
+    with_decisions = {pk: digest(of_drafts[pk], decisions.get(pk)) for pk in of_drafts}
+    return Versions(of_findings, of_drafts, with_decisions)

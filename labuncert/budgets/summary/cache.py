@@ -11,6 +11,7 @@ from labuncert.budgets.models import Budget, with_rules
 from labuncert.budgets.summary.figures import AnalyteFigures, figures_of
 from labuncert.catalog.models import Analyte, Method
 from labuncert.core.caching import kept_for_each
+from labuncert.studies import last_shelf
 from labuncert.studies.shelf import Shelf
 from labuncert.studies.versions import of_everything
 
@@ -28,8 +29,8 @@ def cached_figures(method: Method, analytes: list[Analyte]) -> dict[int, Analyte
 
     def work_out(stale: list[int]) -> dict[int, AnalyteFigures]:
         changed = [by_id[pk] for pk in stale]
-        shelf = keeping.shelf_of(changed, present().of_drafts)
-        return _figures(changed, shelf, partial(keeping.under, present().of_drafts))
+        shelf = last_shelf.take(changed, present().of_findings)
+        return _figures(changed, shelf, partial(keeping.under, present()))
 
     return kept_for_each(f"summary-{method.pk}", of_everything(method), digests, work_out)
 
