@@ -11,7 +11,7 @@ from knox.models import AuthToken
 from labuncert.accounts.models import Laboratory, User
 from labuncert.audit import sums
 from labuncert.audit.models import AuditEvent
-from labuncert.budgets.models import Budget, Component
+from labuncert.budgets.models import Budget, Component, Logo, PrintOrder, Revision
 from labuncert.catalog.models import Analyte, CertifiedValue, ConfirmedName, Matrix, Method, Sample
 from labuncert.core.roles import COMMAND_LINE
 from labuncert.exchange.stored.results import seal_long_imports
@@ -209,6 +209,9 @@ def test_postgresql_refuses_to_truncate(lead, approve, approver):
         pytest.skip("SQLite has no TRUNCATE")
     approve(lead["budget"])
     approver.patch(f"methods/{lead['method']}/", ref="PB-1", reason="Renumbered.")
+    # An empty table may be truncated, and a single approval leaves these two empty.
+    PrintOrder.objects.create(revision=Revision.objects.get(), order_json="{}")
+    Logo.objects.create(sha256="0" * 64, png=b"logo")
     with connection.cursor() as cursor:
         cursor.execute("SET CONSTRAINTS ALL IMMEDIATE")
         for model in APPEND_ONLY:
