@@ -106,6 +106,15 @@ def history(object_type: str, object_id: object) -> models.QuerySet[AuditEvent]:
     return AuditEvent.objects.filter(own | models.Q(owner=f"{object_type}:{object_id}"))
 
 
+def newest_hashes(object_type: str, ids: Iterable[int] | None = None) -> dict[str, str]:
+    """Return the hash of the newest event of each such record, or of these, by its id as text."""
+    events = AuditEvent.objects.filter(object_type=object_type).order_by()
+    if ids is not None:
+        events = events.filter(object_id__in=[str(pk) for pk in ids])
+    newest = events.values("object_id").annotate(newest=models.Max("id")).values("newest")
+    return dict(AuditEvent.objects.filter(pk__in=newest).values_list("object_id", "hash"))
+
+
 def history_of(row: models.Model) -> models.QuerySet[AuditEvent]:
     return history(str(row._meta.model_name), row.pk)
 

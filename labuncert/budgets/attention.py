@@ -15,7 +15,6 @@ from labuncert.budgets.register.rows import DUE_WITHIN
 from labuncert.budgets.verdict import NEEDS_REVIEW
 from labuncert.budgets.watching import present_verdicts, watched
 from labuncert.catalog.models import Method
-from labuncert.core import bulk
 from labuncert.core.roles import Actor, Role
 from labuncert.ui.figures import counted
 
@@ -140,11 +139,8 @@ def needs_of(actor: Actor) -> list[Need]:
 
     # Hundreds can wait, and none has a decision to fetch.
     submitted = _revisions(State.SUBMITTED).select_related(None).prefetch_related(None)
-    waiting = list(submitted.select_related("budget__analyte"))
-    methods = Method.objects.in_bulk({one.budget.analyte.method_id for one in waiting})
-    for revision in waiting:
-        analyte = revision.budget.analyte
-        bulk.relate(analyte, "method", methods[analyte.method_id])
+    submitted = submitted.select_related("budget__analyte")
+    waiting = list(submitted.prefetch_related("budget__analyte__method"))
     needs = _by_method("approve", ((r.budget, "") for r in waiting if may_approve(r)))
     needs += [*_flagged(), *_due(laboratory)]
     if actor.has(Role.APPROVER):

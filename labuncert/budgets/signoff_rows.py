@@ -16,6 +16,7 @@ from labuncert.budgets.own_data import OwnData
 from labuncert.budgets.periodic.change import significant_changes
 from labuncert.budgets.proforma import printing
 from labuncert.budgets.services import signoff
+from labuncert.budgets.services.deciding import overlapped
 from labuncert.budgets.signed import SignedNames
 from labuncert.calc.working import Caution
 from labuncert.catalog.models import Method
@@ -114,7 +115,7 @@ def facts_of(revision: Revision, draft: Draft, in_force: Sequence[Revision]) -> 
         later_doubts=[] if moved else _later_doubts(revision, draft),
         earlier_u=wording.as_quoted(earlier.rule) if earlier else "",
         changes=significant_changes(earlier.rule, rule) if earlier else [],
-        overlaps=[one.pk for one in in_force if one is not earlier and one.rule.overlaps(rule)],
+        overlaps=[one.pk for one in overlapped(revision, in_force)],
     )
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from django.db.models import F, Max, Window
+from django.db.models import F, Window
 from django.db.models.functions import RowNumber
 
 from labuncert.accounts.models import Laboratory
-from labuncert.audit.models import AuditEvent
+from labuncert.audit import trail
 from labuncert.calc.qc.rules import RULES
 from labuncert.core.caching import digest, kept_for_each, software
 from labuncert.qc.limits import Limits, histories, signals_under
@@ -65,9 +65,7 @@ def kept_states(name: str, charts: Sequence[ControlChart]) -> list[ChartState]:
     """
     by_id = {chart.pk: chart for chart in charts}
     # The hash of a chart's newest event tells apart installations restored from one backup.
-    events = AuditEvent.objects.filter(object_type="controlchart").order_by()
-    newest = events.values("object_id").annotate(newest=Max("id")).values("newest")
-    hashes = dict(AuditEvent.objects.filter(pk__in=newest).values_list("object_id", "hash"))
+    hashes = trail.newest_hashes("controlchart")
     shared = software(), str(Laboratory.current().zone)
     digests = {
         pk: digest(shared, chart.version, chart.results_version, hashes.get(str(pk)))

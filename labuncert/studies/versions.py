@@ -6,11 +6,10 @@ Whatever a `Shelf` or a kind comes to read must be listed here, or a page would 
 from collections import defaultdict
 from typing import Any, NamedTuple
 
-from django.db.models import Count, Max, QuerySet, Sum
+from django.db.models import Count, QuerySet, Sum
 
 from labuncert.accounts.models import Laboratory
 from labuncert.audit import trail
-from labuncert.audit.models import AuditEvent
 from labuncert.catalog.models import (
     Analyte,
     CertifiedValue,
@@ -77,9 +76,7 @@ class _Measured(NamedTuple):
 def _measured(method: Method) -> list[_Measured]:
     """Read the rows of only those studies that have a new event. Every edit makes one."""
     versions = dict(Study.objects.filter(method=method).values_list("pk", "version"))
-    events = AuditEvent.objects.filter(object_type="study", object_id__in=map(str, versions))
-    newest = events.order_by().values("object_id").annotate(newest=Max("id")).values("newest")
-    hashes = dict(AuditEvent.objects.filter(pk__in=newest).values_list("object_id", "hash"))
+    hashes = trail.newest_hashes("study", versions)
     digests = {pk: digest(software(), versions[pk], hashes.get(str(pk))) for pk in versions}
 
     def read(study: int) -> _Measured:

@@ -133,7 +133,8 @@ def _neighbours(revisions: Sequence[Revision]) -> QuerySet[Revision]:
     return rows.select_related("budget__analyte__method")
 
 
-def _overlapped(revision: Revision, others: Iterable[Revision]) -> list[Revision]:
+def overlapped(revision: Revision, others: Iterable[Revision]) -> list[Revision]:
+    """Return those of an analyte's revisions that are of other budgets and share its scope."""
     return [
         other
         for other in others
@@ -143,7 +144,7 @@ def _overlapped(revision: Revision, others: Iterable[Revision]) -> list[Revision
 
 def overlapping(revision: Revision) -> list[Revision]:
     """Return the revisions in force, of the analyte's other budgets, that share its scope."""
-    return _overlapped(revision, _neighbours([revision]))
+    return overlapped(revision, _neighbours([revision]))
 
 
 def _refuse_overlaps(revisions: Sequence[Revision], in_force: Iterable[Revision]) -> None:
@@ -151,7 +152,7 @@ def _refuse_overlaps(revisions: Sequence[Revision], in_force: Iterable[Revision]
     for other in sorted(in_force, key=lambda other: -other.pk):
         by_analyte[other.budget.analyte_id].append(other)
     for revision in revisions:
-        for other in _overlapped(revision, by_analyte[revision.budget.analyte_id]):
+        for other in overlapped(revision, by_analyte[revision.budget.analyte_id]):
             raise Conflict(
                 f"{revision} ({wording.scope(revision.rule)}) overlaps {other} "
                 f"({wording.scope(other.rule)}). Narrow one of them, or withdraw the other."

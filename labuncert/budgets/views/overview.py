@@ -22,7 +22,7 @@ from labuncert.budgets.rule import Rule
 from labuncert.budgets.watching import verdicts
 from labuncert.catalog.models import Method
 from labuncert.core import storage
-from labuncert.core.caching import digest, kept_for_each, software
+from labuncert.core.caching import digest, kept_whole, software
 from labuncert.core.database import one_moment
 from labuncert.core.roles import Role, actor_of
 from labuncert.jobs.models import DAILY_BACKUP, DIGEST
@@ -45,15 +45,13 @@ def _drafted(budgets: Sequence[Budget]) -> dict[int, _Drafted]:
     """Work the drafts out, unless nothing has been saved since they last were."""
     ids = [budget.pk for budget in budgets]
 
-    def work_out(stale: list[int]) -> dict[int, _Drafted]:
-        found = drafts(with_parts().filter(pk__in=stale), try_own_data=False)
+    def work_out() -> dict[int, _Drafted]:
+        found = drafts(with_parts().filter(pk__in=ids), try_own_data=False)
         return {draft.budget.pk: _Drafted(draft.rule) for draft in found}
 
     with one_moment():
-        present = digest(software(), str(trail.head()), Laboratory.current().today)
-        return kept_for_each(
-            "home", digest(present, ids), lambda: dict.fromkeys(ids, present), work_out
-        )
+        stamp = digest(software(), str(trail.head()), Laboratory.current().today, ids)
+        return kept_whole("home", stamp, work_out)
 
 
 @dataclass(frozen=True)
